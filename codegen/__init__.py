@@ -1,0 +1,1 @@
+"""Turns a derivation into Python and C kernels."""

@@ -1,0 +1,45 @@
+"""The built-in lines, one module each, and the loading of a user's own."""
+
+import runpy
+import traceback
+from importlib import import_module
+from pathlib import Path
+
+from coplanar.conformal import Line
+
+BUILT_IN = ("cps", "cpw", "cpw_finite_ground", "cpw_backed", "cpw_slotted", "cpw_suspended")
+
+
+def built_in(name: str) -> Line:
+    """A built-in line, by its name in any letter case. This never loads a user's code."""
+    key = name.strip().lower()
+    if key not in BUILT_IN:
+        raise ValueError(f"there is no line {name!r}; the lines are {', '.join(BUILT_IN)}")
+    line: Line = getattr(import_module(f"{__name__}.{key}"), key)
+    return line
+
+
+def from_file(path: Path) -> Line:
+    """Run a user's derivation, which is Python code, and return the last line that it defines."""
+    if not path.is_file():
+        raise ValueError(f"{path}: there is no such file")
+    try:
+        names = runpy.run_path(str(path))
+        imported = [built_in(name) for name in BUILT_IN]
+        lines = [value for value in names.values() if isinstance(value, Line) and value not in imported]
+        if not lines:
+            raise ValueError("it defines no Line")
+        for model in lines[-1].model_names:
+            lines[-1].model(model)
+    except (Exception, SystemExit) as error:
+        places = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
+        place = f"{path}, line {places[-1]}" if places else str(path)
+        kind = "" if type(error) is ValueError else f"{type(error).__name__}: "
+        raise ValueError(f"{place}: {kind}{error}") from error
+    return lines[-1]
+
+
+def load(name_or_file: str | Path) -> Line:
+    """A built-in line by name, or a user's from a .py file."""
+    text = str(name_or_file)
+    return from_file(Path(text)) if text.lower().endswith(".py") else built_in(text)

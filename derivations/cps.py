@@ -1,0 +1,35 @@
+"""Coplanar strips: each w wide, s apart, on a substrate h thick."""
+
+from sympy import I, oo
+
+from coplanar.conformal import CrossSection, HalfStrip, Line, Quadrant, Quadrilateral, Rival, Thickness, h, s, w
+
+a, b = s / 2, s / 2 + w
+
+# The symmetry plane is an electric wall; the other faces of the slab are magnetic walls.
+# The two halves of the line are in series, and there is air both above and below.
+air = Quadrilateral(Quadrant(), ground=(-I * oo, 0), signal=(a, b), complementary=True)
+slab = Quadrilateral(HalfStrip(h), ground=(-I * h, 0), signal=(a, b), complementary=True)
+
+# The sinh modulus belongs to a slab whose back is grounded too.
+grounded_slab = Quadrilateral(HalfStrip(h), ground=(oo - I * h, 0), signal=(a, b), complementary=True)
+
+# With metal and gaps exchanged the strips become a CPW, whose filling factor the duality model borrows.
+dual_air = Quadrilateral(Quadrant(), signal=(0, a), ground=(b, oo), name="dual_air")
+dual_slab = Quadrilateral(HalfStrip(h), signal=(0, a), ground=(b, oo))
+dual_filling = dual_slab.capacitance / (2 * dual_air.capacitance)
+
+cps = Line(
+    name="cps",
+    title="Coplanar strips",
+    lengths=(w, s),
+    air=air.capacitance,
+    substrate=slab.capacitance / 2,
+    layered=True,
+    rivals={
+        "duality": Rival("the complementary CPW (Ghione and Naldi)", substrate=dual_filling * air.capacitance),
+        "sinh": Rival("a slab with a grounded back (Fouad-Hanna)", substrate=grounded_slab.capacitance / 2),
+    },
+    section=CrossSection(signal=((a, b),), ground=((-b, -a),)),
+    thickness=Thickness(air.capacitance, strips=(w,), gap=s, gaps=1),
+)

@@ -1,0 +1,22 @@
+"""Coplanar waveguide: a strip w wide, a gap s from each of two unbounded grounds, on a substrate h thick."""
+
+from sympy import oo
+
+from coplanar.conformal import CrossSection, HalfStrip, Line, Quadrant, Quadrilateral, Thickness, h, s, w
+
+a, b = w / 2, w / 2 + s
+
+# The symmetry plane, the gaps and the back of the slab are magnetic walls. The two halves are in parallel.
+air = Quadrilateral(Quadrant(), signal=(0, a), ground=(b, oo))
+slab = Quadrilateral(HalfStrip(h), signal=(0, a), ground=(b, oo))
+
+cpw = Line(
+    name="cpw",
+    title="Coplanar waveguide",
+    lengths=(w, s),
+    air=4 * air.capacitance,
+    substrate=2 * slab.capacitance,
+    layered=True,
+    section=CrossSection(signal=((-a, a),), ground=((-oo, -b), (b, oo))),
+    thickness=Thickness(4 * air.capacitance, strips=(w,), gap=s, gaps=2),
+)

@@ -1,0 +1,21 @@
+"""Coplanar waveguide whose two grounds are strips, each `ground` wide."""
+
+from coplanar.conformal import CrossSection, HalfStrip, Line, Quadrant, Quadrilateral, Thickness, h, length, s, w
+
+ground = length("ground", "the width of each ground strip")
+a, b, c = w / 2, w / 2 + s, w / 2 + s + ground
+
+# The plane beyond the grounds is a magnetic wall, like the gaps.
+air = Quadrilateral(Quadrant(), signal=(0, a), ground=(b, c))
+slab = Quadrilateral(HalfStrip(h), signal=(0, a), ground=(b, c))
+
+cpw_finite_ground = Line(
+    name="cpw_finite_ground",
+    title="Coplanar waveguide with finite grounds",
+    lengths=(w, s, ground),
+    air=4 * air.capacitance,
+    substrate=2 * slab.capacitance,
+    layered=True,
+    section=CrossSection(signal=((-a, a),), ground=((-c, -b), (b, c))),
+    thickness=Thickness(4 * air.capacitance, strips=(w, ground), gap=s, gaps=2),
+)

@@ -1,0 +1,34 @@
+"""Coplanar waveguide with a slot along the middle of its strip."""
+
+from sympy import oo
+
+from coplanar.conformal import CrossSection, HalfStrip, Line, Quadrant, Quadrilateral, Rival, h, length, s, w
+
+slot = length("slot", "the full width of the slot in the strip", may_be_zero=True)
+edge, a, b = slot / 2, w / 2, w / 2 + s
+
+# Both halves of the strip have one potential, so the slot is a magnetic wall.
+air = Quadrilateral(Quadrant(), signal=(edge, a), ground=(b, oo))
+slab = Quadrilateral(HalfStrip(h), signal=(edge, a), ground=(b, oo))
+
+# Zhang et al. keep the whole strip's charge where it was, and drop what sat in the slot: a lower bound.
+whole_air = Quadrilateral(Quadrant(), signal=(0, a), ground=(b, oo))
+whole_slab = Quadrilateral(HalfStrip(h), signal=(0, a), ground=(b, oo))
+
+cpw_slotted = Line(
+    name="cpw_slotted",
+    title="Coplanar waveguide with a slotted strip",
+    lengths=(w, s, slot),
+    constraints=[slot < w],
+    air=4 * air.capacitance,
+    substrate=2 * slab.capacitance,
+    layered=True,
+    rivals={
+        "zhang": Rival(
+            "the whole strip less the slot's charge (Zhang et al.)",
+            air=4 * whole_air.capacitance_beyond(edge),
+            substrate=2 * whole_slab.capacitance_beyond(edge),
+        )
+    },
+    section=CrossSection(signal=((-a, -edge), (edge, a)), ground=((-oo, -b), (b, oo))),
+)

@@ -1,0 +1,36 @@
+"""Suspended coplanar waveguide: a grounded cavity above the metal, and another below that holds the substrate."""
+
+from sympy import I, oo
+
+from coplanar.conformal import Cavity, CrossSection, Line, Quadrilateral, Rectangle, h, length, s, w
+
+upper_width = length("upper_width", "the full width of the upper cavity")
+upper_height = length("upper_height", "the height of the lid above the metal")
+lower_width = length("lower_width", "the full width of the lower cavity")
+lower_height = length("lower_height", "the depth of the floor below the metal")
+a, b = w / 2, w / 2 + s
+
+# In a cavity the ground runs from the gap's edge round the side wall and the lid, to the symmetry plane.
+upper = Quadrilateral(
+    Rectangle(upper_width / 2, upper_height), signal=(0, a), ground=(b, -I * upper_height), name="upper"
+)
+lower = Quadrilateral(
+    Rectangle(lower_width / 2, lower_height), signal=(0, a), ground=(b, -I * lower_height), name="lower"
+)
+# The substrate has the side wall too, but its back is a magnetic wall.
+slab = Quadrilateral(Rectangle(lower_width / 2, h), signal=(0, a), ground=(b, lower_width / 2 - I * h))
+
+cpw_suspended = Line(
+    name="cpw_suspended",
+    title="Suspended coplanar waveguide",
+    lengths=(w, s, upper_width, upper_height, lower_width, lower_height),
+    constraints=[w + 2 * s <= upper_width, w + 2 * s <= lower_width, h <= lower_height],
+    air=2 * upper.capacitance + 2 * lower.capacitance,
+    substrate=2 * slab.capacitance,
+    section=CrossSection(
+        signal=((-a, a),),
+        ground=((-oo, -b), (b, oo)),
+        upper=Cavity(upper_width, upper_height),
+        lower=Cavity(lower_width, lower_height),
+    ),
+)

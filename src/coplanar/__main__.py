@@ -1,0 +1,3 @@
+from coplanar.cli import main
+
+raise SystemExit(main())

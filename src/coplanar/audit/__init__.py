@@ -1,0 +1,1 @@
+"""Paper files, the notation reader, and the judging of printed claims."""

@@ -1,0 +1,27 @@
+"""The vocabulary that lines are written in."""
+
+from coplanar.conformal.line import Line, Rival
+from coplanar.conformal.quadrilateral import Quadrilateral
+from coplanar.conformal.regions import HalfPlane, HalfStrip, Quadrant, Rectangle, Strip
+from coplanar.conformal.symbols import eps_r, h, length, s, w
+from coplanar.conformal.thickness import Thickness
+from coplanar.geometry.section import Cavity, CrossSection
+
+__all__ = [
+    "Cavity",
+    "CrossSection",
+    "HalfPlane",
+    "HalfStrip",
+    "Line",
+    "Quadrant",
+    "Quadrilateral",
+    "Rectangle",
+    "Rival",
+    "Strip",
+    "Thickness",
+    "eps_r",
+    "h",
+    "length",
+    "s",
+    "w",
+]

@@ -1,0 +1,134 @@
+"""Values of symbolic expressions in mpmath, to any number of digits."""
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import Any
+
+import mpmath as mp
+import sympy as sp
+
+from coplanar.conformal import elliptic
+from coplanar.conformal.symbols import CONSTANTS
+
+GUARD_DIGITS = 30
+
+# A thickness this many times the other lengths leaves no trace in any digit that is asked for.
+_BEYOND_DIGITS = 40
+
+
+def k_ratio(rho: Any) -> Any:
+    """K(k)/K(k') from ρ = k²/k'²."""
+    if rho == 0 or mp.isinf(rho):
+        return rho
+    both = mp.sqrt(1 + rho)
+    return mp.agm(both, mp.sqrt(rho)) / mp.agm(both, 1)
+
+
+def f_ratio(cot_squared: Any, rho: Any) -> Any:
+    """F(ψ, k)/K(k') from cot²ψ and ρ, by Carlson's symmetric integral."""
+    if cot_squared == 0:
+        return k_ratio(rho)
+    incomplete = mp.elliprf(cot_squared, cot_squared + 1 / (1 + rho), cot_squared + 1)
+    return incomplete * 2 * mp.agm(1, mp.sqrt(rho / (1 + rho))) / mp.pi
+
+
+def theta(j: Any, x: Any, width: Any, height: Any) -> Any:
+    """θ1 or θ4, summed in whichever of the nome and its complement is the smaller."""
+    aspect, angle = height / width, mp.pi * x / (2 * width)
+    terms = range(int(mp.sqrt(mp.mp.dps)) + 3)
+    if aspect >= 1:
+        if j == 1:
+            return 2 * mp.fsum(
+                (-1) ** n * mp.exp(-mp.pi * aspect * (n + 0.5) ** 2) * mp.sin((2 * n + 1) * angle) for n in terms
+            )
+        return 1 + 2 * mp.fsum((-1) ** n * mp.exp(-mp.pi * aspect * n**2) * mp.cos(2 * n * angle) for n in terms[1:])
+    if mp.re(angle) > mp.pi / 2:
+        angle = mp.pi - angle
+    sign, odd_or_even = (-1, mp.sinh) if j == 1 else (1, mp.cosh)
+    centres = [(n + 0.5) * mp.pi for n in terms]
+    return (2 / mp.sqrt(aspect)) * mp.fsum(
+        sign**n
+        * mp.exp(-(angle**2 + centre**2) / (mp.pi * aspect))
+        * odd_or_even(2 * angle * centre / (mp.pi * aspect))
+        for n, centre in enumerate(centres)
+    )
+
+
+def box_modulus(aspect: Any) -> Any:
+    return (theta(1, 1, 1, aspect) / theta(4, 1, 1, aspect)) ** 2
+
+
+def box_sn(position: Any, width: Any, height: Any) -> Any:
+    return theta(1, position, width, height) / theta(4, position, width, height) / mp.sqrt(box_modulus(height / width))
+
+
+def _elliptic_k(m: Any) -> Any:
+    return mp.inf if m == 1 else mp.pi / (2 * mp.agm(1, mp.sqrt(1 - m)))
+
+
+_FUNCTIONS: dict[Any, Callable[..., Any]] = {
+    sp.Add: lambda *terms: mp.fsum(terms),
+    sp.Mul: lambda *factors: mp.fprod(factors),
+    sp.Pow: mp.power,
+    sp.Abs: abs,
+    sp.Min: min,
+    sp.Max: max,
+    elliptic.EllipticK: _elliptic_k,
+    elliptic.EllipticE: mp.ellipe,
+    elliptic.EllipticF: mp.ellipf,
+    elliptic.JacobiSn: lambda u, m: mp.ellipfun("sn", u, m=m),
+    elliptic.JacobiCn: lambda u, m: mp.ellipfun("cn", u, m=m),
+    elliptic.JacobiDn: lambda u, m: mp.ellipfun("dn", u, m=m),
+    elliptic.KRatio: k_ratio,
+    elliptic.FRatio: f_ratio,
+    elliptic.Theta: theta,
+    elliptic.BoxModulus: box_modulus,
+    elliptic.BoxSn: box_sn,
+}
+ELEMENTARY = ["exp", "log", "sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth", "sech", "csch", "asin", "acos", "atan", "asinh", "acosh", "atanh"]
+_FUNCTIONS |= {getattr(sp, name): getattr(mp, name) for name in ELEMENTARY}
+
+
+def to_mpf(number: Any) -> Any:
+    """A Python, sympy or mpmath number at the working precision. A float stands for its exact binary value."""
+    if isinstance(number, Fraction):
+        return mp.mpf(number.numerator) / number.denominator
+    return walk(number, {}) if isinstance(number, sp.Basic) else mp.mpmathify(number)
+
+
+def walk(node: sp.Basic, known: dict[Any, Any]) -> Any:
+    """The value of `node` at the working precision. `known` holds the symbols' values, and gains every subterm's."""
+    if node in known:
+        return known[node]
+    if node.func in _FUNCTIONS:
+        value = _FUNCTIONS[node.func](*(walk(argument, known) for argument in node.args))
+    elif node in CONSTANTS:
+        value = walk(CONSTANTS[node], known)
+    elif node.is_Rational:
+        value = mp.mpf(node.p) / node.q
+    elif node.is_Symbol:
+        raise ValueError(f"no value is given for {node}")
+    elif node.is_Atom:
+        value = node._to_mpmath(mp.mp.prec, allow_ints=False)
+    else:
+        raise ValueError(f"{node.func.__name__} cannot be evaluated")
+    known[node] = value
+    return value
+
+
+def evaluate(expression: sp.Expr, values: Mapping[str, Any], digits: int = 50) -> Any:
+    """The value of a derived expression, with its symbols given by name.
+
+    Derived expressions subtract nothing but arguments, so guard digits make the result good to `digits`.
+    A printed formula gives no such promise: `verify.balls` measures what it loses.
+    """
+    with mp.workdps(digits + GUARD_DIGITS):
+        numbers = {name: to_mpf(value) for name, value in values.items()}
+        largest = max((abs(number) for number in numbers.values() if mp.isfinite(number)), default=1)
+        far = max(largest, 1) * mp.mpf(10) ** (digits + _BEYOND_DIGITS)
+        known = {
+            symbol: far if numbers[symbol.name] == mp.inf else numbers[symbol.name]
+            for symbol in expression.free_symbols
+            if symbol.name in numbers and symbol not in CONSTANTS
+        }
+        return walk(expression, known)

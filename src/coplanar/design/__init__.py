@@ -1,0 +1,1 @@
+"""The numeric functions, synthesis and circuits."""

@@ -1,0 +1,44 @@
+"""A line's cross-section. The metal's underside lies on y = 0 and the dielectric hangs below it."""
+
+from dataclasses import dataclass
+from math import inf
+from typing import Any, TypeAlias
+
+# A float for the solvers and drawings; a sympy expression inside a derivation.
+Value: TypeAlias = Any
+
+
+@dataclass(frozen=True)
+class Layer:
+    """A dielectric slab. An infinite thickness makes it a half-space."""
+
+    thickness: Value
+    eps_r: Value
+
+
+@dataclass(frozen=True)
+class Cavity:
+    """Grounded walls on one side of the metal, centred on x = 0. An infinite size means no wall."""
+
+    width: Value = inf
+    height: Value = inf
+
+
+@dataclass(frozen=True)
+class CrossSection:
+    """The whole line. Conductors are (left, right) intervals of x, and a ground may run to infinity.
+
+    The signal conductors share one potential; the grounds and all walls share the other. Where nothing
+    grounded is unbounded, the charges sum to zero.
+    """
+
+    signal: tuple[tuple[Value, Value], ...]
+    ground: tuple[tuple[Value, Value], ...]
+    layers: tuple[Layer, ...] = ()
+    """From the metal downwards, with air below the last."""
+    upper: Cavity = Cavity()
+    lower: Cavity = Cavity()
+    thickness: Value = 0.0
+    """Of the metal, which rises above y = 0."""
+    inset: Value = 0.0
+    """How far each edge of the metal's top face stands back from its base: zero for a rectangle."""
