@@ -1,0 +1,282 @@
+"""Whether two expressions are equal over a range, and if not, by how much they differ and where."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import mpmath as mp
+import sympy as sp
+from flint import acb, arb, ctx
+
+from coplanar.conformal.elliptic import FRatio, KRatio
+from coplanar.conformal.evaluate import to_mpf, walk
+from coplanar.verify.balls import Program, ball, show, to_mpmath
+from coplanar.verify.normal_form import prove_equal, with_constants_folded
+from coplanar.verify.rounding import rounded_constants
+from coplanar.verify.sampling import EXTREME_DECADES, Range, Variable
+from coplanar.verify.trees import nodes, rebuilt, substituted, symbols_in, tidied
+from coplanar.verify.verdicts import Finding, Point, Verdict, Witness
+
+DIGITS = 50
+
+# A printed sqrt(1 − k²) loses 9 bits for each unit of gap over thickness. The last rung is for when no other helps.
+_BITS, _MOST_BITS = (256, 1024, 4096), 65536
+_QUADRATURE_BITS = (512,)
+_SAMPLES = {"proved": (4, 10), "sampled": (12, 48), "branched": (60, 180), "quadrature": (3, 4)}
+"""How many ordinary and extreme points each kind of comparison gets."""
+
+
+@dataclass(frozen=True)
+class Values:
+    """Both sides at one point."""
+
+    point: Point
+    printed: acb
+    right: acb
+    bits: int
+    agree: bool | None
+    """To DIGITS digits; None where the balls stayed too wide to tell."""
+
+    @property
+    def relative_error(self) -> arb:
+        with ctx.workprec(self.bits):
+            return abs(self.printed - self.right) / abs(self.right)
+
+    @property
+    def error(self) -> float:
+        if self.agree is not False:
+            return 0.0
+        return float(self.relative_error) if self.relative_error.is_finite() else math.inf
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The claim that `printed` equals `right` all over a range, exactly or within a relative tolerance."""
+
+    printed: sp.Expr
+    right: sp.Expr
+    within: Range
+    tolerance: float | None = None
+
+
+class Sides:
+    """A comparison made ready for numbers, with the range's equalities put in."""
+
+    def __init__(self, comparison: Comparison) -> None:
+        self.within = comparison.within
+        self.printed, self.right = (fixed_in(side, self.within) for side in (comparison.printed, comparison.right))
+        self._program = Program(self.printed, self.right)
+        self.is_rigorous = self._program.is_rigorous
+
+    def at(self, point: Point, digits: int = DIGITS, deep: bool = False) -> Values:
+        """Raise the precision until the sides agree to `digits`, or their difference is known to 12 digits."""
+        ladder = (*_BITS, _MOST_BITS) if deep else _BITS
+        for bits in ladder if self.is_rigorous else _QUADRATURE_BITS:
+            printed, right = self._program.at(point, bits)
+            with ctx.workprec(bits):
+                gap, size = abs(printed - right), abs(right)
+                if gap <= size * arb(10) ** -digits:
+                    return Values(point, printed, right, bits, True)
+                if gap > size * arb(10) ** -digits and gap.rel_accuracy_bits() > 40:
+                    return Values(point, printed, right, bits, False)
+        # Against an exact zero there is no relative error, so only the ball's radius can shrink.
+        is_zero = (printed.is_zero() or right.is_zero()) and gap.contains(0) and gap < arb(10) ** -digits
+        return Values(point, printed, right, bits, True if is_zero else None)
+
+    def witness(self, values: Values) -> Witness:
+        digits = max(10, min(DIGITS + 3, 4 - math.floor(math.log10(values.error)))) if 0 < values.error < 1 else 10
+        return Witness(
+            values.point,
+            show(values.printed, digits),
+            show(values.right, digits),
+            values.error if math.isfinite(values.error) else None,
+            certified=self.is_rigorous and not self._program.endless(values.point),
+        )
+
+    def mpmath_agrees(self, values: Values) -> bool:
+        """Whether a second library finds the same two values, so that no verdict rests on Arb alone."""
+        if self._program.endless(values.point):
+            return True
+        with mp.workprec(values.bits):
+            known = {symbol: to_mpf(values.point[symbol]) for symbol in self._program.symbols}
+            for side, value in ((self.printed, values.printed), (self.right, values.right)):
+                try:
+                    other = walk(self._branch_taken(side, values), known)
+                except (ValueError, ZeroDivisionError):
+                    # mpmath has no rule for this node, as for an integral, which it has already taken.
+                    continue
+                if not value.contains(0) and not abs(other / to_mpmath(value) - 1) < mp.mpf(10) ** -DIGITS:
+                    return False
+        return True
+
+    def _branch_taken(self, side: sp.Expr, values: Values) -> sp.Expr:
+        def choose(node: sp.Basic) -> sp.Basic:
+            if not isinstance(node, sp.Piecewise):
+                return node
+            truths = Program(*(case.args[1] for case in node.args)).at(values.point, values.bits)
+            return next((case.args[0] for case, truth in zip(node.args, truths, strict=True) if truth), node)
+
+        return rebuilt(side, choose)
+
+
+def fixed_in(expression: sp.Expr, within: Range) -> sp.Expr:
+    """With the values that the range fixes. An infinite length stays, unless a derived pair can take its limit."""
+    finite = {symbol: value for symbol, value in within.fixed.items() if value is not sp.oo}
+    expression = substituted(expression, finite)
+    for symbol in within.fixed.keys() - finite.keys():
+        if isinstance(symbol, Variable):
+            expression = tidied(substituted(expression, {symbol: sp.oo}))
+        else:
+            expression = rebuilt(expression, lambda node, length=symbol: _at_infinity(node, length))  # type: ignore[misc]
+    if 0 in finite.values():
+        expression = rebuilt(expression, lambda node: tidied(node) if isinstance(node, FRatio) else node)
+    return expression
+
+
+def _at_infinity(node: sp.Basic, length: sp.Symbol) -> sp.Basic:
+    """A pair is a product, so where `length` divides every argument each factor may take its leading term."""
+    if not isinstance(node, KRatio | FRatio) or length not in symbols_in(node):
+        return node
+
+    def leading(factor: sp.Basic) -> sp.Basic:
+        if factor.func in (sp.sinh, sp.cosh, sp.exp) and tidied(substituted(factor.args[0], {length: sp.oo})) == 0:
+            return factor.args[0] if factor.func == sp.sinh else sp.S.One
+        return factor
+
+    limit = tidied(rebuilt(node, leading))
+    return node if limit.has(length) else limit
+
+
+@lru_cache(maxsize=4096)
+def compare(comparison: Comparison) -> Finding:
+    sides, within = Sides(comparison), comparison.within
+    if _is_infinite(sides.printed) or _is_infinite(sides.right):
+        return _with_an_infinite_side(sides)
+    first = [sides.at(point) for point in within.ordinary(_SAMPLES["quadrature"][0])]
+    if all(values.agree is None for values in first):
+        folded = tidied(with_constants_folded(sides.printed, within.domain))
+        if _is_infinite(folded) or folded.has(sp.oo, sp.zoo, sp.nan):
+            return _with_an_infinite_side(Sides(replace(comparison, printed=folded if folded is sp.oo else sp.nan)))
+        sides = Sides(replace(comparison, printed=folded))
+
+    is_proved = all(values.agree is not False for values in first) and prove_equal(
+        sides.printed, sides.right, within.domain
+    )
+    is_branched = any(isinstance(node, sp.Piecewise | sp.Abs) for node in nodes(sides.printed))
+    kind = (
+        "proved" if is_proved else "quadrature" if not sides.is_rigorous else "branched" if is_branched else "sampled"
+    )
+    ordinary_count, extreme_count = _SAMPLES[kind]
+    if comparison.tolerance is None and _plainly_wrong(first):
+        return _refuted(sides, first, 0.0)
+
+    ordinary = [sides.at(point) for point in within.ordinary(ordinary_count)]
+    # Thin films under a narrow `where` may need the last rung; try it once before paying for it everywhere.
+    stuck = next((values for values in ordinary if values.agree is None), None)
+    if stuck and sides.at(stuck.point, deep=True).agree is not None:
+        ordinary = [sides.at(values.point, deep=True) if values.agree is None else values for values in ordinary]
+    samples = ordinary + [sides.at(point) for point in within.extreme(extreme_count)]
+    if any(values.agree is False for values in samples):
+        finding = _inexact(sides, samples, comparison.tolerance)
+    else:
+        finding = _equal(sides, samples, is_proved)
+    blank = next((values for values in ordinary if values.agree is None), None)
+    if blank and finding.verdict.holds:
+        where = Witness(blank.point, show(blank.printed), show(blank.right), None, certified=False)
+        return Finding(Verdict.UNDECIDED, "a side has no value at some points, or loses too many digits", worst=where)
+    return finding
+
+
+def _is_infinite(side: sp.Expr) -> bool:
+    return side in (sp.oo, -sp.oo, sp.zoo, sp.nan)
+
+
+def _with_an_infinite_side(sides: Sides) -> Finding:
+    if sides.printed == sides.right and sides.right is not sp.nan:
+        return Finding(Verdict.PROVED, "both sides are infinite")
+    for point in (*sides.within.round(3), *sides.within.ordinary(1)):
+        values = sides.at(point)
+        if values.printed.is_finite() or values.right.is_finite():
+            witness = Witness(point, show(values.printed), show(values.right), None, certified=True)
+            return Finding(Verdict.REFUTED, "one side is finite and the other is not", 1, worst=witness)
+    return Finding(Verdict.UNDECIDED, "neither side has a finite value")
+
+
+def _plainly_wrong(samples: Sequence[Values]) -> bool:
+    """More than rounded constants could explain."""
+    return any(values.error > 0.02 for values in samples)
+
+
+def _equal(sides: Sides, samples: Sequence[Values], is_proved: bool) -> Finding:
+    checked = [values for values in samples if values.agree]
+    if not all(map(sides.mpmath_agrees, checked[:2])):
+        return Finding(Verdict.UNDECIDED, "Arb and mpmath give different values, as they may on a branch cut")
+    numbers = f"equal to {DIGITS} digits at {_points(len(checked))}"
+    if len(checked) < len(samples):
+        numbers += f" ({len(samples) - len(checked)} more, at extreme ratios, are beyond the precision in use)"
+    if is_proved:
+        return Finding(Verdict.PROVED, f"the same normal form, and {numbers}", len(checked), DIGITS)
+    return Finding(Verdict.CONFIRMED, numbers, len(checked), DIGITS)
+
+
+def _inexact(sides: Sides, samples: Sequence[Values], tolerance: float | None) -> Finding:
+    known = [values for values in samples if values.agree is not None]
+    if constants := _constant_factor(known):
+        plainest = next((v for v in map(sides.at, sides.within.round(3)) if v.agree is False), known[0])
+        evidence = f"exact but for {constants}"
+        return Finding(Verdict.APPROXIMATE, evidence, len(known), DIGITS, sides.witness(plainest), constants)
+    if tolerance is None:
+        return _refuted(sides, known, 0.0)
+    worst = max(known, key=lambda values: values.error)
+    if worst.error <= tolerance and sides.is_rigorous:
+        peak = sides.within.climb(lambda point: sides.at(point, 20).error, 90, 160, EXTREME_DECADES)
+        worst = max(worst, sides.at(peak), key=lambda values: values.error)
+    if worst.error > tolerance:
+        return _refuted(sides, [worst], tolerance)
+    tidy = _roundest(sides, worst, lambda values: values.error > 0.995 * worst.error)
+    evidence = f"the largest error found is {worst.error:.3g}, within the {tolerance:g} allowed"
+    return Finding(Verdict.APPROXIMATE, evidence, len(known), worst=replace(sides.witness(tidy), error=worst.error))
+
+
+def _constant_factor(samples: Sequence[Values]) -> str | None:
+    """The rounded constants that account for the whole difference at every point."""
+    ratios = []
+    with ctx.workprec(_BITS[0]), mp.workprec(_BITS[0]):
+        for values in samples:
+            if values.right.is_zero() and values.agree:
+                continue
+            ratios.append(values.printed / values.right)
+        sharp = min(ratios, key=lambda ratio: -ratio.rel_accuracy_bits())
+        if not sharp.is_finite() or any(abs(ratio - sharp) > arb(10) ** (5 - DIGITS) for ratio in ratios):
+            return None
+        return rounded_constants(to_mpmath(acb(sharp.real))) if sharp.imag.contains(0) else None
+
+
+def _refuted(sides: Sides, samples: Iterable[Values], tolerance: float) -> Finding:
+    def fails(values: Values) -> bool:
+        return values.agree is False and (values.right.is_zero() or bool(values.relative_error > ball(tolerance).real))
+
+    worst = max(samples, key=lambda values: values.error)
+    if not fails(worst):
+        return Finding(Verdict.UNDECIDED, "the error is too close to the tolerance to tell", worst=sides.witness(worst))
+    candidates = [v for v in map(sides.at, sides.within.round(8 if sides.is_rigorous else 2)) if fails(v)]
+    # The plainest point that shows the fault about as clearly as any.
+    clear = min(0.05, max((values.error for values in candidates), default=0) / 2)
+    chosen = next((values for values in candidates if values.error >= clear), None) or _roundest(sides, worst, fails)
+    witness = sides.witness(chosen)
+    how = "ball arithmetic certifies the difference" if witness.certified else "the difference is far above the error"
+    allowed = f", which is more than the {tolerance:g} allowed" if tolerance else ""
+    return Finding(Verdict.REFUTED, how + allowed, 1, worst=witness)
+
+
+def _roundest(sides: Sides, values: Values, will_do: Callable[[Values], bool]) -> Values:
+    for digits in range(1, 7):
+        point = sides.within.rounded(values.point, digits)
+        if sides.within.contains(point) and will_do(nearby := sides.at(point)):
+            return nearby
+    return values
+
+
+def _points(count: int) -> str:
+    return f"{count} point{'' if count == 1 else 's'}"

@@ -1,0 +1,297 @@
+"""Seeded points of a line's domain, or of the part of it that conditions leave."""
+
+import itertools
+import math
+import random
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property, lru_cache
+from typing import Any, Literal
+
+import sympy as sp
+
+from coplanar.conformal.domain import Domain
+from coplanar.conformal.symbols import CONSTANTS, Parameter
+from coplanar.verify.balls import Program
+from coplanar.verify.trees import substituted, symbols_in, tidied
+from coplanar.verify.verdicts import Point
+
+Kind = Literal["positive", "modulus", "real", "complex"]
+KINDS: tuple[Kind, ...] = ("positive", "modulus", "real", "complex")
+Coordinates = list[float]
+
+ORDINARY_DECADES, EXTREME_DECADES = 0.6, 3.0
+"""Each length lies within this many decades of a common scale, so ratios reach 16 and a million."""
+
+_SAMPLE_DIGITS = 9
+_ROUND_VALUES = (1, 2, 1, 3, 5, 2, 10, 4)
+_CONDITION_BITS = (128, 1024)
+
+
+class Variable(sp.Symbol):
+    """A free variable of an identity. A "modulus" lies between 0 and 1."""
+
+    __slots__ = ("kind",)
+    kind: Kind
+
+    def __new__(cls, name: str, kind: Kind) -> "Variable":
+        variable: Variable = sp.Symbol.__xnew__(cls, name, **({"positive": True} if kind in KINDS[:2] else {}))
+        variable.kind = kind
+        return variable
+
+    def __getnewargs_ex__(self) -> tuple[tuple[str, Kind], dict[str, Any]]:
+        return (self.name, self.kind), {}
+
+    def _hashable_content(self) -> tuple[Any, ...]:
+        return (*super()._hashable_content(), self.kind)
+
+
+def rounded(value: Any, digits: int) -> sp.Expr:
+    """The nearest number with so many significant digits, exactly."""
+    if not isinstance(value, float):
+        if value.is_infinite:
+            return value
+        real, imaginary = value.as_real_imag()
+        return rounded(float(real), digits) + sp.I * rounded(float(imaginary), digits)
+    return sp.Rational(*Decimal(f"{value:.{digits - 1}e}").as_integer_ratio())
+
+
+@dataclass(frozen=True)
+class Range:
+    """A line's domain and any free variables, narrowed by equalities and inequalities."""
+
+    domain: Domain
+    variables: tuple[Variable, ...] = ()
+    conditions: tuple[sp.Rel, ...] = ()
+
+    @cached_property
+    def symbols(self) -> tuple[sp.Symbol, ...]:
+        return (*self.domain.arguments, *self.variables)
+
+    @cached_property
+    def fixed(self) -> dict[sp.Symbol, sp.Expr]:
+        """The symbols that equalities fix, in terms of the others."""
+        values: dict[sp.Symbol, sp.Expr] = {}
+        for condition in self.conditions:
+            if isinstance(condition, sp.Eq):
+                left, right = (tidied(substituted(side, values)) for side in condition.args)
+                if left != right:
+                    symbol, value = self._solved(left, right, condition)
+                    values = {name: tidied(substituted(old, {symbol: value})) for name, old in values.items()}
+                    values[symbol] = value
+        return values
+
+    def _solved(self, left: sp.Expr, right: sp.Expr, condition: sp.Rel) -> tuple[sp.Symbol, sp.Expr]:
+        for one, other in ((left, right), (right, left)):
+            if one in self.symbols and not other.has(one):
+                return one, other
+        (top, bottom), (other_top, other_bottom) = sp.fraction(left), sp.fraction(right)
+        balance = top * other_bottom - other_top * bottom
+        for symbol in self.symbols if not balance.has(sp.oo, -sp.oo) else ():
+            slope = balance.diff(symbol)
+            if slope != 0 and not slope.has(symbol):
+                return symbol, -balance.xreplace({symbol: sp.S.Zero}) / slope
+        raise ValueError(f"the condition {condition.lhs} = {condition.rhs} fixes no argument, or contradicts another")
+
+    @cached_property
+    def _inequalities(self) -> tuple[Program, Program]:
+        """Their truth, and their sides with the smaller first."""
+        bounds = [*self.domain.bounds, *(c for c in self.conditions if not isinstance(c, sp.Eq))]
+        for symbol in self.fixed.keys() & set(self.domain.arguments):
+            least = 0 if symbol.argument.is_length else 1
+            relation = sp.Gt if symbol.argument.is_length and not symbol.argument.may_be_zero else sp.Ge
+            bounds.append(relation(symbol, least, evaluate=False))
+        ordered = [bound for bound in bounds if not isinstance(bound, sp.Ne)]
+        return Program(*bounds), Program(*(side for bound in ordered for side in (bound.lts, bound.gts)))
+
+    def contains(self, point: Point) -> bool:
+        for bits in _CONDITION_BITS:
+            truths = self._inequalities[0].at(point, bits)
+            if False in truths or None not in truths:
+                return all(truths)
+        # Balls cannot tell two equal numbers apart, but on rationals sympy can.
+        closed = [c for c in (*self.domain.bounds, *self.conditions) if not isinstance(c, sp.Eq)]
+        return all(
+            truth or (isinstance(bound, sp.Le | sp.Ge) and tidied(substituted(bound.lhs - bound.rhs, point)) == 0)
+            for truth, bound in zip(truths, closed, strict=False)
+        )
+
+    def completed(self, values: Point) -> Point:
+        """A point with the fixed symbols put right."""
+        settled = {symbol: tidied(substituted(value, values)) for symbol, value in self.fixed.items()}
+        return {symbol: settled.get(symbol, values[symbol]) for symbol in self.symbols}
+
+    def rounded(self, point: Point, digits: int) -> Point:
+        return self.completed({symbol: rounded(value, digits) for symbol, value in point.items()})
+
+    # Points are found in coordinates that range over all reals: mostly the decimal logarithms of the primitives.
+
+    @cached_property
+    def _axes(self) -> list[sp.Symbol]:
+        return [*self.domain.primitives, *(v for v in self.variables for _ in range(1 + (v.kind == "complex")))]
+
+    def point(self, coordinates: Sequence[float], digits: int = _SAMPLE_DIGITS) -> Point:
+        values: dict[sp.Symbol, sp.Expr] = {}
+        for symbol, x in zip(self._axes, coordinates, strict=True):
+            if isinstance(symbol, Parameter):
+                values[symbol] = rounded(10.0**x, digits) + (0 if symbol.argument.is_length else 1)
+            elif symbol.kind == "positive":
+                values[symbol] = rounded(10.0**x, digits)
+            elif symbol.kind == "modulus":
+                nearer_end = rounded(1 / (1 + 100.0 ** abs(x)), digits)
+                values[symbol] = 1 - nearer_end if x > 0 else nearer_end
+            else:
+                part = rounded(2 * math.sinh(2 * x), digits)
+                values[symbol] = values[symbol] + sp.I * part if symbol in values else part
+        values |= {larger: total.xreplace(values) for larger, total in self.domain.in_primitives.items()}
+        return self.completed(values)
+
+    def _centre(self, scale: float = -3.0) -> Coordinates:
+        """Lengths of a millimetre, and a permittivity of about 5."""
+        return [(scale if a.argument.is_length else 0.6) if isinstance(a, Parameter) else 0.0 for a in self._axes]
+
+    def _violation(self, coordinates: Coordinates) -> float:
+        sides = self._inequalities[1].at(self.point(coordinates), _CONDITION_BITS[0])
+        total = 0.0
+        for small, large in zip(sides[::2], sides[1::2], strict=True):
+            a, b = small.real, large.real
+            if not a < b:
+                excess = (a / b).log() if a > 0 and b > 0 else (a - b) / (1 + abs(a) + abs(b))
+                total += float(excess) + 1e-9 if excess.is_finite() else 1e3
+        return total
+
+    @cached_property
+    def _anchor(self) -> Coordinates:
+        """A point inside the range, from which the others are reached."""
+        generator = random.Random(0)
+        best = self._centre()
+        least = self._violation(best)
+        for trial in range(4000):
+            if self.contains(self.point(best)):
+                return best
+            step = 3 * 10 ** -(trial % 9 / 2)
+            candidate = [_clipped(x + generator.gauss(0, step) * (generator.random() < 0.6)) for x in best]
+            if (violation := self._violation(candidate)) <= least:
+                best, least = candidate, violation
+        raise ValueError(f"no point meets the conditions {', '.join(map(_words, self.conditions))}")
+
+    def _reach(self, start: Coordinates, target: Coordinates, halvings: int = 12) -> Coordinates:
+        """The target, or the last point inside the range on the way to it."""
+        if self.contains(self.point(target)):
+            return target
+        for _ in range(halvings):
+            middle = [(a + b) / 2 for a, b in zip(start, target, strict=True)]
+            start, target = (middle, target) if self.contains(self.point(middle)) else (start, middle)
+        return start
+
+    def _walk(self, decades: float, seed: int, to_edges: bool) -> Iterator[Coordinates]:
+        """Each point changes one coordinate at a time, so that a narrow bound on one does not hold back the rest."""
+        generator = random.Random(seed)
+        current = self._anchor
+        while True:
+            reach = decades * generator.choice((0.3, 0.6, 1, 1)) if to_edges else decades
+            shift = generator.uniform(-2, 1)
+            target = [
+                x + shift * _is_length(axis) + reach * _offset(generator, to_edges)
+                for x, axis in zip(self._anchor, self._axes, strict=True)
+            ]
+            if self.contains(self.point(target)):
+                yield target
+                continue
+            for axis in generator.sample(range(len(target)), len(target)):
+                edge = self._reach(current, [*current[:axis], target[axis], *current[axis + 1 :]], 8)
+                share = 1 if to_edges and generator.random() < 0.6 else generator.uniform(0.2, 0.9)
+                current = self._reach(current, [a + share * (b - a) for a, b in zip(current, edge, strict=True)], 0)
+            yield current
+
+    def ordinary(self, count: int) -> list[Point]:
+        """Points with no special relation between their values, and no large ratio unless a condition asks for one."""
+        return [self.point(x) for x in _coordinates(self, count, ORDINARY_DECADES, False)]
+
+    def extreme(self, count: int, decades: float = EXTREME_DECADES) -> list[Point]:
+        """Points towards the corners of the range, and on the edges that conditions give it."""
+        return [self.point(x) for x in _coordinates(self, count, decades, True)]
+
+    def round(self, count: int) -> list[Point]:
+        """Points in round numbers, the plainest first."""
+        return list(_round_points(self, count))
+
+    def climb(self, height: Callable[[Point], float], starts: int, steps: int, decades: float) -> Point:
+        """The highest point that a pattern search finds from the best of the samples."""
+        samples = [
+            *_coordinates(self, starts // 3, ORDINARY_DECADES, False),
+            *_coordinates(self, starts, decades, True),
+        ]
+        top, best = max((height(self.point(x)), x) for x in samples)
+        span = [(min(column), max(column)) for column in zip(*samples, strict=True)]
+        step = 0.5
+        moves = itertools.cycle(itertools.product(range(len(best)), (1, -1)))
+        failures = 0
+        for axis, direction in itertools.islice(moves, steps):
+            moved = min(max(best[axis] + direction * step, span[axis][0]), span[axis][1])
+            candidate = self._reach(best, [*best[:axis], moved, *best[axis + 1 :]])
+            if candidate != best and (value := height(self.point(candidate))) > top:
+                top, best, failures = value, candidate, 0
+            elif (failures := failures + 1) == 2 * len(best):
+                step, failures = step / 4, 0
+                if step < 1e-4:
+                    break
+        return self.point(best)
+
+
+@lru_cache(maxsize=512)
+def _coordinates(within: Range, count: int, decades: float, to_edges: bool) -> tuple[Coordinates, ...]:
+    if len(within.fixed) == len(within.symbols):
+        return (within._anchor,)
+    return tuple(itertools.islice(within._walk(decades, int(to_edges), to_edges), count))
+
+
+@lru_cache(maxsize=512)
+def _round_points(within: Range, count: int) -> tuple[Point, ...]:
+    generator = random.Random(2)
+    candidates = []
+    for number in range(3 * count):
+        values = _ROUND_VALUES if number == 0 else generator.sample(_ROUND_VALUES, len(_ROUND_VALUES))
+        coordinates = [
+            math.log10(value) - 3 if _is_length(axis) else math.log10(value + 2) if isinstance(axis, Parameter)
+            else math.log10(value / 2)
+            for axis, value in zip(within._axes, itertools.cycle(values))
+        ]  # fmt: skip
+        candidates.append(within.point(coordinates, 1))
+    inside = [point for point in candidates if within.contains(point)]
+    if len(inside) < count:
+        nearby = (within.rounded(point, digits) for digits in (1, 2) for point in within.ordinary(count))
+        inside += [point for point in nearby if within.contains(point)]
+    return tuple({tuple(point.values()): point for point in inside}.values())[:count]
+
+
+def _is_length(axis: sp.Symbol) -> bool:
+    return isinstance(axis, Parameter) and axis.argument.is_length
+
+
+def _offset(generator: random.Random, to_edges: bool) -> float:
+    if to_edges and generator.random() < 0.6:
+        return generator.choice((-1, 1)) * generator.uniform(0.97, 1)
+    return generator.uniform(-1, 1)
+
+
+def _clipped(coordinate: float) -> float:
+    return min(max(coordinate, -30.0), 30.0)
+
+
+def _words(condition: sp.Rel) -> str:
+    return f"{tidied(condition.lhs)} {condition.rel_op.replace('==', '=')} {tidied(condition.rhs)}"
+
+
+def range_of(expressions: Sequence[sp.Basic], domain: Domain, conditions: Sequence[sp.Rel] = ()) -> Range:
+    """The range over which `expressions` vary. An identity that names no argument leaves the line out."""
+    used = [symbol for symbol in symbols_in(*expressions) if symbol not in CONSTANTS]
+    if not any(isinstance(symbol, Parameter) for symbol in used):
+        own = [c for c in conditions if not any(isinstance(symbol, Parameter) for symbol in symbols_in(c))]
+        if all(not set(symbols_in(c)) & set(used) for c in conditions if c not in own):
+            domain, conditions = Domain(()), own
+    used = list(dict.fromkeys([*used, *symbols_in(*conditions)]))
+    more = [symbol for symbol in used if isinstance(symbol, Parameter) and symbol not in domain.arguments]
+    variables = tuple(symbol for symbol in used if isinstance(symbol, Variable))
+    return Range(domain.extended(more), variables, tuple(conditions))
