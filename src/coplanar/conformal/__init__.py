@@ -1,9 +1,9 @@
 """The vocabulary that lines are written in."""
 
-from coplanar.conformal.line import Line, Rival
+from coplanar.conformal.line import Line, Rival, Tends
 from coplanar.conformal.quadrilateral import Quadrilateral
 from coplanar.conformal.regions import HalfPlane, HalfStrip, Quadrant, Rectangle, Strip
-from coplanar.conformal.symbols import eps_r, h, length, s, w
+from coplanar.conformal.symbols import eps0, eps_r, eta0, h, length, s, w
 from coplanar.conformal.thickness import Thickness
 from coplanar.geometry.section import Cavity, CrossSection
 
@@ -18,8 +18,11 @@ __all__ = [
     "Rectangle",
     "Rival",
     "Strip",
+    "Tends",
     "Thickness",
+    "eps0",
     "eps_r",
+    "eta0",
     "h",
     "length",
     "s",

@@ -3,69 +3,84 @@
 sympy's own `elliptic_k` rounds its argument before it subtracts it from 1, and it has no Jacobi functions.
 """
 
+from functools import cache
 from typing import Any
 
 import sympy as sp
 
 
-def _modulus_latex(printer: Any, parameter: sp.Expr) -> str:
-    return str(printer._print(sp.powdenest(sp.sqrt(parameter), force=True)))
+class WithModulus(sp.Function):
+    """Shown with the modulus k, as the literature does, though the last argument is the parameter m = k²."""
 
+    plain_name = ""
 
-class _Inert(sp.Function):
-    """Typeset with the modulus k, as the literature does, though the last argument is the parameter m = k²."""
-
-    latex_name = ""
+    @property
+    def modulus(self) -> sp.Expr:
+        return sp.powdenest(sp.sqrt(self.args[-1]), force=True)
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
-        arguments = [*map(printer._print, self.args[:-1]), _modulus_latex(printer, self.args[-1])]
+        name = self.plain_name if len(self.plain_name) == 1 else rf"\operatorname{{{self.plain_name}}}"
+        arguments = map(printer._print, [*self.args[:-1], self.modulus])
         power = f"^{{{exp}}}" if exp else ""
-        return rf"{self.latex_name}{power}\left({', '.join(arguments)}\right)"
+        return rf"{name}{power}\left({', '.join(arguments)}\right)"
 
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         return None
 
 
-class EllipticK(_Inert):
+class EllipticK(WithModulus):
     """K as a function of m."""
 
-    nargs, latex_name = 1, "K"
+    nargs, plain_name = 1, "K"
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        (m,) = self.args
+        return (EllipticE(m) - (1 - m) * self) / (2 * m * (1 - m))
 
 
-class EllipticE(_Inert):
+class EllipticE(WithModulus):
     """The complete integral of the second kind, as a function of m."""
 
-    nargs, latex_name = 1, "E"
+    nargs, plain_name = 1, "E"
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        (m,) = self.args
+        return (self - EllipticK(m)) / (2 * m)
 
 
-class EllipticF(_Inert):
+class EllipticF(WithModulus):
     """F(φ | m)."""
 
-    nargs, latex_name = 2, "F"
+    nargs, plain_name = 2, "F"
 
 
-class JacobiSn(_Inert):
+class JacobiSn(WithModulus):
     """sn(u | m)."""
 
-    nargs, latex_name = 2, r"\operatorname{sn}"
+    nargs, plain_name = 2, "sn"
 
 
-class JacobiCn(_Inert):
+class JacobiCn(WithModulus):
     """cn(u | m)."""
 
-    nargs, latex_name = 2, r"\operatorname{cn}"
+    nargs, plain_name = 2, "cn"
 
 
-class JacobiDn(_Inert):
+class JacobiDn(WithModulus):
     """dn(u | m)."""
 
-    nargs, latex_name = 2, r"\operatorname{dn}"
+    nargs, plain_name = 2, "dn"
 
 
 class KRatio(sp.Function):
     """K(k)/K(k') as a function of ρ = k²/k'², from which neither modulus is found by subtraction."""
 
     nargs = 1
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        """By Legendre's relation."""
+        (rho,) = self.args
+        return sp.pi / (4 * rho * EllipticK(1 / (1 + rho)) ** 2)
 
     def as_integrals(self) -> sp.Expr:
         (rho,) = self.args
@@ -90,6 +105,11 @@ class FRatio(sp.Function):
         cot_squared, rho = self.args
         m, sin_squared = rho / (1 + rho), cot_squared * (1 + rho) / (1 + cot_squared * (1 + rho))
         return (EllipticK(m) - EllipticF(sp.asin(sp.sqrt(sin_squared)), m)) / EllipticK(1 / (1 + rho))
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        cot_squared, rho = map(printer._print, self.args)
+        text = rf"\frac{{F}}{{K'}}\left[\cot^2\psi = {cot_squared}, \frac{{k^2}}{{k'^2}} = {rho}\right]"
+        return rf"\left({text}\right)^{{{exp}}}" if exp else text
 
 
 class Theta(sp.Function):
@@ -119,8 +139,26 @@ class BoxSn(sp.Function):
 
     nargs = 3
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
+    @property
+    def angle_and_modulus(self) -> tuple[sp.Expr, sp.Expr]:
         position, width, height = self.args
+        gamma = BoxModulus(height / width)
+        return EllipticK(gamma**2) * position / width, gamma
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
         power = f"^{{{exp}}}" if exp else ""
-        angle, modulus = printer._print(sp.Symbol("K") * position / width), printer._print(BoxModulus(height / width))
-        return rf"\operatorname{{sn}}{power}\left({angle}, {modulus}\right)"
+        return rf"\operatorname{{sn}}{power}\left({', '.join(map(printer._print, self.angle_and_modulus))}\right)"
+
+
+class Slope(sp.Function):
+    """A partial derivative of one of these functions, where a closed form would tell the reader nothing."""
+
+    function: Any
+    orders: tuple[int, ...]
+
+
+@cache
+def slope(function: Any, orders: tuple[int, ...]) -> type[Slope]:
+    """The derivative of `function` that has these orders in its arguments."""
+    name = f"d{''.join(map(str, orders))}{function.__name__}"
+    return type(name, (Slope,), {"function": function, "orders": orders, "__module__": __name__})

@@ -1,5 +1,6 @@
 """Values of symbolic expressions in mpmath, to any number of digits."""
 
+import operator
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any
@@ -35,7 +36,7 @@ def f_ratio(cot_squared: Any, rho: Any) -> Any:
 def theta(j: Any, x: Any, width: Any, height: Any) -> Any:
     """θ1 or θ4, summed in whichever of the nome and its complement is the smaller."""
     aspect, angle = height / width, mp.pi * x / (2 * width)
-    terms = range(int(mp.sqrt(mp.mp.dps)) + 3)
+    terms = range(int(mp.sqrt(mp.mp.dps * min(aspect, 1 / aspect))) + 3)
     if aspect >= 1:
         if j == 1:
             return 2 * mp.fsum(
@@ -73,6 +74,12 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     sp.Abs: abs,
     sp.Min: min,
     sp.Max: max,
+    sp.Lt: operator.lt,
+    sp.Le: operator.le,
+    sp.Gt: operator.gt,
+    sp.Ge: operator.ge,
+    sp.And: lambda *conditions: all(conditions),
+    sp.Or: lambda *conditions: any(conditions),
     elliptic.EllipticK: _elliptic_k,
     elliptic.EllipticE: mp.ellipe,
     elliptic.EllipticF: mp.ellipf,
@@ -85,7 +92,28 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     elliptic.BoxModulus: box_modulus,
     elliptic.BoxSn: box_sn,
 }
-ELEMENTARY = ["exp", "log", "sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth", "sech", "csch", "asin", "acos", "atan", "asinh", "acosh", "atanh"]
+ELEMENTARY = [
+    "exp",
+    "log",
+    "sin",
+    "cos",
+    "tan",
+    "cot",
+    "sec",
+    "csc",
+    "sinh",
+    "cosh",
+    "tanh",
+    "coth",
+    "sech",
+    "csch",
+    "asin",
+    "acos",
+    "atan",
+    "asinh",
+    "acosh",
+    "atanh",
+]
 _FUNCTIONS |= {getattr(sp, name): getattr(mp, name) for name in ELEMENTARY}
 
 
@@ -102,6 +130,12 @@ def walk(node: sp.Basic, known: dict[Any, Any]) -> Any:
         return known[node]
     if node.func in _FUNCTIONS:
         value = _FUNCTIONS[node.func](*(walk(argument, known) for argument in node.args))
+    elif isinstance(node, elliptic.Slope):
+        value = mp.diff(_FUNCTIONS[node.function], [walk(argument, known) for argument in node.args], node.orders)
+    elif isinstance(node, sp.Piecewise):
+        value = next((walk(piece, known) for piece, condition in node.args if walk(condition, known)), mp.nan)
+    elif node in (sp.true, sp.false):
+        value = bool(node)
     elif node in CONSTANTS:
         value = walk(CONSTANTS[node], known)
     elif node.is_Rational:

@@ -25,6 +25,22 @@ class Rival:
     air: sp.Expr | None = None
 
 
+@dataclass(frozen=True)
+class Tends:
+    """A claim about a limit, which `coplanar limits` judges: Tends("...", when={h: oo}, to={"eps_eff": ...})."""
+
+    title: str
+    when: Mapping[Parameter, Any]
+    """The arguments that move, and where to. Several move together, in any fixed ratio."""
+    to: "Mapping[str, Any] | Line" = field(default_factory=dict)
+    """What steps tend to. A line stands for its own capacitance and air capacitance, which fix all else."""
+    like: Mapping[str, Any] = field(default_factory=dict)
+    """Asymptotes of steps: the ratio of the two tends to 1."""
+    models: Sequence[str] = ()
+    """The models that it holds for: all of them by default."""
+    layers: int = 1
+
+
 @dataclass(frozen=True, eq=False)
 class Line:
     """C/ε0 = air + (eps_r − 1) × substrate, where both are written in quadrilaterals' capacitances."""
@@ -42,6 +58,8 @@ class Line:
     section: CrossSection | None = None
     """The conductors and walls, for the field solvers and the drawings. The layers are added to it."""
     thickness: Thickness | None = None
+    limits: Sequence[Tends] = ()
+    """Claims that tie the line to others and to known values."""
     _worked_out: dict[tuple[str, int], Model] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:

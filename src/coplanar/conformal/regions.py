@@ -6,7 +6,7 @@ import sympy as sp
 from sympy import I, oo, pi
 
 from coplanar.conformal.domain import Domain
-from coplanar.conformal.elliptic import BoxSn
+from coplanar.conformal.elliptic import BoxModulus, BoxSn
 from coplanar.conformal.products import Factor, Kind
 from coplanar.conformal.symbols import z
 
@@ -29,8 +29,13 @@ class Region:
         x, depth = coordinates(point)
         if x == -oo and self.map.func == sp.exp:
             return sp.S.Zero
-        if x.is_infinite or depth.is_infinite or (self.map.has(BoxSn) and x == 0 and depth == self.depth):
+        if x.is_infinite or depth.is_infinite:
             return oo
+        if self.map == BoxSn(z, self.right, self.depth) ** 2:
+            gamma = BoxModulus(self.depth / self.right)
+            corners = {(0, 0): 0, (self.right, 0): 1, (self.right, self.depth): gamma**-2, (0, self.depth): oo}
+            if (x, depth) in corners:
+                return sp.sympify(corners[x, depth])
         return self.map.xreplace({z: point}).replace(
             lambda node: node.func in (sp.cosh, sp.exp),
             lambda node: node.func(sp.expand(node.args[0]) if node.has(I) else sp.factor_terms(node.args[0])),
@@ -50,6 +55,7 @@ class Region:
         if oo in (abs(x), abs(y), x_depth, y_depth):
             return []
         kind: Kind
+        scale: tuple[sp.Expr, ...]
         if outer == z and power in (1, 2):
             kind, scale = "length", ()
         elif outer.func == sp.cosh and power == 2:
