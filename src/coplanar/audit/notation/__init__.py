@@ -1,0 +1,28 @@
+"""The reader of printed formulas: text, to tokens, to a tree that keeps its places in the text, to sympy."""
+
+from coplanar.audit.notation.errors import NotationError
+from coplanar.audit.notation.names import Name, name_latex
+from coplanar.audit.notation.reader import (
+    Display,
+    Equation,
+    Side,
+    canonical_name,
+    defined_names,
+    read_condition,
+    read_display,
+    read_expression,
+)
+
+__all__ = [
+    "Display",
+    "Equation",
+    "Name",
+    "NotationError",
+    "Side",
+    "canonical_name",
+    "defined_names",
+    "name_latex",
+    "read_condition",
+    "read_display",
+    "read_expression",
+]
