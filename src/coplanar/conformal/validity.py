@@ -133,7 +133,7 @@ def places(scope: str, whole: Mapping[str, Any], layers: Sequence[tuple[Any, Any
     if scope == "line":
         return [(dict(whole), True)]
     found = []
-    depth = sheet = series = np.float64(0)
+    depth = sheet = series = np.zeros(())
     for (thickness, above), below in zip(layers, [*(eps_r for _, eps_r in layers[1:]), 1.0], strict=True):
         finite = np.isfinite(thickness)
         thickness = np.where(finite, thickness, 1.0)

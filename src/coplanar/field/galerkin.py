@@ -61,14 +61,16 @@ def solve(layout: Layout, tolerance: float) -> Solution:
         with np.errstate(under="ignore"):
             matrices = _energy_matrices(layout, row, aim)
         try:
-            energies, errors = zip(*(_least_energy(matrix, row, layout) for matrix in matrices), strict=True)
+            energies, truncation, rounding = np.array([_least_energy(matrix, row, layout) for matrix in matrices]).T
         except np.linalg.LinAlgError:
             break
         # The contour's quadrature and the far walls are each set to cost less than a hundredth of the aim.
-        error = max(errors) + aim / 30
+        error = max(truncation) + max(rounding) + aim / 30
         if error <= tolerance:
             scale = EPS0 * (2 if layout.mirror else 1)
-            return Solution(scale * energies[0], scale * energies[-1], error, "galerkin")
+            return Solution(float(scale * energies[0]), float(scale * energies[-1]), float(error), "galerkin")
+        if max(rounding) > tolerance:
+            break
     reached = f"; it reaches {error:.1g}" if error < 1 else ""
     raise OutOfReach(f"rounding keeps the field solver from {tolerance:g} on lengths so far apart{reached}")
 
@@ -217,8 +219,8 @@ def _real_product(rows: NDArray, weights: NDArray, columns: NDArray) -> NDArray:
     return (rows * weights[:, None]).conj().view(float) @ columns.view(float).T
 
 
-def _least_energy(lower: NDArray, row: _Row, layout: Layout) -> tuple[float, float]:
-    """The least energy and its relative error: what each panel's last polynomial gained, plus rounding."""
+def _least_energy(lower: NDArray, row: _Row, layout: Layout) -> tuple[float, float, float]:
+    """The least energy, the share that the panels' last polynomials took off, and the share that is rounding."""
     terms = np.array(row.terms)
     ends = np.cumsum(terms)[terms > 0]
     firsts, lasts = ends - terms[terms > 0], ends - 1
@@ -248,4 +250,4 @@ def _least_energy(lower: NDArray, row: _Row, layout: Layout) -> tuple[float, flo
     coarser = np.linalg.solve(compliance, np.pad(voltages, (0, len(lasts))))[:count] @ voltages
     field = np.abs(responses[:, :count] @ charges)
     rounding = np.finfo(float).eps * (4 * field @ np.abs(matrix) @ field / energy + 0.1 / layout.narrowest)
-    return float(energy), float(abs(coarser / energy - 1) + rounding)
+    return energy, abs(coarser / energy - 1), rounding
