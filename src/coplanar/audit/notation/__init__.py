@@ -11,6 +11,7 @@ from coplanar.audit.notation.reader import (
     read_condition,
     read_display,
     read_expression,
+    without_powers,
 )
 
 __all__ = [
@@ -25,4 +26,5 @@ __all__ = [
     "read_condition",
     "read_display",
     "read_expression",
+    "without_powers",
 ]

@@ -38,7 +38,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     def likeness(other: str) -> float:
         ours, theirs = (name.lower().replace("_o", "_0").replace("_", "") for name in (word, other))
         matcher = difflib.SequenceMatcher(None, ours, theirs)
-        return matcher.ratio() + 0.2 * (word[:1] == other[:1] != "\\")
+        return (matcher.ratio() + matcher.quick_ratio()) / 2 + 0.2 * (word[:1] == other[:1] != "\\")
 
     nearest = max(sorted(known), key=likeness, default=None)
     return f"; did you mean {nearest}?" if nearest and likeness(nearest) >= 0.5 else ""

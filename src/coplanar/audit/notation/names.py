@@ -38,10 +38,11 @@ def name_latex(name: str) -> str:
     accent, covered, base, subscript, superscript, primes = parts.groups()
     if accent:
         base = f"\\{accent.replace('bar', 'overline')}{{{' '.join(map(name_latex, covered.split()))}}}"
-    for mark, script in (("_", subscript), ("^", superscript)):
-        if script:
-            base += mark + (script if len(script) == 1 and script.isascii() else f"{{{script}}}")
-    text = f"{{{base}}}{primes}" if superscript and primes else base + primes
+    below, above = (
+        mark + (script if len(script) == 1 and script.isascii() else f"{{{script}}}") if script else ""
+        for mark, script in (("_", subscript), ("^", superscript))
+    )
+    text = base + below + primes + above
     return re.sub(r" (?![A-Za-z])", "", "".join(_COMMANDS.get(letter, letter) for letter in text))
 
 

@@ -1,5 +1,6 @@
 """Displays, expressions and conditions, from text to sympy."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -60,6 +61,11 @@ def defined_names(text: str) -> list[str]:
             for indices in _each_index(statement):
                 names += [found.at_index(*pair).name for pair in indices.items()] or [found.name]
     return list(dict.fromkeys(names))
+
+
+def without_powers(names: Collection[str]) -> set[str]:
+    """`names` without those such as k^2 that are a power of another among them: k^2 = ... then states an identity."""
+    return {name for name in names if (base := re.sub(r"\^\d+", "", name)) == name or base not in names}
 
 
 def read_display(text: str, names: Collection[str], *, elliptic: str = "modulus") -> Display:

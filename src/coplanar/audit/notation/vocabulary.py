@@ -24,10 +24,11 @@ HYPERBOLIC = tuple(f"{name}h" for name in CIRCULAR)
 INVERTIBLE = ("sin", "cos", "tan", "cot", "sinh", "cosh", "tanh", "coth")
 JACOBI = ("sn", "cn", "dn", "sd", "cd", "sc", "ns", "nc", "nd", "ds", "dc", "cs")
 
+# A bar after a function says that it takes the parameter m, as in F(φ | m), whatever the paper's convention.
 FUNCTIONS = (
     {name: name for name in (*CIRCULAR, *HYPERBOLIC, "sn", "cn", "dn", "exp", "ln", "log", "log10", "sqrt", "abs")}
     | {prefix + name: f"a{name}" for name in INVERTIBLE for prefix in ("a", "ar", "arc")}
-    | {"cosec": "csc", "cosech": "csch", "min": "min", "max": "max"}
+    | {"cosec": "csc", "cosech": "csch", "min": "min", "max": "max", "ellipk": "K|"}
 )
 FUNCTIONS |= {name.capitalize(): meaning for name, meaning in FUNCTIONS.items() if len(name) > 2} | {"Ln": "ln"}
 # In italics these are products such as s·h, so they count only as commands or in upright type.
@@ -52,12 +53,13 @@ INEQUALITIES = ("<", "≤", ">", "≥", "≠", "→")
 RELATIONS = (*EQUALITIES, *INEQUALITIES)
 BRACKETS = {"(": ")", "[": "]", "{": "}", "⦃": "⦄", "⌊": "⌋", "⟨": "⟩", "cases": "end"}
 """By token kind: ⦃ is a printed brace, ⌊ a bar known to open, and ⟨ the `\\left.` of an evaluation bar."""
+GROUPS = ("(", "[", "{", "⦃")
 CLOSERS = frozenset(BRACKETS.values())
 
 SYMBOLS = (
     {symbol: symbol for symbol in "+-*/^_()[]{}|,;.:&=<>≈≤≥≠→√…∈"}
     | _each(r"− – ‐ ‑ ‒", "-")
-    | _each(r"\cdot \times \ast \centerdot \bullet \cdotp × · ⋅ ∙ • ∗", "*")
+    | _each(r"\cdot \times \ast \star \centerdot \bullet \cdotp × · ⋅ ∙ • ∗", "*")
     | _each(r"\div \slash ÷ ∕ ⁄", "/")
     | _each("**", "^")
     | _each(r"== := \equiv \coloneqq \triangleq ≡ ≔ ≜", "=")

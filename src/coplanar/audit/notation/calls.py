@@ -1,0 +1,161 @@
+"""The grammar of functions: their powers, inverses and arguments, with or without brackets."""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING
+
+from coplanar.audit.notation import vocabulary as words
+from coplanar.audit.notation.names import closing
+from coplanar.audit.notation.tokens import Token
+from coplanar.audit.notation.tree import Node, joined
+
+if TYPE_CHECKING:
+    from coplanar.audit.notation.grammar import Parser
+
+_LATER_ARGUMENT = re.compile(r"(?:(?:/|\}\{)K'?)?[})]*\([^-+()]*\)")
+_ARGUMENT_COUNTS = {"F": 2, "min": 2, "max": 2} | dict.fromkeys(words.JACOBI, 2)
+
+
+def _after_primes(parser: Parser) -> tuple[str, int]:
+    """K, E or F with its prime, and the place after them."""
+    is_primed = parser.tokens[parser.place + 1].kind == "'"
+    return parser.token.text + "'" * is_primed, parser.place + 1 + is_primed
+
+
+def elliptic_integral(parser: Parser) -> Node | None:
+    first, (function, end) = parser.token, _after_primes(parser)
+    bracket = closing(parser.tokens, end + 1) + 1 if parser.tokens[end].kind == "^" else end
+    if parser.tokens[min(bracket, len(parser.tokens) - 1)].kind == "{":
+        bracket += 1  # K{\left(k\right)}
+    opens = parser.tokens[min(bracket, len(parser.tokens) - 1)].kind in ("(", "[", "⦃")
+    if not opens or function == "F'" or (first.text != "K" and first.text in parser.names):
+        return None
+    if function in parser.names:
+        parser.notes.append(f"{function} before a bracket is read as the elliptic integral, not as the symbol")
+    parser.place = end
+    return call(parser, function, first)
+
+
+def ratio_of_integrals(parser: Parser, first: Token) -> Node | None:
+    r"""\frac{K}{K'}(k), with one argument for both."""
+    ahead = parser.tokens[parser.place : parser.place + 8]
+    written = "".join(token.text for token in ahead)
+    if written not in ("{K}{K'}(", "{K'}{K}(") or "K" in parser.names:
+        return None
+    parser.place += len(ahead) - 1
+    argument = parser.group().children
+    middle = written.index("}")
+    spans = (ahead[1].start, ahead[middle - 1].end), (ahead[middle + 2].start, ahead[-3].end)
+    functions = written[1:-2].split("}{")
+    parts = tuple(Node("call", span, argument, name, span) for span, name in zip(spans, functions, strict=True))
+    return Node("quotient", parser.since(first), parts, "frac", (first.start, first.end))
+
+
+def bare_elliptic_integral(parser: Parser) -> Node:
+    """K and K' with no argument, as in a range beside K(k)/K'(k)."""
+    first, (function, end) = parser.token, _after_primes(parser)
+    following = parser.tokens[end]
+    if first.text != "K" or following.kind == "_" or (following.kind in ("letter", "digit") and not following.gap):
+        raise parser.undeclared()
+    span = first.start, parser.tokens[end - 1].end
+    if _LATER_ARGUMENT.match("".join(token.text for token in parser.tokens[end : end + 16])):
+        raise parser.error("give each integral its modulus, as in K(k)/K'(k)", span)
+    moduli = {node.value.rstrip("'") if isinstance(node.value, str) else None for node in parser.moduli} or {"k"}
+    modulus = moduli.pop()
+    if moduli or modulus not in parser.names:
+        raise parser.error(f"{function} has no modulus here: write it, as in {function}(k)", span)
+    parser.place = end
+    parser.notes.append(f"{function} with no argument is read as {function}({modulus})")
+    return Node("call", span, (Node("name", (span[1], span[1]), value=modulus),), function, span)
+
+
+def call(parser: Parser, function: str, first: Token) -> Node:
+    mark = parser.since(first)
+    base = _logarithm_base(parser) if function == "log" else None
+    caret = parser.take("^")
+    power = None
+    if caret:
+        sign = parser.take("-")
+        power = parser.signed(sign, parser.tex_argument())
+    is_inverse = bool(power and power.bare.kind == "minus" and power.bare.children[0].value == 1)
+    if is_inverse and function not in (*words.INVERTIBLE, "sn"):
+        raise parser.error(f"{function} to the power −1 may be an inverse or a reciprocal", parser.since(first))
+    arguments, separator = _arguments(parser, function, first)
+    span = parser.since(first)
+    if len(arguments) != _ARGUMENT_COUNTS.get(function, 1):
+        if function in (*words.JACOBI, "F") and len(arguments) == 1:
+            raise parser.error(f"{function} has no modulus here: write it, as in {function}(u, k)", span)
+        raise parser.error(f"{function} cannot take {len(arguments)} argument{'s' * (len(arguments) > 1)}", span)
+    if function in ("K", "K'"):
+        parser.moduli.append(arguments[0].bare)
+    if function == "sqrt":
+        node = Node("root", span, (Node("group", (mark[1], span[1]), tuple(arguments), "("),), mark=mark)
+    else:
+        name = f"a{function}" if is_inverse else function
+        node = Node("call", span, (*arguments, *filter(None, [base])), name + "|" * (separator == "|"), mark)
+    if caret and power and not is_inverse:
+        return Node("power", span, (node, power), mark=(caret.start, caret.end))
+    return node
+
+
+def _logarithm_base(parser: Parser) -> Node | None:
+    if parser.take("_"):
+        return parser.number() if parser.token.kind == "digit" else parser.tex_argument()
+    parser.notes.append("log is read as the natural logarithm")
+    return None
+
+
+def _arguments(parser: Parser, function: str, first: Token) -> tuple[list[Node], str]:
+    opener = parser.token
+    is_wrapped = opener.kind == "{" and parser.tokens[parser.place + 1].kind in words.GROUPS
+    if is_wrapped and closing(parser.tokens, parser.place + 1) + 1 == closing(parser.tokens, parser.place):
+        parser.place += 1
+        found = _arguments(parser, function, first)
+        parser.expect("}")
+        return found
+    if not parser.take(*words.GROUPS):
+        return [_unbracketed_argument(parser, function, first)], ""
+    outer, parser.bar_closes = parser.bar_closes, function in (*words.JACOBI, "F")
+    arguments, separator = [parser.sum()], ""
+    if over := parser.take("over"):
+        parts = arguments[0], parser.sum()
+        arguments = [Node("quotient", (parts[0].span[0], parts[1].span[1]), parts, "over", (over.start, over.end))]
+    while function in _ARGUMENT_COUNTS and (mark := parser.take(",", ";", "|")):
+        separator = mark.kind
+        arguments.append(parser.sum())
+    parser.expect(words.BRACKETS[opener.kind])
+    parser.bar_closes = outer
+    return arguments, separator
+
+
+def _starts_function(parser: Parser) -> bool:
+    is_integral = parser.token.text == "K" and parser.tokens[_after_primes(parser)[1]].kind in words.GROUPS
+    return is_integral or parser.token.kind in ("int", "sum", "prod") or bool(parser.function_word())
+
+
+def _unbracketed_argument(parser: Parser, function: str, first: Token) -> Node:
+    """sinh πa/2h takes all of πa/2h. The argument ends at a sign, a bracket or another function."""
+    factors = [parser.signed(parser.take("-"), parser.factor())]
+    is_plain = True
+    while True:
+        if parser.starts_factor() and parser.token.kind not in words.GROUPS and not _starts_function(parser):
+            if parser.place in parser.differentials:
+                break
+            factors.append(parser.juxtaposed(factors[-1]))
+        elif parser.token.kind in ("(", "[") and factors[-1].kind in ("constant", "number") and function != "ln":
+            factors.append(parser.juxtaposed(factors[-1]))
+        elif parser.token.kind == "/" and function not in ("ln", "log", "log10", "sqrt"):
+            parser.place += 1
+            ends = _starts_function(parser)
+            parser.place -= 1
+            if ends:
+                break
+            factors = parser.divided(factors)
+        else:
+            break
+        is_plain = False
+    argument = joined("product", factors)
+    if not is_plain or parser.token.kind in ("/", "*", *words.GROUPS):
+        parser.notes.append(f"the argument of {function} is read as {parser.quote(argument.span)}")
+    return argument
