@@ -2,7 +2,10 @@
 
 from sympy import I, oo
 
-from coplanar.conformal import CrossSection, HalfStrip, Line, Quadrant, Quadrilateral, Rival, Thickness, h, s, w
+from coplanar.conformal import CrossSection, HalfStrip, Line, Quadrant, Quadrilateral, Rival, Tends, Thickness
+from coplanar.conformal.line import THICK_SUBSTRATE
+from coplanar.conformal.symbols import eps0, eps_r, eta0, h, s, w
+from coplanar.derivations.cpw import cpw
 
 a, b = s / 2, s / 2 + w
 
@@ -19,6 +22,8 @@ dual_air = Quadrilateral(Quadrant(), signal=(0, a), ground=(b, oo), name="dual_a
 dual_slab = Quadrilateral(HalfStrip(h), signal=(0, a), ground=(b, oo))
 dual_filling = dual_slab.capacitance / (2 * dual_air.capacitance)
 
+dual_z0 = cpw.model()["z0"].xreplace({w: s, s: w, eps_r: 1})
+
 cps = Line(
     name="cps",
     title="Coplanar strips",
@@ -32,4 +37,24 @@ cps = Line(
     },
     section=CrossSection(signal=((a, b),), ground=((-b, -a),)),
     thickness=Thickness(air.capacitance, strips=(w,), gap=s, gaps=1),
+    limits=[
+        THICK_SUBSTRATE,
+        Tends("On a thick substrate every modulus is that of air", when={h: oo}, to={"k_substrate": a / b}),
+        Tends(
+            "A thin film carries its field straight across the gap",
+            when={h: 0},
+            to={"k_substrate": 1, "eps_eff": 1},
+            like={"substrate_capacitance": eps0 * (eps_r - 1) * h / s},
+            models=["conformal"],
+        ),
+        Tends("A thin film leaves no trace", when={h: 0}, to={"eps_eff": 1}, models=["duality"]),
+        Tends(
+            "The grounded back makes two plate capacitors in series",
+            when={h: 0},
+            to={"k_substrate": 0, "eps_eff": oo},
+            like={"substrate_capacitance": eps0 * (eps_r - 1) * w / (2 * h)},
+            models=["sinh"],
+        ),
+        Tends("In air, Z Z' = eta0^2/4 with the dual CPW", when={eps_r: 1}, to={"z0": eta0**2 / (4 * dual_z0)}),
+    ],
 )

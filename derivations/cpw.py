@@ -2,7 +2,9 @@
 
 from sympy import oo
 
-from coplanar.conformal import CrossSection, HalfStrip, Line, Quadrant, Quadrilateral, Thickness, h, s, w
+from coplanar.conformal import CrossSection, HalfStrip, Line, Quadrant, Quadrilateral, Tends, Thickness
+from coplanar.conformal.line import THICK_SUBSTRATE
+from coplanar.conformal.symbols import eps0, eps_r, h, s, w
 
 a, b = w / 2, w / 2 + s
 
@@ -19,4 +21,13 @@ cpw = Line(
     layered=True,
     section=CrossSection(signal=((-a, a),), ground=((-oo, -b), (b, oo))),
     thickness=Thickness(4 * air.capacitance, strips=(w,), gap=s, gaps=2),
+    limits=[
+        THICK_SUBSTRATE,
+        Tends(
+            "A thin film carries its field straight across both gaps",
+            when={h: 0},
+            to={"eps_eff": 1},
+            like={"substrate_capacitance": 2 * eps0 * (eps_r - 1) * h / s},
+        ),
+    ],
 )

@@ -2,7 +2,9 @@
 
 from sympy import I, oo
 
-from coplanar.conformal import Cavity, CrossSection, HalfStrip, Line, Quadrant, Quadrilateral, Thickness, h, s, w
+from coplanar.conformal import Cavity, CrossSection, HalfStrip, Line, Quadrant, Quadrilateral, Tends, Thickness
+from coplanar.conformal.line import THICK_SUBSTRATE
+from coplanar.conformal.symbols import eps0, eps_r, h, s, w
 
 a, b = w / 2, w / 2 + s
 
@@ -18,4 +20,13 @@ cpw_backed = Line(
     substrate=2 * below.capacitance,
     section=CrossSection(signal=((-a, a),), ground=((-oo, -b), (b, oo)), lower=Cavity(height=h)),
     thickness=Thickness(4 * above.capacitance, strips=(w,), gap=s, gaps=2),
+    limits=[
+        THICK_SUBSTRATE,
+        Tends(
+            "A thin substrate makes a plate capacitor",
+            when={h: 0},
+            to={"eps_eff": eps_r},
+            like={"capacitance": eps0 * eps_r * w / h},
+        ),
+    ],
 )

@@ -1,6 +1,11 @@
 """Coplanar waveguide whose two grounds are strips, each `ground` wide."""
 
-from coplanar.conformal import CrossSection, HalfStrip, Line, Quadrant, Quadrilateral, Thickness, h, length, s, w
+from sympy import oo
+
+from coplanar.conformal import CrossSection, HalfStrip, Line, Quadrant, Quadrilateral, Tends, Thickness
+from coplanar.conformal.line import THICK_SUBSTRATE
+from coplanar.conformal.symbols import h, length, s, w
+from coplanar.derivations.cpw import cpw
 
 ground = length("ground", "the width of each ground strip")
 a, b, c = w / 2, w / 2 + s, w / 2 + s + ground
@@ -18,4 +23,5 @@ cpw_finite_ground = Line(
     layered=True,
     section=CrossSection(signal=((-a, a),), ground=((-c, -b), (b, c))),
     thickness=Thickness(4 * air.capacitance, strips=(w, ground), gap=s, gaps=2),
+    limits=[THICK_SUBSTRATE, Tends("Wide grounds give cpw", when={ground: oo}, to=cpw)],
 )

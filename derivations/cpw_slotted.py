@@ -1,8 +1,11 @@
 """Coplanar waveguide with a slot along the middle of its strip."""
 
-from sympy import oo
+from sympy import log, oo, pi
 
-from coplanar.conformal import CrossSection, HalfStrip, Line, Quadrant, Quadrilateral, Rival, h, length, s, w
+from coplanar.conformal import CrossSection, HalfStrip, Line, Quadrant, Quadrilateral, Rival, Tends
+from coplanar.conformal.line import THICK_SUBSTRATE
+from coplanar.conformal.symbols import eps0, eps_r, h, length, s, w
+from coplanar.derivations.cpw import cpw
 
 slot = length("slot", "the full width of the slot in the strip", may_be_zero=True)
 edge, a, b = slot / 2, w / 2, w / 2 + s
@@ -31,4 +34,15 @@ cpw_slotted = Line(
         )
     },
     section=CrossSection(signal=((-a, -edge), (edge, a)), ground=((-oo, -b), (b, oo))),
+    limits=[
+        THICK_SUBSTRATE,
+        Tends("A closed slot gives cpw", when={slot: 0}, to=cpw),
+        Tends("A slot as wide as the strip removes the capacitance", when={slot: w}, to={"capacitance": 0}),
+        Tends(
+            "What is left acts as two thin wires, whose capacitance fades only logarithmically",
+            when={slot: w},
+            like={"capacitance": 2 * pi * eps0 * (eps_r + 1) / log(32 * s * (s + w) / (w * (w - slot)))},
+            models=["conformal"],
+        ),
+    ],
 )

@@ -1,8 +1,9 @@
 """Suspended coplanar waveguide: a grounded cavity above the metal, and another below that holds the substrate."""
 
-from sympy import I, oo
+from sympy import I, oo, pi, sinh, tanh
 
-from coplanar.conformal import Cavity, CrossSection, Line, Quadrilateral, Rectangle, h, length, s, w
+from coplanar.conformal import Cavity, CrossSection, Line, Quadrilateral, Rectangle, Tends, h, length, s, w
+from coplanar.derivations.cpw import cpw
 
 upper_width = length("upper_width", "the full width of the upper cavity")
 upper_height = length("upper_height", "the height of the lid above the metal")
@@ -33,4 +34,24 @@ cpw_suspended = Line(
         upper=Cavity(upper_width, upper_height),
         lower=Cavity(lower_width, lower_height),
     ),
+    limits=[
+        Tends(
+            "A wide upper cavity gives the tanh modulus",
+            when={upper_width: oo},
+            to={"k_upper": tanh(pi * a / (2 * upper_height)) / tanh(pi * b / (2 * upper_height))},
+        ),
+        Tends(
+            "A wide lower cavity gives the tanh modulus, and the sinh modulus in the substrate",
+            when={lower_width: oo},
+            to={
+                "k_lower": tanh(pi * a / (2 * lower_height)) / tanh(pi * b / (2 * lower_height)),
+                "k_substrate": sinh(pi * a / (2 * h)) / sinh(pi * b / (2 * h)),
+            },
+        ),
+        Tends(
+            "A large box gives cpw",
+            when={upper_width: oo, upper_height: oo, lower_width: oo, lower_height: oo},
+            to=cpw,
+        ),
+    ],
 )

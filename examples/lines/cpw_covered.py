@@ -2,7 +2,8 @@
 
 from sympy import I, oo
 
-from coplanar.conformal import Cavity, CrossSection, HalfStrip, Line, Quadrant, Quadrilateral, h, length, s, w
+from coplanar.conformal import Cavity, CrossSection, HalfStrip, Line, Quadrant, Quadrilateral, Tends, h, length, s, w
+from coplanar.derivations.cpw import cpw
 
 cover = length("cover", "the height of the cover above the metal")
 a, b = w / 2, w / 2 + s
@@ -22,4 +23,5 @@ cpw_covered = Line(
     substrate=2 * slab.capacitance,
     layered=True,
     section=CrossSection(signal=((-a, a),), ground=((-oo, -b), (b, oo)), upper=Cavity(height=cover)),
+    limits=[Tends("A far cover gives cpw", when={cover: oo}, to=cpw)],
 )

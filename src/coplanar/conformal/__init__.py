@@ -1,6 +1,6 @@
 """The vocabulary that lines are written in."""
 
-from coplanar.conformal.line import Line, Rival, Tends
+from coplanar.conformal.line import THICK_SUBSTRATE, Line, Rival, Tends
 from coplanar.conformal.quadrilateral import Quadrilateral
 from coplanar.conformal.regions import HalfPlane, HalfStrip, Quadrant, Rectangle, Strip
 from coplanar.conformal.symbols import eps0, eps_r, eta0, h, length, s, w
@@ -8,6 +8,7 @@ from coplanar.conformal.thickness import Thickness
 from coplanar.geometry.section import Cavity, CrossSection
 
 __all__ = [
+    "THICK_SUBSTRATE",
     "Cavity",
     "CrossSection",
     "HalfPlane",

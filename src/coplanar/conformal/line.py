@@ -40,6 +40,14 @@ class Tends:
     """The models that it holds for: all of them by default."""
     layers: int = 1
 
+    def __post_init__(self) -> None:
+        if not self.when or not (self.to or self.like):
+            raise ValueError(f"the limit {self.title!r} needs `when`, and `to` or `like`")
+
+
+THICK_SUBSTRATE = Tends("A thick substrate holds half the field", when={h: sp.oo}, to={"eps_eff": (eps_r + 1) / 2})
+"""The claim that every line makes that is open above and below."""
+
 
 @dataclass(frozen=True, eq=False)
 class Line:
@@ -66,6 +74,13 @@ class Line:
         for name in (self.name, *self.rivals):
             if not (name.isascii() and name.isidentifier()):
                 raise ValueError(f"{name!r} cannot name a line or a model: use letters, digits and underscores")
+        if DEFAULT_MODEL in self.rivals or "field" in self.rivals:
+            raise ValueError(f"a rival cannot be called {DEFAULT_MODEL!r} or 'field': those models exist already")
+        if not all(isinstance(argument, Parameter) for argument in self.lengths):
+            raise ValueError("each of a line's lengths must be w, s or a symbol made by `length`")
+        names = [argument.name for argument in (*self.lengths, h, eps_r)]
+        if len(set(names)) < len(names):
+            raise ValueError(f"the arguments {', '.join(names)} repeat a name: h and eps_r are added to every line")
 
     @property
     def domain(self) -> Domain:

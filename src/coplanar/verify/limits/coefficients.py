@@ -1,0 +1,112 @@
+"""The coefficients of a series: tidying them, and telling whether one vanishes and which sign it has."""
+
+import random
+from functools import lru_cache
+
+import mpmath as mp
+import sympy as sp
+
+from coplanar.conformal import elliptic
+from coplanar.conformal.evaluate import walk
+from coplanar.conformal.symbols import CONSTANTS
+from coplanar.verify.limits.series import Undecided
+
+X = sp.Symbol("_x", positive=True)
+"""The variable that goes to infinity."""
+
+_POSITIVE = (elliptic.KRatio, elliptic.FRatio, elliptic.EllipticK, elliptic.EllipticE, elliptic.Theta)
+_LARGEST_TO_FACTOR = 300
+
+
+@lru_cache(maxsize=8192)
+def tidy(node: sp.Expr) -> sp.Expr:
+    """Factor the rational parts and merge exponentials, so that equal things look alike and cancel."""
+    if node.is_Atom or not isinstance(node, sp.Expr):
+        return node
+    if not node.has(sp.Function) and all(power.exp.is_Integer for power in node.atoms(sp.Pow)):
+        return sp.factor(node)
+    node = node.func(*map(tidy, node.args))
+    if node.is_Mul:
+        exponents = [factor.args[0] for factor in node.args if factor.func == sp.exp]
+        if len(exponents) > 1:
+            others = (factor for factor in node.args if factor.func != sp.exp)
+            return sp.Mul(sp.exp(tidy(sp.Add(*exponents))), *others)
+    return node
+
+
+def factored(node: sp.Expr) -> sp.Expr:
+    """Factor it as a whole, with each function call left as it is, where that makes it no longer."""
+    node = tidy(node)
+    if sp.count_ops(node) > _LARGEST_TO_FACTOR:
+        return node
+    hidden = {call: sp.Symbol(f"_f{i}", positive=True) for i, call in enumerate(sp.ordered(node.atoms(sp.Function)))}
+    result = sp.factor(node.xreplace(hidden)).xreplace({symbol: call for call, symbol in hidden.items()})
+    return min(result, node, key=sp.count_ops)
+
+
+def logs_merged(node: sp.Expr) -> sp.Expr:
+    """ln(s) + ln(4/w) as ln(4s/w), whose argument has no dimension."""
+
+    def merged(total: sp.Expr) -> sp.Expr:
+        logs = [term.as_coeff_Mul() for term in total.args if term.as_coeff_Mul()[1].func == sp.log]
+        if len(logs) < 2:
+            return total
+        weight = max(abs(number) for number, _ in logs)
+        product = sp.Mul(*(sp.powdenest(log.args[0] ** (number / weight)) for number, log in logs))
+        return total - sp.Add(*(number * log for number, log in logs)) + weight * sp.log(tidy(product))
+
+    return node.replace(lambda part: part.is_Add, merged)
+
+
+def constant_sign(coefficient: sp.Expr) -> int:
+    """The sign of a coefficient that does not move, which must be the same all over the domain."""
+    for form in (coefficient, factored(coefficient)):
+        positive = {call: sp.Dummy(positive=True) for call in form.atoms(*_POSITIVE)}
+        positive |= {call: sp.Dummy(positive=True) for call in form.atoms(sp.tanh) if call.args[0].is_positive}
+        form = form.xreplace(positive)
+        if form.is_extended_positive or form.is_extended_negative:
+            return 1 if form.is_extended_positive else -1
+    raise Undecided("its sign depends on the other arguments, or cannot be shown")
+
+
+@lru_cache(maxsize=8192)
+def seems_zero(coefficient: sp.Expr) -> bool:
+    """Whether it is only rounding at three unrelated points: a value that shrinks as the precision grows."""
+    if coefficient.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
+        raise Undecided("a function has no expansion there")
+    if coefficient.is_Atom:
+        return bool(coefficient == 0)
+    if coefficient.is_Mul:
+        return any(map(seems_zero, coefficient.args))
+    if coefficient.is_Pow:
+        if seems_zero(coefficient.base) and not coefficient.exp.is_positive:
+            raise Undecided("a function has no expansion there")
+        return seems_zero(coefficient.base)
+    for seed in range(3):
+        coarse, fine = (abs(_sample(coefficient, seed, digits)) for digits in (30, 60))
+        if fine > coarse * 1e-15 and coarse:
+            return False
+        if not coarse and fine > 1e-45:
+            return False
+    return True
+
+
+def _sample(coefficient: sp.Expr, seed: int, digits: int) -> mp.mpf:
+    with mp.workdps(digits):
+        known = {
+            symbol: mp.mpf(random.Random(f"{symbol.name} {seed}").uniform(1, 1.5)) * (3 if symbol == X else 1)
+            for symbol in coefficient.free_symbols - CONSTANTS.keys()
+        }
+        try:
+            value = walk(coefficient, known)
+        except (ArithmeticError, ValueError, TypeError) as error:
+            raise Undecided(f"a coefficient has no value: {error}") from None
+    if not mp.isfinite(value):
+        raise Undecided("a function has no expansion there")
+    return value
+
+
+def vanishes_by_parity(call: sp.Expr) -> bool:
+    """θ1 is odd and θ4 is even."""
+    function, order = (call.function, call.orders[1]) if isinstance(call, elliptic.Slope) else (call.func, 0)
+    return bool(function == elliptic.Theta and call.args[1] == 0 and (call.args[0] == 1) == (order % 2 == 0))
