@@ -1,12 +1,45 @@
-"""Maps the three top-level folders into the package."""
+"""Maps the three top-level folders into the package, and builds the C kernels where there is a compiler."""
 
-from setuptools import find_namespace_packages, setup
+import os
+import runpy
+from pathlib import Path
+
+from setuptools import Extension, find_namespace_packages, setup
+from setuptools.command.build_ext import build_ext
 
 MAPPED = ["derivations", "codegen", "generated"]
+BINDING = Path("src/coplanar/design/binding.c")
+# Without the second and third, loops with a square root or a choice are not vectorised.
+FLAGS = ["-O3", "-fno-math-errno", "-fno-trapping-math", "-fvisibility=hidden", "-g0"]
 
-packages = find_namespace_packages("src", include=["coplanar*"], exclude=["*__pycache__*"])
+
+class BuildKernels(build_ext):
+    def build_extension(self, extension: Extension) -> None:
+        extension.extra_compile_args = [] if self.compiler.compiler_type == "msvc" else FLAGS
+        # A failed build must not leave an earlier one to be packed, nor may changed flags reuse it.
+        Path(self.get_ext_fullpath(extension.name)).unlink(missing_ok=True)
+        super().build_extension(extension)
+
+
+digest = runpy.run_path(str(BINDING.with_name("digest.py")))["source_digest"](Path("generated"), BINDING)
+kernels = Extension(
+    "coplanar._kernels",
+    sources=[path.as_posix() for path in [BINDING, *sorted(Path("generated/c").glob("*.c"))]],
+    include_dirs=["generated/c", "generated/binding"],
+    define_macros=[("COPLANAR_DIGEST", f"{digest}UL")],
+    libraries=[] if os.name == "nt" else ["m"],
+    py_limited_api=True,
+    optional=os.environ.get("COPLANAR_REQUIRE_C", "") in ("", "0"),
+)
+
+# The links to the mapped folders in src/coplanar are for static tools; an sdist has the folders themselves.
+own = find_namespace_packages("src", ["*__pycache__*", *(f"coplanar.{name}*" for name in MAPPED)], ["coplanar*"])
+mapped = [f"coplanar.{name}" for name in find_namespace_packages(".", ["*__pycache__*"], [f"{m}*" for m in MAPPED])]
 setup(
-    packages=packages,
+    packages=own + mapped,
     package_dir={"": "src", **{f"coplanar.{name}": name for name in MAPPED}},
-    package_data={"": ["*.toml", "*.json", "*.c", "*.h", "*.css", "*.js", "*.html", "py.typed"]},
+    package_data={"": ["*.toml", "*.json", "*.c", "*.h", "*.txt", "*.css", "*.js", "*.html", "py.typed"]},
+    ext_modules=[kernels],
+    cmdclass={"build_ext": BuildKernels},
+    options={"bdist_wheel": {"py_limited_api": "cp311"}},
 )

@@ -1,3 +1,55 @@
 """Derive, audit and generate the conformal-mapping formulas of coplanar transmission lines."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 __version__ = "0.1.0"
+
+__all__ = [
+    "Derivative",
+    "LineProperties",
+    "ValidityWarning",
+    "check",
+    "cps",
+    "cpw",
+    "cpw_backed",
+    "cpw_finite_ground",
+    "cpw_slotted",
+    "cpw_suspended",
+    "loss",
+    "medium",
+    "network",
+    "sensitivity",
+    "synthesize",
+    "taper",
+]
+
+if TYPE_CHECKING:
+    from coplanar.audit.check import check
+    from coplanar.design.circuits import medium, network, taper
+    from coplanar.design.derivatives import sensitivity
+    from coplanar.design.lines import cps, cpw, cpw_backed, cpw_finite_ground, cpw_slotted, cpw_suspended
+    from coplanar.design.loss import loss
+    from coplanar.design.results import Derivative, LineProperties, ValidityWarning
+    from coplanar.design.synthesis import synthesize
+else:
+    # Every name loads on first use. So numeric use needs no sympy, and `coplanar generate` needs no generated code.
+    _HOMES = {
+        "audit.check": ["check"],
+        "design.circuits": ["medium", "network", "taper"],
+        "design.derivatives": ["sensitivity"],
+        "design.lines": [name for name in __all__ if name.startswith(("cps", "cpw"))],
+        "design.loss": ["loss"],
+        "design.results": ["Derivative", "LineProperties", "ValidityWarning"],
+        "design.synthesis": ["synthesize"],
+    }
+
+    def __getattr__(name: str) -> Any:
+        for home, names in _HOMES.items():
+            if name in names:
+                globals()[name] = getattr(import_module(f"{__name__}.{home}"), name)
+                return globals()[name]
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,52 @@
+"""Every polynomial in the generated code, fitted in mpmath. Coefficients run from the lowest power up."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import mpmath as mp
+
+from coplanar.conformal.evaluate import k_ratio
+
+_DIGITS = 60
+
+
+def _fit(function: Callable[[Any], Any], low: float, high: float, terms: int) -> tuple[float, ...]:
+    """Interpolation at Chebyshev points, which is within a small factor of the best polynomial."""
+    with mp.workdps(_DIGITS):
+        return tuple(float(coefficient) for coefficient in reversed(mp.chebyfit(function, [low, high], terms)))
+
+
+@cache
+def nome_series() -> tuple[float, ...]:
+    """P in −ln(nome) = −ln(x/8) − x² P(x²), where x = k²/(k² + 2k'²) ≤ 1/3."""
+
+    def remainder(square: Any) -> Any:
+        x = mp.sqrt(square)
+        return (-mp.log(x / 8) - mp.pi / k_ratio(2 * x / (1 - x))) / square
+
+    return _fit(remainder, 0, 1 / 9, 9)
+
+
+@cache
+def exp_series() -> tuple[float, ...]:
+    """P in exp(r) − 1 = r + r² P(r), for |r| ≤ ln(2)/2."""
+    return _fit(lambda r: mp.hyp1f1(1, 3, r) / 2, -0.3466, 0.3466, 11)
+
+
+@cache
+def log_series() -> tuple[float, ...]:
+    """P in ln((1 + s)/(1 − s)) = 2s + s³ P(s²), for |s| ≤ 3 − 2√2."""
+    return _fit(lambda square: 2 * (mp.atanh(mp.sqrt(square)) / mp.sqrt(square) - 1) / square, 0, 0.02944, 7)
+
+
+@cache
+def rough_log_series() -> tuple[float, ...]:
+    """ln(m) for 1 ≤ m ≤ 2, to 1e-3."""
+    return _fit(mp.log, 1, 2, 4)
+
+
+@cache
+def sin_series() -> tuple[float, ...]:
+    """P in sin(x) = x + x³ P(x²), for x up to π/2."""
+    return _fit(lambda square: (mp.sinc(mp.sqrt(square)) - 1) / square, 0, 2.4675, 8)

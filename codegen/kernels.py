@@ -1,0 +1,175 @@
+"""From a line to its kernels: every model, flat and thick, with gradients, and the slab that layers are summed from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from math import inf
+from typing import Literal
+
+import sympy as sp
+
+from coplanar.codegen.admission import admit, arguments_of
+from coplanar.codegen.differentiate import gradient
+from coplanar.codegen.graph import Graph, Node
+from coplanar.codegen.ratios import Lengths, part_ratio
+from coplanar.codegen.translate import translate
+from coplanar.conformal import Line
+from coplanar.conformal.line import DEFAULT_MODEL
+from coplanar.conformal.model import Model
+from coplanar.conformal.quadrilateral import Part
+from coplanar.conformal.symbols import CONSTANTS, eps_r, eta0, t
+from coplanar.geometry.arguments import Argument
+
+Form = Literal["value", "gradient", "slab"]
+_ETA0 = float(CONSTANTS[eta0])
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """One generated function. A "slab" gives Z0 in air and the filling factor of a slab h deep."""
+
+    line: Line
+    model: Model
+    form: Form
+    thick: bool
+    arguments: tuple[Argument, ...]
+    inputs: tuple[Node, ...]
+    one_if_valid: Node
+    """And NaN if not."""
+    outputs: Mapping[str, Node]
+    alarms: Mapping[str, Node] = field(default_factory=dict)
+    """Each is positive where the result deserves a warning. They are computed only for callers that ask."""
+
+    @property
+    def valid(self) -> Node:
+        return self.one_if_valid.operands[0]
+
+    @property
+    def name(self) -> str:
+        return self.name_as("" if self.form == "value" else self.form)
+
+    def name_as(self, form: str) -> str:
+        model = "" if self.model.name == DEFAULT_MODEL else self.model.name
+        thick = "thick" if self.thick else ""
+        suffixes = (thick, form) if form == "gradient" else (form, thick)
+        return "_".join(word for word in (self.line.name, model, *suffixes) if word)
+
+
+def kernels_of(line: Line) -> list[Kernel]:
+    forms: list[Form] = ["value", "slab", "gradient"] if line.layered else ["value", "gradient"]
+    return [
+        _kernel(line, line.model(name), form, thick)
+        for form in forms
+        for name in line.model_names
+        for thick in ((False, True) if line.thickness else (False,))
+    ]
+
+
+def _kernel(line: Line, model: Model, form: Form, thick: bool) -> Kernel:
+    graph = Graph()
+    symbols = [*model.domain.arguments, *([t] if thick else [])]
+    arguments = [*arguments_of(line), *([t.argument] if thick else [])]
+    if form == "slab":
+        del arguments[symbols.index(eps_r)], symbols[symbols.index(eps_r)]
+    valid, lengths = admit(graph, model.domain, symbols, arguments, floor_zeros=thick or form == "gradient")
+    inputs = tuple(graph.input(argument.name) for argument in arguments)
+
+    air = model.air
+    ratios = {part.symbol: part_ratio(part, lengths, part.name) for part in model.parts}
+    if thick:
+        air += _added_by_thickness(line, model, lengths, ratios)
+    filling = model.partials[0] / air
+
+    graph.section = "Capacitances, in units of eps0"
+    values = {**lengths.nodes, **ratios}
+    air_node = translate(air, graph, values).named("air_capacitance")
+    filling_node = translate(filling, graph, values).named("filling_factor")
+    if form == "slab":
+        outputs = {"air_z0": _ETA0 / air_node, "filling_factor": filling_node}
+    else:
+        eps_eff = (1 + (values[eps_r] - 1) * filling_node).named("permittivity")
+        z0 = (_ETA0 / (air_node * graph.apply("sqrt", eps_eff))).named("impedance")
+        outputs = {"z0": z0, "eps_eff": eps_eff}
+    if form == "gradient":
+        outputs |= _derivatives(air, filling, values, inputs, outputs)
+        return Kernel(line, model, form, thick, tuple(arguments), inputs, valid, outputs)
+
+    graph.section = "Where the result deserves a warning"
+    alarms = {}
+    if thick and line.thickness:
+        # The slack keeps t = w/5 quiet however it was rounded.
+        trusted = translate(sp.Min(*line.thickness.trusted), graph, values)
+        alarms["too_thick"] = values[t] - (1 + 1e-12) * trusted
+    return Kernel(line, model, form, thick, tuple(arguments), inputs, valid, outputs, alarms)
+
+
+def _added_by_thickness(line: Line, model: Model, lengths: Lengths, ratios: dict[sp.Expr, Node]) -> sp.Expr:
+    """The capacitance that thick metal adds, in symbols that `ratios` gains."""
+    assert line.thickness is not None
+    graph, thickness = lengths.graph, line.thickness
+    if any(bound.has(*thickness.shifted) for bound in model.domain.bounds):
+        raise ValueError("a thickness correction cannot move lengths that a constraint bounds")
+    open_air, parts = line.resolve(thickness.open_air, "open")
+
+    def flat(part: Part) -> sp.Symbol:
+        for other in model.parts:
+            if other.capacitance == part.capacitance:
+                return other.symbol
+        symbol = sp.Symbol(f"ratio_flat_{part.name}", positive=True)
+        ratios[symbol] = part_ratio(part, lengths, f"flat_{part.name}")
+        return symbol
+
+    before = {part.symbol: flat(part) for part in parts}
+    graph.section = "The flat line that stands for the thick one: every edge moves outwards"
+    shift = sp.Symbol("edge_shift", positive=True)
+    values = {**lengths.nodes, shift: translate(thickness.edge_shift, graph, lengths.nodes).named("edge_shift")}
+    moved = {
+        symbol: translate(value.subs(thickness.edge_shift, shift), graph, values).named(f"shifted_{symbol}")
+        for symbol, value in thickness.shifted.items()
+    }
+    after = {part.symbol: sp.Symbol(f"ratio_thick_{part.name}", positive=True) for part in parts}
+    for part in parts:
+        shifted = Lengths(graph, lengths.domain, {**lengths.nodes, **moved})
+        ratios[after[part.symbol]] = part_ratio(part, shifted, f"thick_{part.name}")
+    return open_air.xreplace(after) - open_air.xreplace(before) + thickness.side_walls
+
+
+def _derivatives(
+    air: sp.Expr,
+    filling: sp.Expr,
+    values: Mapping[sp.Expr, Node],
+    inputs: tuple[Node, ...],
+    outputs: Mapping[str, Node],
+) -> dict[str, Node]:
+    """dZ0/dx and d eps_eff/dx for every input x."""
+    graph = inputs[0].graph
+    symbols = sorted(air.free_symbols | filling.free_symbols, key=str)
+    slopes = {}
+    for symbol in symbols:
+        label = symbol.name.removeprefix("ratio_")
+        graph.section = f"{label}: derivatives of {symbol}"
+        slopes[symbol] = gradient(values[symbol], inputs, label)
+    graph.section = "The chain rule"
+
+    def chained(name: str, derivatives: list[sp.Expr]) -> list[Node]:
+        # Factoring cancels symbolically what would cancel in doubles, as when the filling factor nears 1.
+        outer = {
+            symbol: translate(sp.factor(derivative), graph, values).named(f"d_{name}_d_{symbol}")
+            for symbol, derivative in zip(symbols, derivatives, strict=True)
+        }
+        return [
+            graph.sum(outer[symbol] * slopes[symbol][i] for symbol in symbols).named(f"d_{name}_d_{node.name}")
+            for i, node in enumerate(inputs)
+        ]
+
+    d_log_air = chained("log_air", [air.diff(symbol) / air for symbol in symbols])
+    d_filling = chained("filling", [filling.diff(symbol) for symbol in symbols])
+    z0, eps_eff = outputs["z0"], outputs["eps_eff"]
+    derivatives = {}
+    for node, log_air, share in zip(inputs, d_log_air, d_filling, strict=True):
+        d_eps = translate(filling, graph, values) if node is values[eps_r] else (values[eps_r] - 1) * share
+        d_z0 = -(z0 * (log_air + 0.5 * d_eps.named(f"d_permittivity_d_{node.name}") / eps_eff))
+        if t in values and node.name == t.name:
+            # The added capacitance starts like t ln t, with an infinite slope.
+            d_z0, d_eps = (graph.where(node > 0, d, graph.where(d < 0, -inf, 0)) for d in (d_z0, d_eps))
+        derivatives[f"d_z0_d_{node.name}"], derivatives[f"d_eps_eff_d_{node.name}"] = d_z0, d_eps
+    return derivatives

@@ -1,0 +1,103 @@
+"""The generated kernels, in C if that was built and else in NumPy, and running them over broadcast arrays."""
+
+import os
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+from importlib import import_module
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from coplanar.design.digest import source_digest
+from coplanar.generated import catalogue
+
+Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
+Tally: TypeAlias = tuple[int, int]
+"""How many elements are of some kind, and the flat index of the first."""
+Fill: TypeAlias = Callable[[tuple[Array, ...], bool], list[Tally]]
+"""Takes blocks of the inputs, then of the results, and fills the latter. It tallies the elements that have no
+answer and, if its second argument says so, each alarm."""
+
+# NumPy's temporaries should stay in the cache. C should take the interpreter's lock seldom.
+NUMPY_BLOCK, _C_BLOCK = 8192, 65536
+
+
+def _load_extension() -> tuple[Any, str]:
+    if os.environ.get("COPLANAR_KERNELS", "").lower() == "numpy":
+        return None, "NumPy kernels (COPLANAR_KERNELS is set)"
+    try:
+        extension = import_module("coplanar._kernels")
+    except ImportError:
+        return None, "NumPy kernels (the C extension was not built)"
+    if source_digest(Path(catalogue.__file__).parent, Path(__file__).with_name("binding.c")) != extension.DIGEST:
+        warnings.warn(
+            "coplanar's C extension was built from other sources, so the NumPy kernels are in use: install it again",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+        return None, "NumPy kernels (the C extension is out of date)"
+    return extension, f"C kernels ({ {512: 'AVX-512', 256: 'AVX2', 0: 'baseline'}[extension.VECTOR_BITS] })"
+
+
+EXTENSION, DESCRIPTION = _load_extension()
+
+
+@dataclass(frozen=True)
+class Kernel:
+    fill: Fill
+    alarms: tuple[str, ...]
+
+
+@cache
+def kernel(line: str, model: str, form: str, thick: bool) -> Kernel:
+    name, *alarms = catalogue.LINES[line].kernels[model, form, thick]
+    if EXTENSION is not None:
+        return Kernel(partial(EXTENSION.run, getattr(EXTENSION, name).__self__), tuple(alarms))
+    block = getattr(import_module(f"coplanar.generated.numpy.{line}"), f"_{name}_block")
+    inputs = block.__code__.co_argcount - 1
+    return Kernel(partial(_fill_with_numpy, block, inputs), tuple(alarms))
+
+
+def _fill_with_numpy(block: Callable[..., Any], inputs: int, arrays: tuple[Array, ...], alarms: bool) -> list[Tally]:
+    results = arrays[inputs:]
+    with np.errstate(all="ignore"):
+        valid, *values = block(*arrays[:inputs], alarms)
+    for result, value in zip(results, values, strict=False):
+        result[...] = value
+    if not valid.all():
+        results[0][~valid] = np.nan
+    return [tally(np.isnan(results[0])), *(tally(alarm > 0) for alarm in values[len(results) :])]
+
+
+def tally(marks: Array) -> Tally:
+    count = int(np.count_nonzero(marks))
+    return count, int(marks.argmax()) if count else 0
+
+
+def sweep(
+    fill: Fill, inputs: Sequence[Array], results: int, alarms: bool, small_blocks: bool = False
+) -> tuple[list[Any], list[Tally]]:
+    """The results over the broadcast inputs, and the tallies. It stops at the first block with a bad element.
+
+    Nothing is copied but block by block, and only where a type or a layout needs it.
+    """
+    small_blocks = small_blocks or EXTENSION is None
+    operands: Any = [*inputs, *[None] * results]
+    flags: Any = ["external_loop", "buffered", "zerosize_ok", *([] if small_blocks else ["grow_inner"])]
+    access: Any = [["readonly", "aligned"]] * len(inputs) + [["writeonly", "allocate"]] * results
+    size = NUMPY_BLOCK if small_blocks else _C_BLOCK
+    totals: list[Tally] = []
+    with np.nditer(operands, flags, access, [np.float64] * len(operands), "C", "same_kind", buffersize=size) as blocks:
+        for arrays in blocks:
+            found = [(count, blocks.iterindex + first) for count, first in fill(tuple(arrays), alarms)]
+            totals = [
+                (before + count, earliest if before else first)
+                for (before, earliest), (count, first) in zip(totals or [(0, 0)] * len(found), found, strict=True)
+            ]
+            if totals[0][0]:
+                break
+        filled = blocks.operands[len(inputs) :]
+    return [array if array.ndim else float(array) for array in filled], totals
