@@ -1,0 +1,5 @@
+"""Holding any Python function against a line's derivation."""
+
+from coplanar.audit.check.judge import Check, check
+
+__all__ = ["Check", "check"]
