@@ -1,0 +1,57 @@
+"""Plots of a swept calculation and of S-parameters."""
+
+import io
+import textwrap
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.figure import Figure
+
+from coplanar.files import write_whole
+
+_FORMATS = ("png", "svg", "pdf")
+_MOST_LABELS = 10
+
+
+def sweep_figure(heading: str, x: Any, panels: Mapping[str, Any], labels: Sequence[str], title: str) -> Figure:
+    """Each panel has one row of values for each curve. A point at infinity becomes a dotted level."""
+    figure = Figure(figsize=(7, 1.2 + 2.4 * len(panels)), layout="constrained")
+    axes = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
+    finite = np.flatnonzero(np.isfinite(x))
+    finite = finite[np.argsort(x[finite])]
+    for panel, (name, curves) in zip(axes, panels.items(), strict=True):
+        named = set(np.linspace(0, len(labels) - 1, min(len(labels), _MOST_LABELS)).round().tolist())
+        for number, curve in enumerate(curves):
+            colour = colormaps["viridis"](0.85 * number / (len(curves) - 1)) if len(curves) > 1 else "C0"
+            label = labels[number] if number in named else None
+            panel.plot(x[finite], curve[finite], color=colour, marker="." if len(x) <= 30 else "", label=label)
+            for level in curve[np.isinf(x)]:
+                panel.axhline(level, color=colour, linestyle=":")
+        panel.set_ylabel(name)
+        panel.grid(alpha=0.3)
+    if len(finite) > 2 and 0 < np.median(x[finite]) < x[finite[-1]] / 4 and x[finite[0]] > 0:
+        axes[0].set_xscale("log")
+    if labels:
+        axes[0].legend(fontsize="small")
+    axes[0].set_title(textwrap.fill(title, 80), fontsize="medium")
+    axes[-1].set_xlabel(heading)
+    return figure
+
+
+def scattering_figure(frequency: Any, parameters: Mapping[str, Any], title: str) -> Figure:
+    """The magnitudes of the waves that port 1 sends back and through."""
+    shown = [name for name in ("S11", "S21") if name in parameters]
+    panels = {f"|{name}| [dB]": 20 * np.log10(np.maximum(np.abs(parameters[name]), 1e-15))[None] for name in shown}
+    return sweep_figure("frequency [GHz]", frequency / 1e9, panels, [], title)
+
+
+def write_figure(figure: Figure, path: Path) -> None:
+    kind = path.suffix.lower().removeprefix(".")
+    if kind not in _FORMATS:
+        raise ValueError(f"{path}: a plot's name must end in .{', .'.join(_FORMATS)}")
+    picture = io.BytesIO()
+    figure.savefig(picture, format=kind, dpi=150)
+    write_whole(path, picture.getvalue())
