@@ -11,7 +11,7 @@ from flint import acb, arb, ctx
 
 from coplanar.conformal.elliptic import FRatio, KRatio
 from coplanar.conformal.evaluate import to_mpf, walk
-from coplanar.verify.balls import Program, ball, show, to_mpmath
+from coplanar.verify.balls import Program, show, to_mpmath
 from coplanar.verify.normal_form import prove_equal, with_constants_folded
 from coplanar.verify.rounding import rounded_constants
 from coplanar.verify.sampling import EXTREME_DECADES, Range, Variable
@@ -71,14 +71,15 @@ class Sides:
 
     def at(self, point: Point, digits: int = DIGITS, deep: bool = False) -> Values:
         """Raise the precision until the sides agree to `digits`, or their difference is known to 12 digits."""
-        ladder = (*_BITS, _MOST_BITS) if deep else _BITS
-        for bits in ladder if self.is_rigorous else _QUADRATURE_BITS:
+        ladder = _QUADRATURE_BITS if not self.is_rigorous else (*_BITS, _MOST_BITS) if deep else _BITS
+        for bits in ladder:
             printed, right = self._program.at(point, bits)
             with ctx.workprec(bits):
                 gap, size = abs(printed - right), abs(right)
                 if gap <= size * arb(10) ** -digits:
                     return Values(point, printed, right, bits, True)
-                if gap > size * arb(10) ** -digits and gap.rel_accuracy_bits() > 40:
+                is_sharp = min(gap.rel_accuracy_bits(), printed.rel_accuracy_bits(), right.rel_accuracy_bits()) > 40
+                if gap > size * arb(10) ** -digits and (is_sharp or bits == ladder[-1]):
                     return Values(point, printed, right, bits, False)
         # Against an exact zero there is no relative error, so only the ball's radius can shrink.
         is_zero = (printed.is_zero() or right.is_zero()) and gap.contains(0) and gap < arb(10) ** -digits
@@ -214,7 +215,7 @@ def _equal(sides: Sides, samples: Sequence[Values], is_proved: bool) -> Finding:
         return Finding(Verdict.UNDECIDED, "Arb and mpmath give different values, as they may on a branch cut")
     numbers = f"equal to {DIGITS} digits at {_points(len(checked))}"
     if len(checked) < len(samples):
-        numbers += f" ({len(samples) - len(checked)} more, at extreme ratios, are beyond the precision in use)"
+        numbers += f" ({len(samples) - len(checked)} too extreme to evaluate)"
     if is_proved:
         return Finding(Verdict.PROVED, f"the same normal form, and {numbers}", len(checked), DIGITS)
     return Finding(Verdict.CONFIRMED, numbers, len(checked), DIGITS)
@@ -255,7 +256,8 @@ def _constant_factor(samples: Sequence[Values]) -> str | None:
 
 def _refuted(sides: Sides, samples: Iterable[Values], tolerance: float) -> Finding:
     def fails(values: Values) -> bool:
-        return values.agree is False and (values.right.is_zero() or bool(values.relative_error > ball(tolerance).real))
+        with ctx.workprec(values.bits):
+            return values.agree is False and bool(abs(values.printed - values.right) > tolerance * abs(values.right))
 
     worst = max(samples, key=lambda values: values.error)
     if not fails(worst):

@@ -102,8 +102,7 @@ def rounded_constant(ratio: float, tolerance: float) -> str | None:
     return next((words[0] for log, words in single if abs(log - mp.log(ratio)) <= tolerance), None)
 
 
-def usual_roundings() -> list[tuple[float, str]]:
-    """The factors by which 120π or 3e8 moves a printed number."""
-    usual = ("120π for η0", "3e8 for c")
+def usual_roundings() -> list[float]:
+    """The factors by which 120π or 3e8 can move a printed number."""
     every = (factor for factors in _factors().values() for factor in factors)
-    return [(float(mp.exp(log)), words[0]) for log, words in every if words[0] in usual and abs(log) < 1e-3]
+    return [float(mp.exp(log)) for log, words in every if words[0] in ("120π for η0", "3e8 for c")]

@@ -37,8 +37,10 @@ def rebuilt(expression: sp.Basic, change: Callable[[sp.Basic], sp.Basic]) -> sp.
             done[node] = change(node)
         elif isinstance(node, _KEEPS_ITS_FORM):
             done[node] = change(node.func(*children, evaluate=False))
+        elif isinstance(node, sp.Integral):
+            done[node] = change(sp.Integral(*children))
         else:
-            # Integrals and the pairs of a Piecewise simplify as they are built.
+            # The pairs of a Piecewise would simplify their conditions as they were built.
             done[node] = change(sp.Basic.__new__(type(node), *children))
     return done[expression]
 

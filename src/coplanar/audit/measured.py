@@ -1,0 +1,129 @@
+"""Quantities that no closed form gives: the field solution's, and a circuit's. Each comes with its error estimate."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields, is_dataclass, replace
+from functools import lru_cache, partial
+from typing import Any
+
+import sympy as sp
+from flint import acb, arb
+
+from coplanar.conformal import Line
+from coplanar.conformal.model import QUANTITIES
+from coplanar.conformal.symbols import Parameter, t
+from coplanar.geometry.constants import MU0
+from coplanar.geometry.section import CrossSection
+from coplanar.verify.balls import Program
+from coplanar.verify.sampling import Variable
+from coplanar.verify.trees import symbols_in
+from coplanar.verify.verdicts import Point
+
+_FLAT_TOLERANCE, _THICK_TOLERANCE = 1e-6, 1e-3
+FREQUENCY, RESISTIVITY = Variable("frequency", "positive"), Variable("resistivity", "positive")
+
+_BITS = (256, 2048, 16384)
+
+
+@dataclass(frozen=True)
+class Source:
+    """How one quantity is measured."""
+
+    needs: tuple[sp.Symbol, ...]
+    measure: Callable[[Mapping[str, float]], tuple[float, float]]
+    """From the inputs by name to the value and its absolute error."""
+
+
+class Measured(sp.Dummy):
+    __slots__ = ("source",)
+    source: Source
+
+    def __new__(cls, name: str, source: Source) -> "Measured":
+        symbol: Measured = super().__new__(cls, name)
+        symbol.source = source
+        return symbol
+
+
+def measured_names(line: Line, model: str, layers: int) -> dict[str, sp.Expr]:
+    if line.section is None:
+        return {}
+    arguments = line.model(model, layers).domain.arguments
+    sources = {f"field_{name}": Source(arguments, partial(_field, line, layers, name)) for name in QUANTITIES}
+    sources["field_resistance"] = Source((*arguments, t, FREQUENCY, RESISTIVITY), partial(_resistance, line, layers))
+    inputs = {symbol.name: symbol for symbol in (FREQUENCY, RESISTIVITY)}
+    return inputs | {name: Measured(name, source) for name, source in sources.items()}
+
+
+def section_at(line: Line, layers: int, values: Mapping[str, float]) -> CrossSection:
+    def numeric(item: Any) -> Any:
+        if is_dataclass(item) and not isinstance(item, type):
+            return replace(item, **{field.name: numeric(getattr(item, field.name)) for field in fields(item)})
+        if isinstance(item, tuple):
+            return tuple(map(numeric, item))
+        expression = sp.sympify(item, strict=True)
+        return float(expression.xreplace({name: sp.Float(values[name.name]) for name in expression.atoms(Parameter)}))
+
+    section: CrossSection = numeric(line.cross_section(layers))
+    return replace(section, thickness=values.get(t.name, 0.0))
+
+
+@lru_cache(maxsize=4096)
+def _solution(section: CrossSection) -> Any:
+    from coplanar import field
+
+    return field.solve(section, tolerance=_THICK_TOLERANCE if section.thickness else _FLAT_TOLERANCE)
+
+
+def _field(line: Line, layers: int, quantity: str, values: Mapping[str, float]) -> tuple[float, float]:
+    solution = _solution(section_at(line, layers, values))
+    value = float(getattr(solution, quantity))
+    # An estimate is no bound, so it is trusted only with room to spare.
+    return value, value * max(3 * solution.error, 1e-10)
+
+
+@lru_cache(maxsize=256)
+def _loss_factor(section: CrossSection) -> float:
+    from coplanar import field
+
+    return field.loss_factors(section).total
+
+
+def _resistance(line: Line, layers: int, values: Mapping[str, float]) -> tuple[float, float]:
+    """By Wheeler's rule, whose own error is of the order of the skin depth over the thickness."""
+    skin_depth = math.sqrt(values[RESISTIVITY.name] / (math.pi * values[FREQUENCY.name] * MU0))
+    value = values[RESISTIVITY.name] / skin_depth * _loss_factor(section_at(line, layers, values))
+    return value, value * (0.01 + skin_depth / values[t.name])
+
+
+def inputs_of(*expressions: sp.Basic) -> list[sp.Symbol]:
+    """The symbols whose values the expressions need, with those that the measured ones need."""
+    found = symbols_in(*expressions)
+    needs = (need for symbol in found for need in (symbol.source.needs if isinstance(symbol, Measured) else (symbol,)))
+    return list(dict.fromkeys(needs))
+
+
+def is_measured(*expressions: sp.Basic) -> bool:
+    return any(isinstance(symbol, Measured) for symbol in symbols_in(*expressions))
+
+
+class Meter:
+    """Balls for expressions that may hold measured quantities."""
+
+    def __init__(self, *expressions: sp.Basic) -> None:
+        self._program = Program(*expressions)
+        self._measured = [symbol for symbol in self._program.symbols if isinstance(symbol, Measured)]
+        self.is_rigorous = self._program.is_rigorous and not self._measured
+
+    def at(self, point: Point) -> list[acb]:
+        """Raises `field.OutOfReach` where the solver cannot go."""
+        exact: dict[sp.Symbol, Any] = dict(point)
+        blurred = dict(exact)
+        if self._measured:
+            values = {symbol.name: float(value) for symbol, value in point.items() if value.is_extended_real}
+            for symbol in self._measured:
+                value, error = symbol.source.measure(values)
+                exact[symbol], blurred[symbol] = arb(value), arb(value, error if math.isfinite(value) else 0)
+        for bits in _BITS:
+            if all(value.rel_accuracy_bits() > 60 for value in self._program.at(exact, bits)):
+                break
+        return self._program.at(blurred, bits)

@@ -1,0 +1,90 @@
+"""What a paper file says, as plain data."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from coplanar.audit.quantities import PrintedNumber
+from coplanar.conformal import Line
+from coplanar.verify.verdicts import Verdict
+
+FORMAT = 1
+
+Pairs: TypeAlias = tuple[tuple[str, str], ...]
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What a claim is read and judged under, after the file's, the named settings' and its own keys are merged."""
+
+    line: Line
+    model: str
+    layers: int
+    elliptic: str
+    where: tuple[str, ...]
+    at: Pairs
+    symbols: Pairs
+    """Those that the claim adds to the file's, or gives another meaning, by canonical name."""
+    variables: Pairs
+    uses: Pairs
+
+
+@dataclass(frozen=True)
+class Claim:
+    """One thing that a paper asserts: a formula (`printed`), a `statement` or a `number`."""
+
+    id: str
+    setting: Setting
+    printed: str | None = None
+    reading: str | None = None
+    reason: str | None = None
+    statement: str | None = None
+    number: PrintedNumber | None = None
+    cells: tuple[tuple[str, PrintedNumber], ...] = ()
+    """The row of the table that the number stands in."""
+    equals: tuple[str, ...] = ()
+    limit: str | None = None
+    missing: str | None = None
+    """What the paper would have to give for a number to be recomputed at all."""
+    somewhere: bool = False
+    as_printed: bool = False
+    tolerance: float | None = None
+    field_over: tuple[str, ...] | None = None
+    expect: Verdict | None = None
+    note: str | None = None
+    group: str | None = None
+    """The id that the file gives to all the rows of a table's claim."""
+
+    @property
+    def formula(self) -> str | None:
+        """The LaTeX that is judged."""
+        return self.reading or self.printed
+
+    @property
+    def text(self) -> str:
+        """The claim as the file gives it."""
+        return self.printed or self.statement or str(self.number)
+
+
+@dataclass(frozen=True)
+class Unknown:
+    """An input that the paper leaves out, to be fitted to some of its numbers."""
+
+    name: str
+    start: PrintedNumber
+    to: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Paper:
+    id: str
+    title: str
+    line: Line
+    symbols: Pairs
+    claims: tuple[Claim, ...]
+    unknowns: tuple[Unknown, ...] = ()
+    citation: str | None = None
+    note: str | None = None
+
+
+class ClaimError(ValueError):
+    """Bad input, with the claim that it is in already named."""

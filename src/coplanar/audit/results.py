@@ -1,0 +1,186 @@
+"""What an audit finds, and its JSON form."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import sympy as sp
+
+from coplanar.audit.paper import Claim, Paper
+from coplanar.verify.verdicts import Finding, Point, Verdict, Witness
+
+JSON_FORMAT = 1
+
+Question = Literal["algebra", "numbers", "physics"]
+
+
+@dataclass(frozen=True)
+class Repair:
+    """With `printed` in that claim, the audit passes the refuted one."""
+
+    claim: str
+    slip: str
+    printed: str
+    also: tuple["Repair", ...] = ()
+    """Edits to other claims that are needed as well."""
+
+
+@dataclass(frozen=True)
+class Reliance:
+    """Whether the paper's own numbers were computed with a refuted formula as it stands."""
+
+    depends: bool | None
+    evidence: str
+
+
+@dataclass(frozen=True)
+class FieldError:
+    """How far a closed form is from the field over a range."""
+
+    quantity: str
+    over: tuple[str, ...]
+    points: int
+    least: float
+    greatest: float
+    """Relative and signed."""
+    worst: Witness
+
+
+@dataclass(frozen=True)
+class ClaimResult:
+    claim: Claim
+    finding: Finding | None
+    """None for a mere definition."""
+    question: Question = "algebra"
+    notes: tuple[str, ...] = ()
+    rests_on: tuple[str, ...] = ()
+    read: tuple[sp.Basic, ...] = ()
+    """The equations as they were read, in the paper's symbols."""
+    derived: tuple[tuple[sp.Expr, sp.Expr], ...] = ()
+    """What it should equal, as (name, formula); then the steps that those formulas name."""
+    is_unused: bool = False
+    repair: Repair | None = None
+    hints: tuple[str, ...] = ()
+    """What a refuted formula is right for instead."""
+    reliance: Reliance | None = None
+    field_error: FieldError | None = None
+
+    @property
+    def id(self) -> str:
+        return self.claim.id
+
+    @property
+    def verdict(self) -> Verdict | None:
+        return self.finding.verdict if self.finding else None
+
+    @property
+    def witness(self) -> Witness | None:
+        return self.finding.worst if self.finding and self.verdict is Verdict.REFUTED else None
+
+    @property
+    def is_as_expected(self) -> bool:
+        if self.claim.expect is not None:
+            return self.verdict is self.claim.expect
+        return self.verdict is None or self.verdict.holds
+
+
+@dataclass(frozen=True)
+class Audit:
+    paper: Paper
+    claims: tuple[ClaimResult, ...]
+    fits: tuple[str, ...] = ()
+    """Each input that was fitted, and how well."""
+
+    @property
+    def counts(self) -> dict[Verdict, int]:
+        tally = Counter(result.verdict for result in self.claims)
+        return {verdict: tally[verdict] for verdict in Verdict}
+
+    @property
+    def is_as_expected(self) -> bool:
+        return all(result.is_as_expected for result in self.claims)
+
+    def with_verdict(self, verdict: Verdict) -> list[ClaimResult]:
+        return [result for result in self.claims if result.verdict is verdict]
+
+
+def as_json(audits: list[Audit]) -> dict[str, Any]:
+    return {"format": JSON_FORMAT, "papers": [_paper(audit) for audit in audits]}
+
+
+def _paper(audit: Audit) -> dict[str, Any]:
+    paper = audit.paper
+    return {
+        "id": paper.id,
+        "title": paper.title,
+        "line": paper.line.name,
+        "citation": paper.citation,
+        "counts": {verdict.value: count for verdict, count in audit.counts.items()},
+        "fits": list(audit.fits),
+        "claims": [_claim(result) for result in audit.claims],
+    }
+
+
+def _claim(result: ClaimResult) -> dict[str, Any]:
+    claim, finding, field = result.claim, result.finding, result.field_error
+    entry: dict[str, Any] = {
+        "question": result.question,
+        "printed": claim.text,
+        "reading": claim.reading,
+        "reason": claim.reason,
+        "equals": list(claim.equals),
+        "expect": claim.expect,
+        "note": claim.note,
+        "notes": list(result.notes),
+        "rests_on": list(result.rests_on),
+        "unused": result.is_unused or None,
+        "derived": {str(name): str(formula) for name, formula in result.derived},
+        "repair": _repair(result.repair) if result.repair else None,
+        "hints": list(result.hints),
+    }
+    if finding:
+        entry |= {"evidence": finding.evidence, "points": finding.points or None, "digits": finding.digits}
+        if finding.worst:
+            entry["witness" if result.witness else "worst"] = _witness(finding.worst)
+        if finding.worst and finding.verdict is Verdict.APPROXIMATE:
+            entry["largest_error"] = finding.worst.error
+    if result.reliance:
+        entry["numbers"] = {"depend": result.reliance.depends, "evidence": result.reliance.evidence}
+    if field:
+        entry["field"] = {"quantity": field.quantity, "over": list(field.over), "points": field.points}
+        entry["field"] |= {"least": field.least, "greatest": field.greatest, "worst": _witness(field.worst)}
+    present = {key: value for key, value in entry.items() if value not in (None, [], {})}
+    return {"id": claim.id, "verdict": result.verdict, **present}
+
+
+def _repair(repair: Repair) -> dict[str, Any]:
+    also = {"also": [_repair(other) for other in repair.also]} if repair.also else {}
+    return {"claim": repair.claim, "slip": repair.slip, "printed": repair.printed, **also}
+
+
+def _witness(witness: Witness) -> dict[str, Any]:
+    return {
+        "at": point_as_json(witness.point),
+        "printed": _number_or_text(witness.printed),
+        "right": _number_or_text(witness.right),
+        "error": witness.error,
+        "certified": witness.certified,
+    }
+
+
+def point_as_json(point: Point) -> dict[str, float | str]:
+    """In SI units. What JSON has no number for, infinity and complex values, is text."""
+    return {
+        symbol.name: "inf" if value is sp.oo else float(value) if value.is_real else str(complex(value)).strip("()")
+        for symbol, value in point.items()
+    }
+
+
+def _number_or_text(text: str) -> float | str:
+    try:
+        number = float(text)
+    except ValueError:
+        return text
+    keeps_its_digits = math.isfinite(number) and (number != 0 or text == "0") and len(text) <= 22
+    return number if keeps_its_digits else text

@@ -1,0 +1,137 @@
+"""An audit in the terminal. Text from a paper file is never taken as markup or as control codes."""
+
+from collections.abc import Iterator, Sequence
+
+from rich import box
+from rich.console import Console
+from rich.padding import Padding
+from rich.table import Table
+from rich.text import Text
+
+from coplanar.audit.notation.errors import printable
+from coplanar.audit.results import Audit, ClaimResult
+from coplanar.report import audit_words as words
+from coplanar.report.formulas import plain
+from coplanar.verify.verdicts import Verdict, weakest
+
+_STYLES = {
+    "proved": "green",
+    "confirmed": "green",
+    "approximate": "yellow",
+    "undecided": "magenta",
+    "refuted": "bold red",
+}
+
+
+def _text(content: str, style: str = "") -> Text:
+    return Text(" ".join(printable(content).split()), style)
+
+
+def _verdict(result: ClaimResult) -> Text:
+    return _text(words.verdict_word(result), _STYLES.get(words.verdict_word(result), "dim"))
+
+
+def print_audits(audits: Sequence[Audit], console: Console, echo: bool = False) -> None:
+    for audit in audits:
+        _print_title(audit, console)
+        console.print(_table(audit, echo))
+        for rows in words.grouped([result for result in audit.claims if _needs_detail(result)]):
+            _print_detail(rows[0], console, list(_findings(rows[0])) + _other_rows(rows))
+    console.rule("Summary")
+    for audit in audits:
+        console.print(_text(audit.paper.id, "bold"))
+        for line in words.summary(audit):
+            console.print(Padding(_text(line), (0, 0, 0, 2), expand=False))
+
+
+def print_claims(audit: Audit, console: Console) -> None:
+    """Each claim with its full evidence."""
+    _print_title(audit, console)
+    for result in audit.claims:
+        _print_detail(result, console, [*_findings(result), *_background(result)])
+
+
+def _print_title(audit: Audit, console: Console) -> None:
+    console.rule(_text(audit.paper.id, "bold"))
+    console.print(_text(f"{audit.paper.title} [{audit.paper.line.name}]"), end="\n\n")
+
+
+def _needs_detail(result: ClaimResult) -> bool:
+    return result.verdict in (Verdict.REFUTED, Verdict.UNDECIDED) or not result.is_as_expected
+
+
+def _table(audit: Audit, echo: bool) -> Table:
+    table = Table("claim", "verdict", "evidence", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for column in table.columns:
+        column.overflow = "fold"
+    for rows in words.grouped(audit.claims):
+        findings = [row.finding for row in rows if row.finding]
+        worst = next(row for row in rows if not findings or row.finding is weakest(findings))
+        lines = [worst.finding.evidence if worst.finding else "no judged claim uses it" if worst.is_unused else ""]
+        if len(rows) > 1:
+            lines = [f"{len(rows)} cells: {words.tally_words(rows)}"]
+        if worst.field_error:
+            lines.append(f"physics: {words.field_words(worst.field_error)}")
+        lines += [f"read as {words.equation_words(equation)}" for equation in worst.read if echo]
+        lines += [f"note: {note}" for note in worst.notes]
+        table.add_row(
+            _text(worst.claim.group or worst.id), _verdict(worst), Text("\n").join(map(_text, filter(None, lines)))
+        )
+    return table
+
+
+def _print_detail(result: ClaimResult, console: Console, entries: Sequence[tuple[str, str]]) -> None:
+    console.print(Text("\n") + _text(words.label(result), "bold") + " " + _verdict(result))
+    for heading, content in entries:
+        # Unwrapped, so that a formula can be copied whole.
+        console.print(Text(f"  {heading:<10}", "dim") + _text(content), soft_wrap=True)
+
+
+def _findings(result: ClaimResult) -> Iterator[tuple[str, str]]:
+    claim, finding = result.claim, result.finding
+    yield "claim" if claim.statement else "printed", claim.text
+    if claim.reading:
+        yield from (("reading", claim.reading), ("because", claim.reason or ""))
+    if claim.expect and not result.is_as_expected:
+        yield "expected", claim.expect
+    for place, (name, formula) in enumerate(result.derived):
+        yield "" if place else "derived", f"{plain(name)} = {plain(formula)}"
+    if finding:
+        yield "evidence", finding.evidence
+    if finding and finding.worst:
+        yield "witness" if result.witness else "worst", words.witness_words(finding.worst, bool(claim.statement))
+    if result.repair:
+        yield "repair", words.repair_words(result.repair)
+        yield from (("", edit.printed) for edit in (result.repair, *result.repair.also))
+    yield from (("hint", hint) for hint in result.hints)
+    if result.reliance and result.reliance.depends is not None:
+        yield "numbers", words.reliance_words(result)
+    if claim.note:
+        yield "note", claim.note
+
+
+def _other_rows(rows: Sequence[ClaimResult]) -> list[tuple[str, str]]:
+    return [
+        ("also", f"{row.id} is {row.verdict}: printed {row.claim.text}; {row.finding.evidence.partition('; with')[0]}")
+        for row in rows[1:]
+        if row.finding
+    ]
+
+
+def _background(result: ClaimResult) -> Iterator[tuple[str, str]]:
+    claim, setting = result.claim, result.claim.setting
+    yield from (("read as", words.equation_words(equation)) for equation in result.read)
+    yield from (("reader", note) for note in result.notes)
+    if claim.equals:
+        yield "equals", ", ".join(claim.equals)
+    yield "line", f"{setting.line.name}, model {setting.model}" + (f", {setting.layers} layers" * (setting.layers > 1))
+    if conditions := [*(f"{name} = {value}" for name, value in setting.at), *setting.where]:
+        yield "where", ", ".join(conditions)
+    if result.rests_on:
+        yield "rests on", ", ".join(result.rests_on)
+    if result.is_unused:
+        yield "unused", "no judged claim uses it"
+    if result.reliance and result.reliance.depends is None:
+        yield "numbers", words.reliance_words(result)
+    if result.field_error:
+        yield "physics", words.field_words(result.field_error)
