@@ -6,6 +6,7 @@ from importlib import import_module
 from pathlib import Path
 
 from coplanar.conformal import Line
+from coplanar.conformal.boundary import WrongMap, require_right_maps
 
 BUILT_IN = ("cps", "cpw", "cpw_finite_ground", "cpw_backed", "cpw_slotted", "cpw_suspended")
 
@@ -29,8 +30,11 @@ def from_file(path: Path) -> Line:
         lines = [value for value in names.values() if isinstance(value, Line) and value not in imported]
         if not lines:
             raise ValueError("it defines no Line")
+        require_right_maps(lines[-1].regions, lines[-1].domain)
         for model in lines[-1].model_names:
             lines[-1].model(model)
+    except WrongMap as error:
+        raise WrongMap(f"{path}: {error}") from None
     except (Exception, SystemExit) as error:
         places = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
         place = f"{path}, line {places[-1]}" if places else str(path)

@@ -2,8 +2,8 @@
 
 from coplanar.conformal.line import THICK_SUBSTRATE, Line, Rival, Tends
 from coplanar.conformal.quadrilateral import Quadrilateral
-from coplanar.conformal.regions import HalfPlane, HalfStrip, Quadrant, Rectangle, Strip
-from coplanar.conformal.symbols import eps0, eps_r, eta0, h, length, s, w
+from coplanar.conformal.regions import HalfPlane, HalfStrip, Quadrant, Rectangle, Region, Strip
+from coplanar.conformal.symbols import eps0, eps_r, eta0, h, length, s, w, z
 from coplanar.conformal.thickness import Thickness
 from coplanar.geometry.section import Cavity, CrossSection
 
@@ -17,6 +17,7 @@ __all__ = [
     "Quadrant",
     "Quadrilateral",
     "Rectangle",
+    "Region",
     "Rival",
     "Strip",
     "Tends",
@@ -28,4 +29,5 @@ __all__ = [
     "length",
     "s",
     "w",
+    "z",
 ]

@@ -1,5 +1,6 @@
 """The values that a line's arguments may take."""
 
+import random
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,6 +9,8 @@ import sympy as sp
 
 from coplanar.conformal.symbols import Parameter, length
 from coplanar.geometry.arguments import Constraint
+
+_EXAMPLE_TENTHS = {"w": 14, "s": 8}
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,14 @@ class Domain:
         if sign is None:
             raise ValueError(f"the sign of {combination} is not fixed: add a constraint that fixes it")
         return sp.expand(sign * combination)
+
+    def example(self, variant: int = 0) -> dict[Parameter, sp.Expr]:
+        """Arguments of one size, for drawings and spot checks. Variants after the first are seeded draws."""
+        draw, values = random.Random(variant), {}
+        for primitive in self.primitives:
+            tenths = draw.randint(60, 160) / 10 if variant else _EXAMPLE_TENTHS.get(primitive.name, 10)
+            values[primitive] = sp.Rational(str(tenths)) / 10 + (0 if primitive.argument.is_length else 3)
+        return {argument: self.as_sum(argument).xreplace(values) for argument in self.arguments}
 
     def extended(self, more: Iterable[Parameter]) -> "Domain":
         return Domain((*self.arguments, *more), self.bounds)

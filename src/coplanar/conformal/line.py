@@ -9,6 +9,7 @@ import sympy as sp
 from coplanar.conformal.domain import Domain
 from coplanar.conformal.model import Model
 from coplanar.conformal.quadrilateral import Flux, Part
+from coplanar.conformal.regions import Region
 from coplanar.conformal.symbols import Parameter, eps_r, h, length, permittivity
 from coplanar.conformal.thickness import Thickness
 from coplanar.geometry.section import CrossSection, Layer
@@ -99,6 +100,13 @@ class Line:
         if (name, layers) not in self._worked_out:
             self._worked_out[name, layers] = self._work_out(name, _stack(layers))
         return self._worked_out[name, layers]
+
+    @property
+    def regions(self) -> tuple[Region, ...]:
+        """Of every model, as they are written down."""
+        sums = [self.air, self.substrate, *(s for rival in self.rivals.values() for s in (rival.air, rival.substrate))]
+        fluxes = {flux for total in sums if isinstance(total, sp.Expr) for flux in total.atoms(Flux)}
+        return tuple(dict.fromkeys(flux.quadrilateral.region for flux in sorted(fluxes, key=lambda f: f.dummy_index)))
 
     def cross_section(self, layers: int = 1) -> CrossSection:
         """The cross-section with its dielectric, in the arguments of a model with that many layers."""

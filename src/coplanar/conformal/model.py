@@ -70,11 +70,10 @@ class Model:
         total = air
         for label, layer, under, partial in zip(labels, self.layers, below, self.partials, strict=True):
             suffix = "" if label == "substrate" else f"_{label}"
-            add(
-                f"filling_factor{suffix}", f"the share of the field down to the back of the {label}", partial / self.air
-            )
+            words = "the substrate" if label == "substrate" else label.replace("layer", "layer ")
+            add(f"filling_factor{suffix}", f"the share of the field down to the back of {words}", partial / self.air)
             excess = sp.Mul(eps0, layer.eps_r - under, partial)
-            total += add(f"{label}_capacitance", f"the partial capacitance of the {label}", excess)
+            total += add(f"{label}_capacitance", f"the partial capacitance of {words}", excess)
         capacitance = add("capacitance", "the capacitance per metre", total)
         eps_eff = add("eps_eff", "the effective permittivity", capacitance / air)
         add("z0", "the characteristic impedance", 1 / (c0 * air * sp.sqrt(eps_eff)))

@@ -48,6 +48,8 @@ class Quadrilateral:
 
     def cross_ratio(self, points: tuple[sp.Expr, ...], domain: Domain) -> Product:
         """(t2 − t1)(t4 − t3) : (t3 − t2)(t4 − t1) for four points in clockwise order."""
+        for point in points:
+            self.region.require_on_edge(point, domain)
         self._require_clockwise(points, domain)
         a, b, c, d = points
         gap = self.region.separation
@@ -66,7 +68,7 @@ class Quadrilateral:
         images = [self.region.image(point) for point in points]
         if any((order[i] + 1) % 4 != order[(i + 1) % 4] or images[i] == images[i - 1] for i in range(4)):
             raise ValueError(
-                f"the electrode ends {points} are not four distinct points in clockwise order on the {self.region.shape}"
+                f"the electrode ends {points} are not distinct and in clockwise order on the {self.region.shape}"
             )
 
 

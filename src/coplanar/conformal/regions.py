@@ -21,8 +21,23 @@ class Region:
     depth: sp.Expr
     map: sp.Expr
 
+    def __post_init__(self) -> None:
+        for side in ("left", "right", "depth", "map"):
+            object.__setattr__(self, side, sp.sympify(getattr(self, side), strict=True))
+
+    def require_on_edge(self, point: sp.Expr, domain: Domain) -> None:
+        x, _ = self._on_a_face(point)
+        for smaller, larger in ((self.left, x), (x, self.right)):
+            if smaller == -oo or larger == oo:
+                continue
+            if smaller == oo or larger == -oo or domain.sign(larger - smaller) not in (0, 1):
+                raise ValueError(
+                    f"an electrode ends at {point}, which may lie outside its {self.shape} "
+                    f"({self.left} <= x <= {self.right}): move it, or add a constraint"
+                )
+
     def substituted(self, values: dict[sp.Symbol, sp.Expr]) -> "Region":
-        return replace(self, **{key: getattr(self, key).xreplace(values) for key in ("right", "depth", "map")})
+        return replace(self, **{key: getattr(self, key).xreplace(values) for key in ("left", "right", "depth", "map")})
 
     def image(self, point: sp.Expr) -> sp.Expr:
         """t(point), with the one point at infinity written oo."""
@@ -46,6 +61,9 @@ class Region:
         (x, x_depth), (y, y_depth) = self._on_a_face(first), self._on_a_face(second)
         outer, power = self.map.as_base_exp() if self.map.is_Pow else (self.map, 1)
         same_face = x_depth == y_depth
+        inner = outer.args[0] if outer.args else outer
+        if sp.cancel(inner / z).has(z) or (outer.func == BoxSn and inner != z):
+            raise self._no_product_form()
         if outer.func == sp.exp and power == 1:
             half_rate = sp.cancel(outer.args[0] / z) / 2
             if x.is_infinite or y.is_infinite:
@@ -63,9 +81,15 @@ class Region:
         elif outer.func == BoxSn and power == 2:
             kind, scale = "theta1" if same_face else "theta4", outer.args[1:]
         else:
-            raise ValueError(f"the map t = {self.map} has no product form for its differences")
+            raise self._no_product_form()
         lengths = [x - y, x + y][: int(power)]
         return [Factor(kind, domain.magnitude(combination), scale) for combination in lengths]
+
+    def _no_product_form(self) -> ValueError:
+        return ValueError(
+            f"the map t = {self.map} has no product form for its differences; "
+            "those that have one are z, z**2, exp(c*z), cosh(c*z)**2 and the rectangle's"
+        )
 
     def position(self, point: sp.Expr) -> tuple[int, sp.Expr]:
         """Where a point lies along the boundary: rightwards along the metal plane, then leftwards along the back."""

@@ -11,6 +11,7 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from coplanar.conformal import elliptic
+from coplanar.conformal.symbols import CONSTANTS, Parameter
 
 _PLAIN_NAMES = {"epsilon_0": "eps0", "mu_0": "mu0", "eta_0": "eta0"}
 _LATEX_NAMES = {
@@ -54,14 +55,13 @@ def _fraction(product: sp.Expr) -> tuple[str, list[sp.Expr], list[sp.Expr]]:
         base, power = (factor.base, factor.exp) if factor.is_Pow else (factor, sp.S.One)
         if factor.is_Rational:
             number *= factor
-        elif abs(power) == sp.S.Half and not base.is_number and not product.has(sp.I):
+        elif abs(power) == sp.S.Half and not product.has(sp.I):
             under_root.append(base ** (2 * power))
         else:
             if base.is_Add and power.is_Integer:
                 content, base = base.primitive()
                 number *= content**power
-                signs = [_is_negative(term) for term in base.args]
-                if all(signs) or (any(signs) and number < 0 and power % 2):
+                if _reads_better_negated(base, saves_a_minus=bool(number < 0 and power % 2)):
                     number, base = number * (-1) ** power, -base
             side, power = (below, -power) if power.is_Rational and power < 0 else (above, power)
             side.append(base if power == 1 else sp.Pow(base, power, evaluate=False))
@@ -74,14 +74,22 @@ def _fraction(product: sp.Expr) -> tuple[str, list[sp.Expr], list[sp.Expr]]:
     return "-" if number < 0 else "", sorted(above, key=_rank), sorted(below, key=_rank)
 
 
+def _reads_better_negated(total: sp.Expr, saves_a_minus: bool) -> bool:
+    """A factor that has a sign is written positive, as eps_r − 1 is."""
+    signs = [_is_negative(term) for term in total.args]
+    permittivities = [symbol for symbol in total.atoms(Parameter) if not symbol.argument.is_length]
+    known = total.xreplace({symbol: 1 + sp.Dummy(positive=True) for symbol in permittivities})
+    return bool(all(signs) or any(signs) and (known.is_negative or saves_a_minus and not known.is_positive))
+
+
 def _factors(product: sp.Expr) -> list[sp.Expr]:
     return [factor for part in product.args for factor in _factors(part)] if product.is_Mul else [product]
 
 
 def _rank(factor: sp.Expr) -> tuple[int, Any]:
-    """Numbers, π, symbols, sums, functions, roots."""
+    """Numbers, π, physical constants, symbols, sums, functions, roots."""
     base, power = (factor.base, factor.exp) if factor.is_Pow else (factor, 1)
-    kinds = [factor.is_Number, base.is_number and base.is_Atom, base.is_Symbol, base.is_Add, True]
+    kinds = [factor.is_Number, base.is_number and base.is_Atom, base in CONSTANTS, base.is_Symbol, base.is_Add, True]
     return len(kinds) if power == sp.S.Half else kinds.index(True), factor.sort_key()
 
 

@@ -19,7 +19,7 @@ from coplanar.verify.limits.series import Undecided
 
 __all__ = ["Limit", "limit_along", "limit_of"]
 
-_LONGEST_LOGARITHMIC_FORM = 24
+_LONGEST_LOGARITHMIC_FORM = 30
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,8 @@ class Limit:
     """Whether the numeric sequence agreed, with the asymptote too."""
     asymptote: sp.Expr | None = None
     """The leading term of the expression less its limit, or of the expression itself where that is infinite."""
+    order: sp.Expr | None = None
+    """The asymptote with no constant factor, such as 1/h²."""
     exact: bool = False
     """Whether every cancellation on the way to the value was shown symbolically, not only numerically."""
 
@@ -64,8 +66,8 @@ def _is_same(first: Any, second: Any) -> bool:
 
 def _limit_on(expression: sp.Expr, path: Path, expansion: Expansion) -> Limit:
     moving = expression.xreplace(path.forward)
-    if not moving.has(X):
-        return Limit(expression, "it does not depend on what moves", True, sp.S.Zero, True)
+    if not expression.has(*(argument for argument, formula in path.forward.items() if formula.has(X))):
+        return Limit(expression, "it does not depend on what moves", True, sp.S.Zero, sp.S.Zero, exact=True)
     free_value = factored(expansion.limit(moving))
     if free_value.has(sp.zoo, sp.nan):
         raise Undecided("it has no value there")
@@ -73,25 +75,27 @@ def _limit_on(expression: sp.Expr, path: Path, expansion: Expansion) -> Limit:
         raise Undecided("it depends on the ratio in which the arguments move")
     value, exact = _in_arguments(free_value, path), not expansion.assumed_zero
     # That the limit cancels against the expression is no assumption of the next expression's: hence the copy.
-    whole, short = _leading_terms(moving if value.is_infinite else moving - free_value, expansion.copy())
-    asymptote = None if short is None else _in_arguments(short, path)
-    if whole is None or whole == 0:
+    whole, first = _leading_terms(moving if value.is_infinite else moving - free_value, expansion.copy())
+    asymptote = order = whole
+    if whole is None or first is None or whole == 0:
         confirmed = approaches(expression, value, path)
-    elif whole == short:
-        confirmed = follows(expression, sp.S.Zero if value.is_infinite else value, asymptote, path)
     else:
-        confirmed = leads(short, whole) and follows(expression, sp.S.Zero if value.is_infinite else value, whole, path)
+        asymptote = _in_arguments(whole, path)
+        confirmed = follows(expression, sp.S.Zero if value.is_infinite else value, asymptote, path)
+        if whole.has(sp.log(X)) and sp.count_ops(asymptote) > _LONGEST_LOGARITHMIC_FORM:
+            asymptote, confirmed = _in_arguments(first, path), confirmed and leads(first, whole)
+        orders = (term.as_independent(X, as_Add=False)[1] for term in sp.Add.make_args(first) if term.has(X))
+        order = sp.Add(*set(orders)).xreplace(path.backward)
     method = "by series" if exact else "by series, with a cancellation shown numerically"
     method += ", confirmed along a numeric sequence" if confirmed else ", but no numeric sequence confirms it"
-    return Limit(value, method, confirmed, asymptote, exact)
+    return Limit(value, method, confirmed, asymptote, order, exact)
 
 
 def _leading_terms(rest: sp.Expr, expansion: Expansion) -> tuple[sp.Expr | None, sp.Expr | None]:
-    """With its logarithms whole, as a numeric sequence needs; and with only the first of them, if that is long."""
+    """With its logarithms whole, as a numeric sequence needs, and with only the first term in them."""
     try:
         whole = expansion.leading_term(rest)
-        is_long = sp.count_ops(logs_merged(factored(whole))) > _LONGEST_LOGARITHMIC_FORM
-        return whole, expansion.leading_term(whole, scales=3) if is_long and whole.has(sp.log(X)) else whole
+        return whole, expansion.leading_term(whole, scales=3) if whole.has(sp.log(X)) else whole
     except Undecided:
         return None, None
 

@@ -25,13 +25,15 @@ def tidy(node: sp.Expr) -> sp.Expr:
         return node
     if not node.has(sp.Function) and all(power.exp.is_Integer for power in node.atoms(sp.Pow)):
         return sp.factor(node)
-    node = node.func(*map(tidy, node.args))
-    if node.is_Mul:
-        exponents = [factor.args[0] for factor in node.args if factor.func == sp.exp]
-        if len(exponents) > 1:
-            others = (factor for factor in node.args if factor.func != sp.exp)
-            return sp.Mul(sp.exp(tidy(sp.Add(*exponents))), *others)
-    return node
+    return exponentials_merged(node.func(*map(tidy, node.args)))
+
+
+def exponentials_merged(product: sp.Expr) -> sp.Expr:
+    factors = sp.Mul.make_args(product)
+    exponents = [factor.args[0] for factor in factors if factor.func == sp.exp]
+    if len(exponents) < 2:
+        return product
+    return sp.Mul(sp.exp(tidy(sp.Add(*exponents))), *(factor for factor in factors if factor.func != sp.exp))
 
 
 def factored(node: sp.Expr) -> sp.Expr:
@@ -107,6 +109,11 @@ def _sample(coefficient: sp.Expr, seed: int, digits: int) -> mp.mpf:
 
 
 def vanishes_by_parity(call: sp.Expr) -> bool:
-    """θ1 is odd and θ4 is even."""
+    """θ1 is odd about the middle of its box and θ4 is even; both are even about the side wall."""
     function, order = (call.function, call.orders[1]) if isinstance(call, elliptic.Slope) else (call.func, 0)
-    return bool(function == elliptic.Theta and call.args[1] == 0 and (call.args[0] == 1) == (order % 2 == 0))
+    if function != elliptic.Theta:
+        return False
+    j, position, width, _ = call.args
+    if position == width and isinstance(call, elliptic.Slope) and not call.orders[2]:
+        return order % 2 == 1
+    return bool(position == 0 and (j == 1) == (order % 2 == 0))

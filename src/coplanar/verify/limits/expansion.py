@@ -124,6 +124,8 @@ class Expansion:
     def _expand(self, node: sp.Expr, length: int) -> Series:
         if not node.has(X, rules.Remainder) or node == X:
             return Series.term(node)
+        if node.is_Mul and (opened := rules.with_thetas_opened(node, self)) != node:
+            return self._series(opened, length)
         if node.is_Add or node.is_Mul:
             return reduce(add if node.is_Add else mul, (self._series(part, length) for part in node.args))
         if node.is_Pow:

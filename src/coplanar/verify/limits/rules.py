@@ -10,6 +10,7 @@ from sympy import Rational, pi
 
 from coplanar.conformal import elliptic
 from coplanar.conformal.elliptic import EllipticF, EllipticK, Theta
+from coplanar.verify.limits.coefficients import X, exponentials_merged
 from coplanar.verify.limits.series import Undecided
 
 HYPERBOLIC = (sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.sech, sp.csch)
@@ -54,6 +55,16 @@ def rewrite(call: sp.Expr, probe: Probe) -> sp.Expr | None:
     if isinstance(call, sp.Abs | sp.Min | sp.Max | sp.Piecewise):
         return _branch(call, probe)
     return _elementary(call, probe)
+
+
+def with_thetas_opened(product: sp.Expr, probe: Probe) -> sp.Expr:
+    """A product's theta functions in exponentials, all at once: in a cross-ratio their Gaussian factors cancel."""
+    factors = []
+    for factor in product.args:
+        base, power = factor.as_base_exp()
+        opened = _theta(base, probe) if isinstance(base, Theta) and base.has(X) else None
+        factors.append(factor if opened is None else opened**power)
+    return product if tuple(factors) == product.args else exponentials_merged(sp.Mul(*factors))
 
 
 def _k_ratio(rho: sp.Expr, probe: Probe) -> sp.Expr | None:

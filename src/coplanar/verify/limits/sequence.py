@@ -13,7 +13,7 @@ from coplanar.verify.limits.coefficients import X
 from coplanar.verify.limits.path import Path
 
 _GEOMETRIES = 2
-_STEPS = tuple(2**n for n in (2, 4, 6, 8, 10, 14, 20, 32, 64, 128))
+_STEPS = tuple(2**n for n in (2, 4, 6, 8, 10, 14, 20, 32, 64, 128, 256))
 _FEWEST_STEPS = 3
 _MOST_DIGITS = 2500
 _NO_VALUE = (ArithmeticError, ValueError, TypeError)

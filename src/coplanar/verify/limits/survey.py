@@ -80,32 +80,23 @@ def claims_of(line: Line) -> list[Tends]:
     if not line.layered:
         return list(line.limits)
     upper, lower = line.model(layers=2).layers
-    merged = {h: upper.thickness + lower.thickness, eps_r: upper.eps_r}
-    return [
-        *line.limits,
-        *(
-            Tends(
-                "Two equal layers are one",
-                when={lower.eps_r: upper.eps_r},
-                to={"capacitance": line.model(name)["capacitance"].xreplace(merged)},
-                models=[name],
-                layers=2,
-            )
-            for name in line.model_names
-        ),
-    ]
+    return [*line.limits, Tends("Two equal layers are one", when={lower.eps_r: upper.eps_r}, to=line, layers=2)]
 
 
 def ties_of(line: Line, claim: Tends) -> Iterator[Tie]:
     for name in claim.models or line.model_names:
         model = line.model(name, claim.layers)
-        for step, value in _values(claim).items():
+        for step, value in _values(claim, line, model).items():
             yield Tie(claim, name, step, value, False, judge_limit(model[step], claim.when, value, model.domain))
         for step, asymptote in claim.like.items():
             yield Tie(claim, name, step, sp.sympify(asymptote, strict=True), True, _like(model, step, claim))
 
 
-def _values(claim: Tends) -> dict[str, sp.Expr]:
+def _values(claim: Tends, line: Line, model: Model) -> dict[str, sp.Expr]:
+    if claim.to is line:
+        # A line tends to itself where its layers merge.
+        merged = {h: sum(layer.thickness for layer in model.layers), eps_r: model.layers[0].eps_r}
+        return {"capacitance": line.model(model.name)["capacitance"].xreplace(merged)}
     if isinstance(claim.to, Line):
         return {step: claim.to.model(layers=claim.layers)[step] for step in ("air_capacitance", "capacitance")}
     return {step: sp.sympify(value, strict=True) for step, value in claim.to.items()}
