@@ -63,18 +63,21 @@ def internal_impedance(section: CrossSection, faces: Faces, metal: Metal, freque
     core = t - metal.cover("top") - metal.cover("bottom")
     depths = {"top": core * upper_share, "sides": core / 2, "bottom": core * (1 - upper_share), "walls": t}
 
-    def crowded(j_omega_mu: Numbers) -> Numbers:
+    def crowded(j_omega_mu: Numbers, reach: Numbers) -> Numbers:
         return sum(
-            factor * _surface_impedance((*metal.coats(face), (depths[face], metal.resistivity)), j_omega_mu)
+            factor * _surface_impedance((*metal.coats(face), (reach * depths[face], metal.resistivity)), j_omega_mu)
             for face, factor in faces._asdict().items()
         )
 
-    spread = dc_resistance(section, metal) / crowded(0.0)
+    at_rest = dc_resistance(section, metal)
+    # In a bar that is about as thick as it is wide, the faces compete for the core, and each reaches less deep.
+    reach = np.minimum(crowded(0.0, 1.0) / at_rest, 1)
+    spread = at_rest / crowded(0.0, reach)
     mean_resistivity = t / _conductance(1.0, t, metal, sides=False)
     saturation = np.tanh(np.sqrt(j_omega_mu / mean_resistivity) * t / 2) ** 2
     onset = _CROWDING_ONSET * sum(right - left for left, right in section.signal) / t
-    crowding = np.log1p(onset * saturation) / np.log1p(onset)
-    return crowded(j_omega_mu) * (spread + (1 - spread) * crowding)
+    crowding = np.where(spread < 1, np.log1p(onset * saturation) / np.log1p(onset), saturation)
+    return crowded(j_omega_mu, reach) * (spread + (1 - spread) * crowding)
 
 
 def _conductance(width: Numbers, thickness: Numbers, metal: Metal, sides: bool = True) -> Numbers:
