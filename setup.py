@@ -10,7 +10,7 @@ from setuptools.command.build_ext import build_ext
 MAPPED = ["derivations", "codegen", "generated"]
 BINDING = Path("src/coplanar/design/binding.c")
 # Without the second and third, loops with a square root or a choice are not vectorised.
-FLAGS = ["-O3", "-fno-math-errno", "-fno-trapping-math", "-fvisibility=hidden", "-g0"]
+FLAGS = ["-O3", "-fno-math-errno", "-fno-trapping-math", "-g0"]
 
 
 class BuildKernels(build_ext):
@@ -26,7 +26,7 @@ kernels = Extension(
     "coplanar._kernels",
     sources=[path.as_posix() for path in [BINDING, *sorted(Path("generated/c").glob("*.c"))]],
     include_dirs=["generated/c", "generated/binding"],
-    define_macros=[("COPLANAR_DIGEST", f"{digest}UL")],
+    define_macros=[("COPLANAR_DIGEST", f"{digest}UL"), ("COPLANAR_ADJUSTABLE", None)],
     libraries=[] if os.name == "nt" else ["m"],
     py_limited_api=True,
     optional=os.environ.get("COPLANAR_REQUIRE_C", "") in ("", "0"),

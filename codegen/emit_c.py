@@ -20,14 +20,28 @@ protected public register requires restrict return short signed sizeof static st
 try typedef typeid typename typeof union unsigned using virtual void volatile while xor xor_eq"""
 _IN_USE = "n i k in out layers result gradient slopes d_z0 d_eps_eff z0 eps_eff sqrt size_t errno linux unix NAN NULL"
 
+
+def _two_chains(variable: str, coefficients: list[str]) -> str:
+    """Even and odd powers apart, which halves the time that the processor waits for each product."""
+    square = f"({variable} * {variable})"
+    return f"({horner(square, coefficients[::2])}) + {variable} * ({horner(square, coefficients[1::2])})"
+
+
 C = Dialect(
-    {name: f"coplanar_{name}({{0}})" for name in ("log", "log1p", "rough_log", "sin", "decay", "rise")}
-    | {"min": "coplanar_min({0}, {1})", "max": "coplanar_max({0}, {1})", "sqrt": "sqrt({0})", "negate": "-{0}"}
+    {name: f"coplanar_{name}({{0}})" for name in ("log", "log1p", "sin", "decay", "rise")}
+    | {
+        "min": "coplanar_min{suffix}({0}, {1})",
+        "max": "coplanar_max{suffix}({0}, {1})",
+        "sqrt": "sqrt({0})",
+        "negate": "-{0}",
+    }
+    | {"rough_log": "(coplanar_rough_log({0}) - coplanar_rough_log({1}))"}
     | {"where": "{0} ? {1} : {2}", "and": "{0} & {1}", "pick": "{0}.of[{detail}]"},
     call="coplanar_{0}({1})",
     numbers={"inf": "INFINITY", "-inf": "-INFINITY", "nan": "NAN"},
     reserved={*_KEYWORDS.split(), *_IN_USE.split(), "INFINITY"},
-    polynomial=horner,
+    polynomial=_two_chains,
+    single_suffix="f",
 )
 
 
@@ -46,7 +60,7 @@ def math_header() -> str:
         per_ln2=per_ln2,
         exp_series=_series("r", fitting.exp_series()),
         log_series=_series("s2", fitting.log_series()),
-        rough_log_series=_series("m", fitting.rough_log_series()),
+        rough_log_series=horner("m", [f"{each:.7g}f" for each in fitting.rough_log_series()]),
         sin_series=_series("x2", fitting.sin_series()),
         functions="\n\n".join(map(_function, functions)),
     )
@@ -95,12 +109,16 @@ def _indented(statements: Iterable[str], indent: str) -> list[str]:
 
 
 def _series(variable: str, coefficients: Sequence[float]) -> str:
-    return "\n".join(wrapped(f"const double series = {horner(variable, list(map(repr, coefficients)))};", "    "))
+    return "\n".join(wrapped(f"const double series = {_two_chains(variable, list(map(repr, coefficients)))};", "    "))
+
+
+def _precision(node: Node, listing: Listing) -> str:
+    return "float" if node in listing.single else "double"
 
 
 def _declaration(node: Node, listing: Listing) -> str:
     several = node.op == "call" and len(node.detail.results) > 1
-    kind = "int" if node.op in CONDITIONS else "coplanar_slopes" if several else "double"
+    kind = "int" if node.op in CONDITIONS else "coplanar_slopes" if several else _precision(node, listing)
     return f"const {kind} {listing.names[node]} = {listing.definition(node)};"
 
 
@@ -136,8 +154,9 @@ def _loops(kernel: Kernel) -> str:
     carried = [node for node in home if node in crossing]
     lines = [_comment([f"{kernel.name}: {preamble.about_kernel(kernel)}"])]
     lines += [*wrapped(f"COPLANAR_INLINE void {kernel.name}_loops(size_t n, {', '.join(arrays)})", ""), "{"]
-    if carried:
-        lines += wrapped(f"double {', '.join(f'{listing.names[node]}[COPLANAR_BLOCK]' for node in carried)};", "    ")
+    for kind in ("double", "float"):
+        if names := [f"{listing.names[n]}[COPLANAR_BLOCK]" for n in carried if _precision(n, listing) == kind]:
+            lines += wrapped(f"{kind} {', '.join(names)};", "    ")
     lines.append("    size_t i;")
     for node in [*kernel.inputs, *carried]:
         listing.names[node] += "[i]"
@@ -198,6 +217,8 @@ def _dispatch(kernel: Kernel) -> str:
 
 def _public(kernel: Kernel) -> list[tuple[str, list[str]]]:
     """The signature and the statements of each function that the header declares."""
+    if kernel.form == "interface":
+        return []
     names = list(Listing(kernel.inputs, [], C).names.values())
     count, block = len(names), f"coplanar_{kernel.name}_block"
     scalars, arrays = [f"double {name}" for name in names], [f"const double *{name}" for name in names]

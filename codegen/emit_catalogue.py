@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 
 from coplanar.codegen import admission
-from coplanar.codegen.kernels import Kernel
+from coplanar.codegen.kernels import Kernel, trusted_thickness
 from coplanar.codegen.statements import wrapped
 from coplanar.codegen.template import filled
 from coplanar.conformal import Line
@@ -61,10 +61,16 @@ def _items(texts: Iterable[str], indent: str) -> list[str]:
     return [line for text in texts for line in wrapped(f"{text},", indent)]
 
 
+def _kernel_row(kernel: Kernel, indent: str) -> list[str]:
+    key = f"{indent}{(kernel.model.name, kernel.form, kernel.thick)!r}"
+    if not kernel.causes:
+        return [f"{key}: ({kernel.name!r},),"]
+    return [f"{key}: (", *(f"{indent}    {text!r}," for text in (kernel.name, *kernel.causes)), f"{indent}),"]
+
+
 def _entry(kernels: Sequence[Kernel]) -> str:
     line, deep = kernels[0].line, " " * 12
     titles = {name: line.rivals[name].title if name in line.rivals else line.title for name in line.model_names}
-    trusted = ", ".join(map(str, line.thickness.trusted)) if line.thickness else ""
     return "\n".join(
         [
             f"    {line.name!r}: Entry(",
@@ -80,10 +86,10 @@ def _entry(kernels: Sequence[Kernel]) -> str:
             *(f"{deep}{name!r}: {title!r}," for name, title in titles.items()),
             "        },",
             f"        layered={line.layered},",
-            f"        trusted_thickness={f't <= min({trusted})' if trusted else ''!r},",
+            f"        trusted_thickness={trusted_thickness(line)!r},",
             f"        cross_section=_{line.name},",
             "        kernels={",
-            *(f"{deep}{(k.model.name, k.form, k.thick)!r}: {(k.name, *k.alarms)!r}," for k in kernels),
+            *(text for kernel in kernels for text in _kernel_row(kernel, deep)),
             "        },",
             "    ),",
         ]

@@ -25,7 +25,7 @@ ARRAYS = Dialect(
     _COMMON
     | {name: f"np.{name}({{0}})" for name in ("sqrt", "log", "log1p", "sin")}
     | {"decay": "np.exp(-{0})", "rise": "-np.expm1(-{0})", "min": "np.minimum({0}, {1})", "max": "np.maximum({0}, {1})"}
-    | {"where": "np.where({0}, {1}, {2})", "and": "{0} & {1}", "rough_log": "np.log({0})"},
+    | {"where": "np.where({0}, {1}, {2})", "and": "{0} & {1}", "rough_log": "_rough_log({0}, {1})"},
     call="_{0}({1})",
     numbers={"inf": "np.inf", "-inf": "-np.inf"},
     reserved=_RESERVED,
@@ -34,7 +34,7 @@ ARRAYS = Dialect(
 
 
 def plain_module(kernels: Sequence[Kernel], source: str) -> str:
-    line = kernels[0].line
+    line, kernels = kernels[0].line, [kernel for kernel in kernels if kernel.form != "interface"]
     about = [*preamble.about_line(line, source), "", "Bad input raises ValueError."]
     message = _assignment("_RANGE", repr(f"the arguments are out of range: {preamble.valid_range(line)}"), "")
     blocks = [_docstring(about, "") + "\n\nimport math\n\n" + message]
@@ -163,7 +163,7 @@ def _array_kernel(kernel: Kernel) -> list[str]:
         block += ["    if not alarms:", _return(", ".join(map(listing.value, main)), "        ")]
         block += _statements(listing, set(listing.nodes) - set(needed))
     block.append(_return(", ".join(map(listing.value, [*main, *kernel.alarms.values()]))))
-    return ["\n".join(public), "\n".join(block)]
+    return ["\n".join(lines) for lines in ([block] if kernel.form == "interface" else [public, block])]
 
 
 def _layers(slab: Kernel, number: str) -> str:

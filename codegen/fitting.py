@@ -42,8 +42,8 @@ def log_series() -> tuple[float, ...]:
 
 @cache
 def rough_log_series() -> tuple[float, ...]:
-    """ln(m) for 1 ≤ m ≤ 2, to 1e-3."""
-    return _fit(mp.log, 1, 2, 4)
+    """ln(1 + m/2²⁰) for 0 ≤ m ≤ 2²⁰, to 1e-3."""
+    return _fit(lambda m: mp.log1p(m / 2**20), 0, 2**20, 4)
 
 
 @cache

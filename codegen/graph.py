@@ -30,7 +30,7 @@ class Node:
     min, max, where, sqrt, log, log1p
     decay, rise     exp(−u) and 1 − exp(−u), for |u| ≤ 700
     sin             for angles from 0 to π/2
-    rough_log       a logarithm that need be good to 1e-3 only
+    rough_log       ln(a/b), good to 2e-3 only; it, and all that is computed from it, may be single precision
     polynomial      `detail` holds the coefficients, lowest first
     call, pick      `detail` is the Function, or which of its several results is taken
     """
@@ -164,6 +164,8 @@ class Graph:
                 return right if op == "+" else -right
             if right.op == "negate":
                 return self.apply("-" if op == "+" else "+", left, right.operands[0])
+            if right.op == "number" and right.detail < 0:
+                return self.apply("-" if op == "+" else "+", left, -right)
             return None
         if op == "*" and right.op == "number":
             return right * left

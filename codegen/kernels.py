@@ -1,12 +1,13 @@
 """From a line to its kernels: every model, flat and thick, with gradients, and the slab that layers are summed from."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from math import inf
+from math import inf, nan
 from typing import Literal
 
 import sympy as sp
 
+from coplanar.codegen import doubt
 from coplanar.codegen.admission import admit, arguments_of
 from coplanar.codegen.differentiate import gradient
 from coplanar.codegen.graph import Graph, Node
@@ -17,27 +18,32 @@ from coplanar.conformal.line import DEFAULT_MODEL
 from coplanar.conformal.model import Model
 from coplanar.conformal.quadrilateral import Part
 from coplanar.conformal.symbols import CONSTANTS, eps_r, eta0, t
-from coplanar.geometry.arguments import Argument
+from coplanar.conformal.validity import Term, Validity
 
-Form = Literal["value", "gradient", "slab"]
+Form = Literal["value", "gradient", "slab", "interface"]
 _ETA0 = float(CONSTANTS[eta0])
 
 
 @dataclass(frozen=True)
 class Kernel:
-    """One generated function. A "slab" gives Z0 in air and the filling factor of a slab h deep."""
+    """One generated function.
+
+    A "slab" gives Z0 in air and the filling factor of a slab h deep. An "interface" gives the scores that one interface
+    between layers adds to the doubt in a model; it serves the warning alone, and is not public.
+    """
 
     line: Line
     model: Model
     form: Form
     thick: bool
-    arguments: tuple[Argument, ...]
     inputs: tuple[Node, ...]
     one_if_valid: Node
     """And NaN if not."""
     outputs: Mapping[str, Node]
     alarms: Mapping[str, Node] = field(default_factory=dict)
     """Each is positive where the result deserves a warning. They are computed only for callers that ask."""
+    causes: Sequence[str] = ()
+    """In words, for each alarm, or for each output of an interface."""
 
     @property
     def valid(self) -> Node:
@@ -54,17 +60,20 @@ class Kernel:
         return "_".join(word for word in (self.line.name, model, *suffixes) if word)
 
 
-def kernels_of(line: Line) -> list[Kernel]:
+def kernels_of(line: Line, fits: Sequence[Validity] = ()) -> list[Kernel]:
+    """A model that is among `fits` gains alarms where it is far from the field."""
+    terms = {fit.model: fit.one_layer for fit in fits}
     forms: list[Form] = ["value", "slab", "gradient"] if line.layered else ["value", "gradient"]
-    return [
-        _kernel(line, line.model(name), form, thick)
+    kernels = [
+        _kernel(line, line.model(name), form, thick, terms.get(name, ()))
         for form in forms
         for name in line.model_names
         for thick in ((False, True) if line.thickness else (False,))
     ]
+    return kernels + [_interface(line, line.model(fit.model), fit.layers) for fit in fits if fit.layers]
 
 
-def _kernel(line: Line, model: Model, form: Form, thick: bool) -> Kernel:
+def _kernel(line: Line, model: Model, form: Form, thick: bool, terms: Sequence[Term]) -> Kernel:
     graph = Graph()
     symbols = [*model.domain.arguments, *([t] if thick else [])]
     arguments = [*arguments_of(line), *([t.argument] if thick else [])]
@@ -91,15 +100,41 @@ def _kernel(line: Line, model: Model, form: Form, thick: bool) -> Kernel:
         outputs = {"z0": z0, "eps_eff": eps_eff}
     if form == "gradient":
         outputs |= _derivatives(air, filling, values, inputs, outputs)
-        return Kernel(line, model, form, thick, tuple(arguments), inputs, valid, outputs)
+        return Kernel(line, model, form, thick, inputs, valid, outputs)
 
-    graph.section = "Where the result deserves a warning"
-    alarms = {}
+    alarms, causes = {}, []
+    if form == "value":
+        graph.section = "The fitted error against the field: logarithms"
+        flat = 1 + (values[eps_r] - 1) * translate(model.partials[0] / model.air, graph, values)
+        named = {symbol.name: values[symbol] for symbol in symbols} | {"eps_eff": flat.named("flat_permittivity")}
+        for score, cause in (scored for term in terms for scored in doubt.scores(term, named)):
+            causes.append(cause)
+            alarms[f"doubt{len(causes)}"] = score
     if thick and line.thickness:
+        graph.section = "The range of the correction for thickness"
+        causes.append(f"its correction for thick metal holds only for {trusted_thickness(line)}")
         # The slack keeps t = w/5 quiet however it was rounded.
         trusted = translate(sp.Min(*line.thickness.trusted), graph, values)
         alarms["too_thick"] = values[t] - (1 + 1e-12) * trusted
-    return Kernel(line, model, form, thick, tuple(arguments), inputs, valid, outputs, alarms)
+    return Kernel(line, model, form, thick, inputs, valid, outputs, alarms, causes)
+
+
+def trusted_thickness(line: Line) -> str:
+    return f"t <= min({', '.join(map(str, line.thickness.trusted))})" if line.thickness else ""
+
+
+def _interface(line: Line, model: Model, terms: Sequence[Term]) -> Kernel:
+    graph = Graph("The interface")
+    names = [*(length.name for length in line.lengths), "depth", "eps_above", "eps_below", "sheet", "series"]
+    values = {name: graph.input(name) for name in names} | {"eps_eff": graph.input("permittivity")}
+    inputs = (*values.values(), graph.input("is_first"))
+    valid = graph.where((values["eps_eff"] > 0).named("valid"), 1, nan).named("one_if_valid")
+    above, below, finite = values["eps_above"], values["eps_below"], values["depth"] < inf
+    values["eps_step"] = graph.max(above - below, below - above).named("eps_step")
+    counts = {"line": inputs[-1] > 0, "falling": finite & (above > below), "rising": finite & (above < below)}
+    scored = [each for term in terms for each in doubt.scores(term, values, counts[term.scope])]
+    outputs = {f"doubt{number}": score for number, (score, _) in enumerate(scored, 1)}
+    return Kernel(line, model, "interface", False, inputs, valid, outputs, causes=[cause for _, cause in scored])
 
 
 def _added_by_thickness(line: Line, model: Model, lengths: Lengths, ratios: dict[sp.Expr, Node]) -> sp.Expr:

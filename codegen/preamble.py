@@ -74,6 +74,7 @@ def about_kernel(kernel: Kernel, layers: bool = False) -> str:
         "value": "z0 and eps_eff",
         "gradient": "z0, eps_eff and their derivatives with respect to each argument, in order",
         "slab": "z0 in air, and the filling factor of a slab h deep",
+        "interface": "what one interface between layers adds to the doubt in the model",
     }[kernel.form]
     if layers:
         what = "z0 and eps_eff on layers, each with its own thickness, from the metal down"

@@ -70,13 +70,15 @@ class _Decays:
 
     def __init__(self, lengths: Lengths, depth: sp.Expr, needed: Iterable[sp.Expr], name: str) -> None:
         self.lengths, self.graph, self.name = lengths, lengths.graph, name
+        self.graph.section = f"{name}: the rate of decay"
         self.rate = (pi / lengths.node(depth)).named(f"{name}_rate")
         self.units: dict[sp.Expr, sp.Expr] = {}
         for length in needed:
             for primitive, weight in lengths.terms(length):
                 self.units[primitive] = min(weight, self.units.get(primitive, weight))
-        # All exponentials come first, so that they share a short loop.
+        # The exponentials come first, each in a short loop of its own.
         for primitive, weight in self.units.items():
+            self.graph.section = f"{name}: exp(-u) and 1 - exp(-u) for u = pi ({weight * primitive})/({depth})"
             self._exponential(weight * primitive)
 
     def exponent(self, length: sp.Expr) -> Node:
@@ -123,8 +125,10 @@ def part_ratio(part: Part, lengths: Lengths, name: str) -> Node:
     """C/ε of a part: K(k)/K(k'), or F(ψ, k)/K(k')."""
     graph = lengths.graph
     rho = _held(_fraction(part.rho, lengths, name), name)
+    x = special.series_variable(graph, rho.above, rho.below).named(f"{name}_x")
+    side = (rho.above - rho.below).named(f"{name}_side")
     graph.section = f"{name}: the ratio of elliptic integrals"
-    complete = special.k_ratio(graph, rho.above, rho.below, rho.shrink + rho.grow)
+    complete = special.k_ratio(graph, x, rho.shrink + rho.grow, side)
     if part.cot_squared is None:
         return complete.named(f"ratio_{name}")
 
@@ -186,7 +190,6 @@ def _of_lengths(product: Product, lengths: Lengths, name: str) -> _Fraction:
 
 def _of_hyperbolics(product: Product, lengths: Lengths, name: str) -> _Fraction:
     graph = lengths.graph
-    graph.section = f"{name}: decaying exponentials"
     # Each factor acts on π × length/(2 × depth).
     depth = sp.expand(sp.pi / (2 * product.powers[0][0].scale[0]))
     bounded = [(factor, power) for factor, power in product.powers if factor.kind != "exp"]
@@ -217,10 +220,10 @@ def _split(exponent: sp.Expr, decays: _Decays) -> tuple[Node, Node]:
 def _of_thetas(product: Product, lengths: Lengths, name: str) -> _Fraction:
     """Jacobi's triple product, in the rectangle's nome if it is tall, and in the complementary nome if it is flat."""
     graph = lengths.graph
-    graph.section = f"{name}: decaying exponentials"
     width, height = product.powers[0][0].scale
     mirrored = [side for factor, _ in product.powers for side in (factor.length, 2 * width - factor.length)]
     decays = _Decays(lengths, height, mirrored, name)
+    graph.section = f"{name}: the rectangle's nome"
     per_width = (pi / lengths.node(width)).named(f"{name}_per_width")
     aspect = (per_width * lengths.node(height)).named(f"{name}_minus_log_nome")
     nome = graph.apply("decay", graph.min(aspect, LARGEST_EXPONENT)).named(f"{name}_nome")

@@ -37,17 +37,19 @@ FUNCTIONS: list[Callable[[], Function]] = []
 
 
 @_shared
-def k_ratio(graph: Graph, above: Node, below: Node, excess: Node) -> Node:
-    """K(k)/K(k') without iteration, where k^2 : k'^2 = above : below.
-
-    The smaller of the two stands for itself times exp(-excess), which might underflow.
-    """
+def series_variable(graph: Graph, above: Node, below: Node) -> Node:
+    """m/(2 - m), where k^2 : k'^2 = above : below and m is the smaller of k^2 and k'^2. It is at most 1/3."""
     lesser = graph.min(above, below).named("lesser")
-    x = (lesser / (lesser + 2 * graph.max(above, below))).named("x")
+    return lesser / (lesser + 2 * graph.max(above, below))
+
+
+@_shared
+def k_ratio(graph: Graph, x: Node, excess: Node, side: Node) -> Node:
+    """K(k)/K(k') without iteration, from the series variable x exp(-excess). `side` has the sign of k - k'."""
     square = (x * x).named("square")
     series = graph.apply("polynomial", square, detail=nome_series()).named("series")
     log_nome = (excess - graph.apply("log", 0.125 * x) - square * series).named("minus_log_nome")
-    return graph.where(above < below, pi / log_nome, (1 / pi) * log_nome)
+    return graph.where(side < 0, pi / log_nome, (1 / pi) * log_nome)
 
 
 @_shared

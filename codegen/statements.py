@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import count, groupby
+from math import isfinite
 
 from coplanar.codegen.graph import Function, Node, reachable
 
@@ -25,6 +26,8 @@ class Dialect:
     numbers: Mapping[str, str]
     reserved: Collection[str]
     polynomial: Callable[[str, list[str]], str]
+    single_suffix: str = ""
+    """What marks a number, and min and max, as single precision."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,10 @@ class Listing:
             for node in self.nodes
             if node.operands and (node.name or uses[node] > 1 or node.op == "polynomial" or node in results)
         ]
+        self.single: set[Node] = set()
+        for node in self.nodes:
+            if node.op == "rough_log" or self.single.intersection(node.operands):
+                self.single.add(node)
         self.names: dict[Node, str] = {}
         used = {*dialect.reserved, *taken}
         for node in [*inputs, *variables]:
@@ -72,12 +79,15 @@ class Listing:
         """The right side of a variable's statement."""
         return self._written(variable)[0]
 
-    def _operand(self, node: Node, binding: int) -> str:
+    def _operand(self, node: Node, binding: int, suffix: str = "") -> str:
         text, strength = (self.names[node], _ATOM) if node in self.names else self._written(node)
+        if node.op == "number" and isfinite(node.detail):
+            text += suffix
         return text if strength >= binding else f"({text})"
 
     def _written(self, node: Node) -> tuple[str, int]:
         op, dialect = node.op, self.dialect
+        suffix = dialect.single_suffix if node in self.single and op != "rough_log" else ""
         if op == "number":
             text = repr(node.detail)
             return dialect.numbers.get(text, text), _BINDING["negate"] if node.detail < 0 else _ATOM
@@ -87,15 +97,17 @@ class Listing:
             return dialect.call.format(node.detail.name, ", ".join(self._operand(o, 1) for o in node.operands)), _ATOM
         if op in ("+", "-", "*", "/", "<", "<="):
             # Floating point is not associative, so a right operand of equal strength keeps its brackets.
-            left, right = (self._operand(o, _BINDING[op] + side) for side, o in enumerate(node.operands))
+            left, right = (self._operand(o, _BINDING[op] + side, suffix) for side, o in enumerate(node.operands))
             return f"{left} {op} {right}", _BINDING[op]
         spelling = dialect.spelling[op]
         if op == "and":
             return spelling.format(*(self._operand(o, 1 if o.op == "and" else 3) for o in node.operands)), _BINDING[op]
-        operands = (self._operand(o, _ATOM if f"-{{{i}}}" in spelling else 1) for i, o in enumerate(node.operands))
+        operands = (
+            self._operand(o, _ATOM if f"-{{{i}}}" in spelling else 1, suffix) for i, o in enumerate(node.operands)
+        )
         is_infix = op == "where" and not spelling.endswith(")")
         strength = 0 if is_infix else _BINDING["negate"] if spelling.startswith("-") else _ATOM
-        return spelling.format(*operands, detail=node.detail), strength
+        return spelling.format(*operands, detail=node.detail, suffix=suffix), strength
 
 
 def horner(variable: str, coefficients: list[str]) -> str:

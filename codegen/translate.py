@@ -9,7 +9,7 @@ from coplanar.codegen.graph import Graph, Node
 _EXP_RANGE = 700
 
 
-def translate(expression: sp.Expr, graph: Graph, values: Mapping[sp.Expr, Node], log: str = "log") -> Node:
+def translate(expression: sp.Expr, graph: Graph, values: Mapping[sp.Expr, Node]) -> Node:
     """`expression`, term by term as it stands, with `values` in place of its symbols or of larger pieces."""
 
     def visit(term: sp.Expr) -> Node:
@@ -32,9 +32,9 @@ def translate(expression: sp.Expr, graph: Graph, values: Mapping[sp.Expr, Node],
         if term.func == sp.exp:
             return graph.apply("decay", graph.max(graph.min(visit(-term.args[0]), _EXP_RANGE), -_EXP_RANGE))
         if term.func == sp.log:
-            if log == "log" and term.args[0].as_coeff_Add()[0] == 1:
+            if term.args[0].as_coeff_Add()[0] == 1:
                 return graph.apply("log1p", visit(term.args[0] - 1))
-            return graph.apply(log, visit(term.args[0]))
+            return graph.apply("log", visit(term.args[0]))
         if term.func in (sp.Min, sp.Max):
             operands = map(visit, sorted(term.args, key=lambda each: (each.is_number, sp.default_sort_key(each))))
             return graph.min(*operands) if term.func == sp.Min else graph.max(*operands)

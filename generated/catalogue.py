@@ -31,7 +31,7 @@ class Entry:
     cross_section: Callable[..., CrossSection]
     """Of the lengths before h, then layers, t and inset. It is plain arithmetic, so it takes arrays too."""
     kernels: Mapping[tuple[str, str, bool], tuple[str, ...]]
-    """For each model, form and whether the metal is thick: the kernel's name, then the names of its alarms."""
+    """For each model, form and whether the metal is thick: the kernel's name, then the cause of each alarm."""
 
     @property
     def lengths(self) -> tuple[str, ...]:
@@ -132,17 +132,35 @@ LINES: Mapping[str, Entry] = {
         cross_section=_cps,
         kernels={
             ('conformal', 'value', False): ('cps',),
-            ('conformal', 'value', True): ('cps_thick', 'too_thick'),
+            ('conformal', 'value', True): (
+                'cps_thick',
+                'its correction for thick metal holds only for t <= min(s, w/5)',
+            ),
             ('duality', 'value', False): ('cps_duality',),
-            ('duality', 'value', True): ('cps_duality_thick', 'too_thick'),
+            ('duality', 'value', True): (
+                'cps_duality_thick',
+                'its correction for thick metal holds only for t <= min(s, w/5)',
+            ),
             ('sinh', 'value', False): ('cps_sinh',),
-            ('sinh', 'value', True): ('cps_sinh_thick', 'too_thick'),
+            ('sinh', 'value', True): (
+                'cps_sinh_thick',
+                'its correction for thick metal holds only for t <= min(s, w/5)',
+            ),
             ('conformal', 'slab', False): ('cps_slab',),
-            ('conformal', 'slab', True): ('cps_slab_thick', 'too_thick'),
+            ('conformal', 'slab', True): (
+                'cps_slab_thick',
+                'its correction for thick metal holds only for t <= min(s, w/5)',
+            ),
             ('duality', 'slab', False): ('cps_duality_slab',),
-            ('duality', 'slab', True): ('cps_duality_slab_thick', 'too_thick'),
+            ('duality', 'slab', True): (
+                'cps_duality_slab_thick',
+                'its correction for thick metal holds only for t <= min(s, w/5)',
+            ),
             ('sinh', 'slab', False): ('cps_sinh_slab',),
-            ('sinh', 'slab', True): ('cps_sinh_slab_thick', 'too_thick'),
+            ('sinh', 'slab', True): (
+                'cps_sinh_slab_thick',
+                'its correction for thick metal holds only for t <= min(s, w/5)',
+            ),
             ('conformal', 'gradient', False): ('cps_gradient',),
             ('conformal', 'gradient', True): ('cps_thick_gradient',),
             ('duality', 'gradient', False): ('cps_duality_gradient',),
@@ -170,9 +188,15 @@ LINES: Mapping[str, Entry] = {
         cross_section=_cpw,
         kernels={
             ('conformal', 'value', False): ('cpw',),
-            ('conformal', 'value', True): ('cpw_thick', 'too_thick'),
+            ('conformal', 'value', True): (
+                'cpw_thick',
+                'its correction for thick metal holds only for t <= min(s, w/5)',
+            ),
             ('conformal', 'slab', False): ('cpw_slab',),
-            ('conformal', 'slab', True): ('cpw_slab_thick', 'too_thick'),
+            ('conformal', 'slab', True): (
+                'cpw_slab_thick',
+                'its correction for thick metal holds only for t <= min(s, w/5)',
+            ),
             ('conformal', 'gradient', False): ('cpw_gradient',),
             ('conformal', 'gradient', True): ('cpw_thick_gradient',),
         },
@@ -197,9 +221,15 @@ LINES: Mapping[str, Entry] = {
         cross_section=_cpw_finite_ground,
         kernels={
             ('conformal', 'value', False): ('cpw_finite_ground',),
-            ('conformal', 'value', True): ('cpw_finite_ground_thick', 'too_thick'),
+            ('conformal', 'value', True): (
+                'cpw_finite_ground_thick',
+                'its correction for thick metal holds only for t <= min(s, w/5, ground/5)',
+            ),
             ('conformal', 'slab', False): ('cpw_finite_ground_slab',),
-            ('conformal', 'slab', True): ('cpw_finite_ground_slab_thick', 'too_thick'),
+            ('conformal', 'slab', True): (
+                'cpw_finite_ground_slab_thick',
+                'its correction for thick metal holds only for t <= min(s, w/5, ground/5)',
+            ),
             ('conformal', 'gradient', False): ('cpw_finite_ground_gradient',),
             ('conformal', 'gradient', True): ('cpw_finite_ground_thick_gradient',),
         },
@@ -223,7 +253,10 @@ LINES: Mapping[str, Entry] = {
         cross_section=_cpw_backed,
         kernels={
             ('conformal', 'value', False): ('cpw_backed',),
-            ('conformal', 'value', True): ('cpw_backed_thick', 'too_thick'),
+            ('conformal', 'value', True): (
+                'cpw_backed_thick',
+                'its correction for thick metal holds only for t <= min(s, w/5)',
+            ),
             ('conformal', 'gradient', False): ('cpw_backed_gradient',),
             ('conformal', 'gradient', True): ('cpw_backed_thick_gradient',),
         },

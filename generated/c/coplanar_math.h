@@ -32,17 +32,20 @@
 typedef void coplanar_block(size_t n, const double *const *in, double *const *out);
 
 /* The widest vectors to use, in bits, if the processor has them: 512 (AVX-512), 256 (AVX2) or 0 (the baseline). */
-#ifndef COPLANAR_WIDEST
+#ifdef COPLANAR_ADJUSTABLE
+extern int coplanar_widest;
+#define COPLANAR_WIDEST coplanar_widest
+#elif !defined(COPLANAR_WIDEST)
 #define COPLANAR_WIDEST 512
 #endif
 
 #define COPLANAR_BASELINE(name, call) \
     void name(size_t n, const double *const *in, double *const *out) { call; }
 
-#if defined(__GNUC__) && defined(__x86_64__) && !defined(_WIN32) && COPLANAR_WIDEST > 0
+#if defined(__GNUC__) && defined(__x86_64__) && !defined(_WIN32)
 COPLANAR_INLINE int coplanar_vector_bits(void)
 {
-    if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return 0;
+    if (COPLANAR_WIDEST < 256 || !__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return 0;
     if (COPLANAR_WIDEST < 512 || !__builtin_cpu_supports("avx512dq") || !__builtin_cpu_supports("avx512vl")) return 256;
     return 512;
 }
@@ -111,6 +114,8 @@ static inline void coplanar_stack(coplanar_block *slab, size_t n, size_t inputs,
 
 COPLANAR_INLINE double coplanar_min(double a, double b) { return a < b ? a : b; }
 COPLANAR_INLINE double coplanar_max(double a, double b) { return a > b ? a : b; }
+COPLANAR_INLINE float coplanar_minf(float a, float b) { return a < b ? a : b; }
+COPLANAR_INLINE float coplanar_maxf(float a, float b) { return a > b ? a : b; }
 
 COPLANAR_INLINE uint64_t coplanar_bits(double x)
 {
@@ -136,13 +141,13 @@ COPLANAR_INLINE coplanar_exponential coplanar_reduce(double u)
     const double rounded = rounder - u * 1.4426950408889634;
     const double halvings = rounder - rounded;
     const double r = (halvings * 0.6931471806019545 - u) + halvings * -4.2009150726810846e-11;
-    const double r2 = r * r;
-    const double series = 0.5 + r * (0.1666666666666667 + r * (0.04166666666666667 + r * (0.008333333333326136 + r
-        * (0.001388888888888375 + r * (0.00019841269874815834 + r * (2.480158732554432e-05 + r * (2.7557255406285044e-06
-        + r * (2.7557273647451087e-07 + r * (2.5105214474751413e-08 + r * 2.0914685161418067e-09)))))))));
+    const double series = (0.5 + (r * r) * (0.04166666666666667 + (r * r) * (0.001388888888888375 + (r * r)
+        * (2.480158732554432e-05 + (r * r) * (2.7557273647451087e-07 + (r * r) * 2.0914685161418067e-09))))) + r
+        * (0.1666666666666667 + (r * r) * (0.008333333333326136 + (r * r) * (0.00019841269874815834 + (r * r)
+        * (2.7557255406285044e-06 + (r * r) * 2.5105214474751413e-08))));
     coplanar_exponential result;
     result.scale = coplanar_from_bits(coplanar_bits(rounded) << 52);
-    result.rest = r + r2 * series;
+    result.rest = r + r * r * series;
     return result;
 }
 
@@ -172,8 +177,9 @@ COPLANAR_INLINE double coplanar_log(double x)
     const double m = coplanar_from_bits((bits & UINT64_C(0x000fffffffffffff)) + root_half);
     const double s = (m - 1.0) / (m + 1.0);
     const double s2 = s * s;
-    const double series = 0.666666666666667 + s2 * (0.3999999999989945 + s2 * (0.28571428626001427 + s2
-        * (0.22222211130560726 + s2 * (0.18182889433757515 + s2 * (0.15331711346672997 + s2 * 0.14616576421644387)))));
+    const double series = (0.666666666666667 + (s2 * s2) * (0.28571428626001427 + (s2 * s2) * (0.18182889433757515 + (s2
+        * s2) * 0.14616576421644387))) + s2 * (0.3999999999989945 + (s2 * s2) * (0.22222211130560726 + (s2 * s2)
+        * 0.15331711346672997));
     return coplanar_exponent(bits) * 0.6931471805599453 + s * (2.0 + s2 * series);
 }
 
@@ -183,73 +189,86 @@ COPLANAR_INLINE double coplanar_log1p(double x)
     return coplanar_log(sum) + (x - (sum - 1.0)) / sum;
 }
 
-/* Good to 1e-3. */
-COPLANAR_INLINE double coplanar_rough_log(double x)
+/* Good to 1e-3, from the exponent and the first 20 bits of the mantissa. */
+COPLANAR_INLINE float coplanar_rough_log(double x)
 {
-    const uint64_t bits = coplanar_bits(x);
-    const double m = coplanar_from_bits((bits & UINT64_C(0x000fffffffffffff)) | UINT64_C(0x3ff0000000000000));
-    const double series = -1.4807232331628197 + m * (2.087178555061348 + m * (-0.7117269265482569 + m
-        * 0.10584377187810244));
-    return coplanar_exponent(bits) * 0.6931471805599453 + series;
+    const uint32_t high = (uint32_t)(coplanar_bits(x) >> 32);
+    const float m = (float)(int32_t)(high & 0xfffff);
+    return ((float)(int32_t)(high >> 20 & 0x7ff) - 1023.0f) * 0.6931472f
+        + (0.0005721672f + m * (9.357987e-07f + m * (-3.585188e-13f + m * 9.180484e-20f)));
 }
 
 /* For x from 0 to pi/2. */
 COPLANAR_INLINE double coplanar_sin(double x)
 {
     const double x2 = x * x;
-    const double series = -0.16666666666666666 + x2 * (0.008333333333333316 + x2 * (-0.00019841269841254971 + x2
-        * (2.7557319219162273e-06 + x2 * (-2.5052107616873647e-08 + x2 * (1.6058977304519656e-10 + x2
-        * (-7.643970043159376e-13 + x2 * 2.731441604451164e-15))))));
+    const double series = (-0.16666666666666666 + (x2 * x2) * (-0.00019841269841254971 + (x2 * x2)
+        * (-2.5052107616873647e-08 + (x2 * x2) * -7.643970043159376e-13))) + x2 * (0.008333333333333316 + (x2 * x2)
+        * (2.7557319219162273e-06 + (x2 * x2) * (1.6058977304519656e-10 + (x2 * x2) * 2.731441604451164e-15)));
     return x + x * x2 * series;
 }
 
 typedef struct { double of[3]; } coplanar_slopes;
 
-/* K(k)/K(k') without iteration, where k^2 : k'^2 = above : below.
- *
- * The smaller of the two stands for itself times exp(-excess), which might underflow. */
-COPLANAR_INLINE double coplanar_k_ratio(double above, double below, double excess)
+/* m/(2 - m), where k^2 : k'^2 = above : below and m is the smaller of k^2 and k'^2. It is at most 1/3. */
+COPLANAR_INLINE double coplanar_series_variable(double above, double below)
 {
     const double lesser = coplanar_min(above, below);
-    const double x = lesser / (lesser + 2.0 * coplanar_max(above, below));
-    const double square = x * x;
-    const double series = 0.31250000000000056 + square * (0.13134765624920186 + square * (0.07889811217012578 + square
-        * (0.054970544918057695 + square * (0.04155623854851477 + square * (0.03305870416737044 + square
-        * (0.02759432026671819 + square * (0.02048015150378079 + square * 0.031521761581380134)))))));
-    const double minus_log_nome = excess - coplanar_log(0.125 * x) - square * series;
-    const double choice_1 = above < below ? 3.141592653589793 / minus_log_nome : 0.3183098861837907 * minus_log_nome;
-    return choice_1;
+    const double quotient_1 = lesser / (lesser + 2.0 * coplanar_max(above, below));
+    return quotient_1;
 }
 
-/* The derivatives of k_ratio with respect to above, below, excess. */
-static inline coplanar_slopes coplanar_k_ratio_slopes(double above, double below, double excess)
+/* The derivatives of series_variable with respect to above, below. */
+static inline coplanar_slopes coplanar_series_variable_slopes(double above, double below)
 {
     const double lesser = coplanar_min(above, below);
     const double sum_1 = lesser + 2.0 * coplanar_max(above, below);
-    const double x = lesser / sum_1;
+    const double quotient_1 = 1.0 / sum_1;
+    const double product_1 = quotient_1 * (lesser / sum_1);
+    const double d_result_d_lesser = quotient_1 - product_1;
+    const double negative_1 = -(2.0 * product_1);
+    const int is_less_1 = above < below;
+    const double d_result_d_above = (is_less_1 ? 0.0 : negative_1) + (is_less_1 ? d_result_d_lesser : 0.0);
+    const double d_result_d_below = (is_less_1 ? negative_1 : 0.0) + (is_less_1 ? 0.0 : d_result_d_lesser);
+    const coplanar_slopes slopes = {{d_result_d_above, d_result_d_below}};
+    return slopes;
+}
+
+/* K(k)/K(k') without iteration, from the series variable x exp(-excess). `side` has the sign of k - k'. */
+COPLANAR_INLINE double coplanar_k_ratio(double x, double excess, double side)
+{
     const double square = x * x;
-    const double series = 0.31250000000000056 + square * (0.13134765624920186 + square * (0.07889811217012578 + square
-        * (0.054970544918057695 + square * (0.04155623854851477 + square * (0.03305870416737044 + square
-        * (0.02759432026671819 + square * (0.02048015150378079 + square * 0.031521761581380134)))))));
+    const double series = (0.31250000000000056 + (square * square) * (0.07889811217012578 + (square * square)
+        * (0.04155623854851477 + (square * square) * (0.02759432026671819 + (square * square) * 0.031521761581380134))))
+        + square * (0.13134765624920186 + (square * square) * (0.054970544918057695 + (square * square)
+        * (0.03305870416737044 + (square * square) * 0.02048015150378079)));
+    const double minus_log_nome = excess - coplanar_log(0.125 * x) - square * series;
+    const double choice_1 = side < 0.0 ? 3.141592653589793 / minus_log_nome : 0.3183098861837907 * minus_log_nome;
+    return choice_1;
+}
+
+/* The derivatives of k_ratio with respect to x, excess, side. */
+static inline coplanar_slopes coplanar_k_ratio_slopes(double x, double excess, double side)
+{
+    const double square = x * x;
+    const double series = (0.31250000000000056 + (square * square) * (0.07889811217012578 + (square * square)
+        * (0.04155623854851477 + (square * square) * (0.02759432026671819 + (square * square) * 0.031521761581380134))))
+        + square * (0.13134765624920186 + (square * square) * (0.054970544918057695 + (square * square)
+        * (0.03305870416737044 + (square * square) * 0.02048015150378079)));
     const double product_1 = 0.125 * x;
     const double minus_log_nome = excess - coplanar_log(product_1) - square * series;
-    const int is_less_1 = above < below;
+    const int is_less_1 = side < 0.0;
     const double d_result_d_minus_log_nome = 0.3183098861837907 * (is_less_1 ? 0.0 : 1.0) - (is_less_1 ? 1.0 : 0.0)
         / minus_log_nome * (3.141592653589793 / minus_log_nome);
-    const double series_slope = 0.13134765624920186 + square * (0.15779622434025156 + square * (0.1649116347541731
-        + square * (0.16622495419405908 + square * (0.1652935208368522 + square * (0.16556592160030914 + square
-        * (0.14336106052646552 + square * 0.25217409265104107))))));
+    const double series_slope = (0.13134765624920186 + (square * square) * (0.1649116347541731 + (square * square)
+        * (0.1652935208368522 + (square * square) * 0.14336106052646552))) + square * (0.15779622434025156 + (square
+        * square) * (0.16622495419405908 + (square * square) * (0.16556592160030914 + (square * square)
+        * 0.25217409265104107)));
     const double d_result_d_square = -(d_result_d_minus_log_nome * series) - d_result_d_minus_log_nome * square
         * series_slope;
     const double product_2 = d_result_d_square * x;
     const double d_result_d_x = -(0.125 * (d_result_d_minus_log_nome / product_1)) + product_2 + product_2;
-    const double quotient_1 = d_result_d_x / sum_1;
-    const double product_3 = quotient_1 * x;
-    const double d_result_d_lesser = quotient_1 - product_3;
-    const double negative_1 = -(2.0 * product_3);
-    const double d_result_d_above = (is_less_1 ? 0.0 : negative_1) + (is_less_1 ? d_result_d_lesser : 0.0);
-    const double d_result_d_below = (is_less_1 ? negative_1 : 0.0) + (is_less_1 ? 0.0 : d_result_d_lesser);
-    const coplanar_slopes slopes = {{d_result_d_above, d_result_d_below, d_result_d_minus_log_nome}};
+    const coplanar_slopes slopes = {{d_result_d_x, d_result_d_minus_log_nome, 0.0}};
     return slopes;
 }
 

@@ -45,11 +45,12 @@ COPLANAR_INLINE void cps_loops(size_t n, const double *COPLANAR_RESTRICT w, cons
     const double *COPLANAR_RESTRICT h, const double *COPLANAR_RESTRICT eps_r, double *COPLANAR_RESTRICT z0,
     double *COPLANAR_RESTRICT eps_eff)
 {
-    double finite_h[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_above[COPLANAR_BLOCK], air_below[COPLANAR_BLOCK],
-        ratio_air[COPLANAR_BLOCK], substrate_u_half_s[COPLANAR_BLOCK], substrate_held_half_s[COPLANAR_BLOCK],
-        substrate_decay_half_s[COPLANAR_BLOCK], substrate_rise_half_s[COPLANAR_BLOCK],
-        substrate_decay_w[COPLANAR_BLOCK], substrate_rise_w[COPLANAR_BLOCK], substrate_below[COPLANAR_BLOCK],
-        substrate_above[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK];
+    double finite_h[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_x[COPLANAR_BLOCK], air_side[COPLANAR_BLOCK],
+        ratio_air[COPLANAR_BLOCK], substrate_rate[COPLANAR_BLOCK], substrate_u_half_s[COPLANAR_BLOCK],
+        substrate_held_half_s[COPLANAR_BLOCK], substrate_decay_half_s[COPLANAR_BLOCK],
+        substrate_rise_half_s[COPLANAR_BLOCK], substrate_decay_w[COPLANAR_BLOCK], substrate_rise_w[COPLANAR_BLOCK],
+        substrate_excess[COPLANAR_BLOCK], substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK],
+        ratio_substrate[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -65,23 +66,33 @@ COPLANAR_INLINE void cps_loops(size_t n, const double *COPLANAR_RESTRICT w, cons
     /* air: the cross-ratio */
     for (i = 0; i < n; i++) {
         const double length_s_w = s[i] + w[i];
-        air_above[i] = 4.0 * length_s_w * w[i];
-        air_below[i] = s[i] * s[i];
+        const double air_above = 4.0 * length_s_w * w[i];
+        const double air_below = s[i] * s[i];
+        air_x[i] = coplanar_series_variable(air_above, air_below);
+        air_side[i] = air_above - air_below;
     }
 
     /* air: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_air[i] = coplanar_k_ratio(air_above[i], air_below[i], 0.0);
+        ratio_air[i] = coplanar_k_ratio(air_x[i], 0.0, air_side[i]);
     }
 
-    /* substrate: decaying exponentials */
+    /* substrate: the rate of decay */
     for (i = 0; i < n; i++) {
-        const double substrate_rate = 3.141592653589793 / finite_h[i];
-        substrate_u_half_s[i] = substrate_rate * (0.5 * s[i]);
+        substrate_rate[i] = 3.141592653589793 / finite_h[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h) */
+    for (i = 0; i < n; i++) {
+        substrate_u_half_s[i] = substrate_rate[i] * (0.5 * s[i]);
         substrate_held_half_s[i] = coplanar_min(substrate_u_half_s[i], 300.0);
         substrate_decay_half_s[i] = coplanar_decay(substrate_held_half_s[i]);
         substrate_rise_half_s[i] = coplanar_rise(substrate_held_half_s[i]);
-        const double substrate_u_w = substrate_rate * w[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_w = substrate_rate[i] * w[i];
         const double substrate_held_w = coplanar_min(substrate_u_w, 300.0);
         substrate_decay_w[i] = coplanar_decay(substrate_held_w);
         substrate_rise_w[i] = coplanar_rise(substrate_held_w);
@@ -94,15 +105,17 @@ COPLANAR_INLINE void cps_loops(size_t n, const double *COPLANAR_RESTRICT w, cons
         const double substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w[i];
         const double substrate_decay_half_s_w = substrate_decay_half_s[i] * substrate_decay_w[i];
         const double substrate_cosh_half_s_w = 1.0 + substrate_decay_half_s_w;
-        substrate_below[i] = substrate_cosh_half_s_w * substrate_cosh_half_s_w * (substrate_rise_half_s[i]
+        const double substrate_below = substrate_cosh_half_s_w * substrate_cosh_half_s_w * (substrate_rise_half_s[i]
             * substrate_rise_half_s[i]);
-        substrate_above[i] = 4.0 * substrate_rise_s_w * substrate_rise_w[i] * substrate_decay_half_s[i];
+        const double substrate_above = 4.0 * substrate_rise_s_w * substrate_rise_w[i] * substrate_decay_half_s[i];
         substrate_excess[i] = substrate_u_half_s[i] - substrate_held_half_s[i];
+        substrate_x[i] = coplanar_series_variable(substrate_above, substrate_below);
+        substrate_side[i] = substrate_above - substrate_below;
     }
 
     /* substrate: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_substrate[i] = coplanar_k_ratio(substrate_above[i], substrate_below[i], substrate_excess[i]);
+        ratio_substrate[i] = coplanar_k_ratio(substrate_x[i], substrate_excess[i], substrate_side[i]);
     }
 
     /* Capacitances, in units of eps0 */
@@ -138,12 +151,12 @@ COPLANAR_INLINE void cps_thick_loops(size_t n, const double *COPLANAR_RESTRICT w
     double *COPLANAR_RESTRICT z0, double *COPLANAR_RESTRICT eps_eff, double *COPLANAR_RESTRICT too_thick)
 {
     double finite_h[COPLANAR_BLOCK], nonzero_t[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_below[COPLANAR_BLOCK],
-        substrate_u_half_s[COPLANAR_BLOCK], substrate_held_half_s[COPLANAR_BLOCK],
+        substrate_rate[COPLANAR_BLOCK], substrate_u_half_s[COPLANAR_BLOCK], substrate_held_half_s[COPLANAR_BLOCK],
         substrate_decay_half_s[COPLANAR_BLOCK], substrate_rise_half_s[COPLANAR_BLOCK],
-        substrate_decay_w[COPLANAR_BLOCK], substrate_rise_w[COPLANAR_BLOCK], substrate_below[COPLANAR_BLOCK],
-        substrate_above[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK],
-        shifted_w[COPLANAR_BLOCK], shifted_s[COPLANAR_BLOCK], thick_open_above[COPLANAR_BLOCK],
-        thick_open_below[COPLANAR_BLOCK], ratio_thick_open[COPLANAR_BLOCK];
+        substrate_decay_w[COPLANAR_BLOCK], substrate_rise_w[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK],
+        substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK],
+        shifted_w[COPLANAR_BLOCK], shifted_s[COPLANAR_BLOCK], thick_open_x[COPLANAR_BLOCK],
+        thick_open_side[COPLANAR_BLOCK], ratio_thick_open[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -162,14 +175,22 @@ COPLANAR_INLINE void cps_thick_loops(size_t n, const double *COPLANAR_RESTRICT w
         air_below[i] = s[i] * s[i];
     }
 
-    /* substrate: decaying exponentials */
+    /* substrate: the rate of decay */
     for (i = 0; i < n; i++) {
-        const double substrate_rate = 3.141592653589793 / finite_h[i];
-        substrate_u_half_s[i] = substrate_rate * (0.5 * s[i]);
+        substrate_rate[i] = 3.141592653589793 / finite_h[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h) */
+    for (i = 0; i < n; i++) {
+        substrate_u_half_s[i] = substrate_rate[i] * (0.5 * s[i]);
         substrate_held_half_s[i] = coplanar_min(substrate_u_half_s[i], 300.0);
         substrate_decay_half_s[i] = coplanar_decay(substrate_held_half_s[i]);
         substrate_rise_half_s[i] = coplanar_rise(substrate_held_half_s[i]);
-        const double substrate_u_w = substrate_rate * w[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_w = substrate_rate[i] * w[i];
         const double substrate_held_w = coplanar_min(substrate_u_w, 300.0);
         substrate_decay_w[i] = coplanar_decay(substrate_held_w);
         substrate_rise_w[i] = coplanar_rise(substrate_held_w);
@@ -182,15 +203,17 @@ COPLANAR_INLINE void cps_thick_loops(size_t n, const double *COPLANAR_RESTRICT w
         const double substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w[i];
         const double substrate_decay_half_s_w = substrate_decay_half_s[i] * substrate_decay_w[i];
         const double substrate_cosh_half_s_w = 1.0 + substrate_decay_half_s_w;
-        substrate_below[i] = substrate_cosh_half_s_w * substrate_cosh_half_s_w * (substrate_rise_half_s[i]
+        const double substrate_below = substrate_cosh_half_s_w * substrate_cosh_half_s_w * (substrate_rise_half_s[i]
             * substrate_rise_half_s[i]);
-        substrate_above[i] = 4.0 * substrate_rise_s_w * substrate_rise_w[i] * substrate_decay_half_s[i];
+        const double substrate_above = 4.0 * substrate_rise_s_w * substrate_rise_w[i] * substrate_decay_half_s[i];
         substrate_excess[i] = substrate_u_half_s[i] - substrate_held_half_s[i];
+        substrate_x[i] = coplanar_series_variable(substrate_above, substrate_below);
+        substrate_side[i] = substrate_above - substrate_below;
     }
 
     /* substrate: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_substrate[i] = coplanar_k_ratio(substrate_above[i], substrate_below[i], substrate_excess[i]);
+        ratio_substrate[i] = coplanar_k_ratio(substrate_x[i], substrate_excess[i], substrate_side[i]);
     }
 
     /* The flat line that stands for the thick one: every edge moves outwards */
@@ -204,13 +227,15 @@ COPLANAR_INLINE void cps_thick_loops(size_t n, const double *COPLANAR_RESTRICT w
     /* thick_open: the cross-ratio */
     for (i = 0; i < n; i++) {
         const double length_s_w = shifted_s[i] + shifted_w[i];
-        thick_open_above[i] = 4.0 * length_s_w * shifted_w[i];
-        thick_open_below[i] = shifted_s[i] * shifted_s[i];
+        const double thick_open_above = 4.0 * length_s_w * shifted_w[i];
+        const double thick_open_below = shifted_s[i] * shifted_s[i];
+        thick_open_x[i] = coplanar_series_variable(thick_open_above, thick_open_below);
+        thick_open_side[i] = thick_open_above - thick_open_below;
     }
 
     /* thick_open: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_thick_open[i] = coplanar_k_ratio(thick_open_above[i], thick_open_below[i], 0.0);
+        ratio_thick_open[i] = coplanar_k_ratio(thick_open_x[i], 0.0, thick_open_side[i]);
     }
 
     /* Capacitances, in units of eps0 */
@@ -225,7 +250,7 @@ COPLANAR_INLINE void cps_thick_loops(size_t n, const double *COPLANAR_RESTRICT w
 
     if (!too_thick) return;
 
-    /* Where the result deserves a warning */
+    /* The range of the correction for thickness */
     for (i = 0; i < n; i++) {
         const double difference_1 = nonzero_t[i] - 1.000000000001 * coplanar_min(s[i], 0.2 * w[i]);
         too_thick[i] = difference_1;
@@ -256,10 +281,12 @@ COPLANAR_INLINE void cps_duality_loops(size_t n, const double *COPLANAR_RESTRICT
     double *COPLANAR_RESTRICT eps_eff)
 {
     double finite_h[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_above[COPLANAR_BLOCK], air_below[COPLANAR_BLOCK],
-        ratio_air[COPLANAR_BLOCK], substrate_decay_half_s[COPLANAR_BLOCK], substrate_rise_half_s[COPLANAR_BLOCK],
-        substrate_u_w[COPLANAR_BLOCK], substrate_held_w[COPLANAR_BLOCK], substrate_decay_w[COPLANAR_BLOCK],
-        substrate_rise_w[COPLANAR_BLOCK], substrate_below[COPLANAR_BLOCK], substrate_above[COPLANAR_BLOCK],
-        substrate_excess[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK], ratio_dual_air[COPLANAR_BLOCK];
+        air_x[COPLANAR_BLOCK], air_side[COPLANAR_BLOCK], ratio_air[COPLANAR_BLOCK], substrate_rate[COPLANAR_BLOCK],
+        substrate_decay_half_s[COPLANAR_BLOCK], substrate_rise_half_s[COPLANAR_BLOCK], substrate_u_w[COPLANAR_BLOCK],
+        substrate_held_w[COPLANAR_BLOCK], substrate_decay_w[COPLANAR_BLOCK], substrate_rise_w[COPLANAR_BLOCK],
+        substrate_excess[COPLANAR_BLOCK], substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK],
+        ratio_substrate[COPLANAR_BLOCK], dual_air_x[COPLANAR_BLOCK], dual_air_side[COPLANAR_BLOCK],
+        ratio_dual_air[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -277,21 +304,31 @@ COPLANAR_INLINE void cps_duality_loops(size_t n, const double *COPLANAR_RESTRICT
         const double length_s_w = s[i] + w[i];
         air_above[i] = 4.0 * length_s_w * w[i];
         air_below[i] = s[i] * s[i];
+        air_x[i] = coplanar_series_variable(air_above[i], air_below[i]);
+        air_side[i] = air_above[i] - air_below[i];
     }
 
     /* air: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_air[i] = coplanar_k_ratio(air_above[i], air_below[i], 0.0);
+        ratio_air[i] = coplanar_k_ratio(air_x[i], 0.0, air_side[i]);
     }
 
-    /* substrate: decaying exponentials */
+    /* substrate: the rate of decay */
     for (i = 0; i < n; i++) {
-        const double substrate_rate = 3.141592653589793 / finite_h[i];
-        const double substrate_u_half_s = substrate_rate * (0.5 * s[i]);
+        substrate_rate[i] = 3.141592653589793 / finite_h[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_half_s = substrate_rate[i] * (0.5 * s[i]);
         const double substrate_held_half_s = coplanar_min(substrate_u_half_s, 300.0);
         substrate_decay_half_s[i] = coplanar_decay(substrate_held_half_s);
         substrate_rise_half_s[i] = coplanar_rise(substrate_held_half_s);
-        substrate_u_w[i] = substrate_rate * w[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h) */
+    for (i = 0; i < n; i++) {
+        substrate_u_w[i] = substrate_rate[i] * w[i];
         substrate_held_w[i] = coplanar_min(substrate_u_w[i], 300.0);
         substrate_decay_w[i] = coplanar_decay(substrate_held_w[i]);
         substrate_rise_w[i] = coplanar_rise(substrate_held_w[i]);
@@ -302,19 +339,27 @@ COPLANAR_INLINE void cps_duality_loops(size_t n, const double *COPLANAR_RESTRICT
         const double substrate_decay_s = substrate_decay_half_s[i] * substrate_decay_half_s[i];
         const double substrate_rise_s = substrate_rise_half_s[i] + substrate_decay_half_s[i] * substrate_rise_half_s[i];
         const double substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w[i];
-        substrate_below[i] = substrate_rise_s_w * substrate_rise_w[i];
-        substrate_above[i] = substrate_rise_half_s[i] * substrate_rise_half_s[i] * substrate_decay_w[i];
+        const double substrate_below = substrate_rise_s_w * substrate_rise_w[i];
+        const double substrate_above = substrate_rise_half_s[i] * substrate_rise_half_s[i] * substrate_decay_w[i];
         substrate_excess[i] = substrate_u_w[i] - substrate_held_w[i];
+        substrate_x[i] = coplanar_series_variable(substrate_above, substrate_below);
+        substrate_side[i] = substrate_above - substrate_below;
     }
 
     /* substrate: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_substrate[i] = coplanar_k_ratio(substrate_above[i], substrate_below[i], substrate_excess[i]);
+        ratio_substrate[i] = coplanar_k_ratio(substrate_x[i], substrate_excess[i], substrate_side[i]);
+    }
+
+    /* dual_air: the cross-ratio */
+    for (i = 0; i < n; i++) {
+        dual_air_x[i] = coplanar_series_variable(air_below[i], air_above[i]);
+        dual_air_side[i] = air_below[i] - air_above[i];
     }
 
     /* dual_air: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_dual_air[i] = coplanar_k_ratio(air_below[i], air_above[i], 0.0);
+        ratio_dual_air[i] = coplanar_k_ratio(dual_air_x[i], 0.0, dual_air_side[i]);
     }
 
     /* Capacitances, in units of eps0 */
@@ -351,12 +396,14 @@ COPLANAR_INLINE void cps_duality_thick_loops(size_t n, const double *COPLANAR_RE
     double *COPLANAR_RESTRICT too_thick)
 {
     double finite_h[COPLANAR_BLOCK], nonzero_t[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_above[COPLANAR_BLOCK],
-        air_below[COPLANAR_BLOCK], ratio_air[COPLANAR_BLOCK], substrate_decay_half_s[COPLANAR_BLOCK],
-        substrate_rise_half_s[COPLANAR_BLOCK], substrate_u_w[COPLANAR_BLOCK], substrate_held_w[COPLANAR_BLOCK],
-        substrate_decay_w[COPLANAR_BLOCK], substrate_rise_w[COPLANAR_BLOCK], substrate_below[COPLANAR_BLOCK],
-        substrate_above[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK],
-        ratio_dual_air[COPLANAR_BLOCK], shifted_w[COPLANAR_BLOCK], shifted_s[COPLANAR_BLOCK],
-        thick_open_above[COPLANAR_BLOCK], thick_open_below[COPLANAR_BLOCK], ratio_thick_open[COPLANAR_BLOCK];
+        air_below[COPLANAR_BLOCK], air_x[COPLANAR_BLOCK], air_side[COPLANAR_BLOCK], ratio_air[COPLANAR_BLOCK],
+        substrate_rate[COPLANAR_BLOCK], substrate_decay_half_s[COPLANAR_BLOCK], substrate_rise_half_s[COPLANAR_BLOCK],
+        substrate_u_w[COPLANAR_BLOCK], substrate_held_w[COPLANAR_BLOCK], substrate_decay_w[COPLANAR_BLOCK],
+        substrate_rise_w[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK], substrate_x[COPLANAR_BLOCK],
+        substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK], dual_air_x[COPLANAR_BLOCK],
+        dual_air_side[COPLANAR_BLOCK], ratio_dual_air[COPLANAR_BLOCK], shifted_w[COPLANAR_BLOCK],
+        shifted_s[COPLANAR_BLOCK], thick_open_x[COPLANAR_BLOCK], thick_open_side[COPLANAR_BLOCK],
+        ratio_thick_open[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -375,21 +422,31 @@ COPLANAR_INLINE void cps_duality_thick_loops(size_t n, const double *COPLANAR_RE
         const double length_s_w = s[i] + w[i];
         air_above[i] = 4.0 * length_s_w * w[i];
         air_below[i] = s[i] * s[i];
+        air_x[i] = coplanar_series_variable(air_above[i], air_below[i]);
+        air_side[i] = air_above[i] - air_below[i];
     }
 
     /* air: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_air[i] = coplanar_k_ratio(air_above[i], air_below[i], 0.0);
+        ratio_air[i] = coplanar_k_ratio(air_x[i], 0.0, air_side[i]);
     }
 
-    /* substrate: decaying exponentials */
+    /* substrate: the rate of decay */
     for (i = 0; i < n; i++) {
-        const double substrate_rate = 3.141592653589793 / finite_h[i];
-        const double substrate_u_half_s = substrate_rate * (0.5 * s[i]);
+        substrate_rate[i] = 3.141592653589793 / finite_h[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_half_s = substrate_rate[i] * (0.5 * s[i]);
         const double substrate_held_half_s = coplanar_min(substrate_u_half_s, 300.0);
         substrate_decay_half_s[i] = coplanar_decay(substrate_held_half_s);
         substrate_rise_half_s[i] = coplanar_rise(substrate_held_half_s);
-        substrate_u_w[i] = substrate_rate * w[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h) */
+    for (i = 0; i < n; i++) {
+        substrate_u_w[i] = substrate_rate[i] * w[i];
         substrate_held_w[i] = coplanar_min(substrate_u_w[i], 300.0);
         substrate_decay_w[i] = coplanar_decay(substrate_held_w[i]);
         substrate_rise_w[i] = coplanar_rise(substrate_held_w[i]);
@@ -400,19 +457,27 @@ COPLANAR_INLINE void cps_duality_thick_loops(size_t n, const double *COPLANAR_RE
         const double substrate_decay_s = substrate_decay_half_s[i] * substrate_decay_half_s[i];
         const double substrate_rise_s = substrate_rise_half_s[i] + substrate_decay_half_s[i] * substrate_rise_half_s[i];
         const double substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w[i];
-        substrate_below[i] = substrate_rise_s_w * substrate_rise_w[i];
-        substrate_above[i] = substrate_rise_half_s[i] * substrate_rise_half_s[i] * substrate_decay_w[i];
+        const double substrate_below = substrate_rise_s_w * substrate_rise_w[i];
+        const double substrate_above = substrate_rise_half_s[i] * substrate_rise_half_s[i] * substrate_decay_w[i];
         substrate_excess[i] = substrate_u_w[i] - substrate_held_w[i];
+        substrate_x[i] = coplanar_series_variable(substrate_above, substrate_below);
+        substrate_side[i] = substrate_above - substrate_below;
     }
 
     /* substrate: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_substrate[i] = coplanar_k_ratio(substrate_above[i], substrate_below[i], substrate_excess[i]);
+        ratio_substrate[i] = coplanar_k_ratio(substrate_x[i], substrate_excess[i], substrate_side[i]);
+    }
+
+    /* dual_air: the cross-ratio */
+    for (i = 0; i < n; i++) {
+        dual_air_x[i] = coplanar_series_variable(air_below[i], air_above[i]);
+        dual_air_side[i] = air_below[i] - air_above[i];
     }
 
     /* dual_air: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_dual_air[i] = coplanar_k_ratio(air_below[i], air_above[i], 0.0);
+        ratio_dual_air[i] = coplanar_k_ratio(dual_air_x[i], 0.0, dual_air_side[i]);
     }
 
     /* The flat line that stands for the thick one: every edge moves outwards */
@@ -426,13 +491,15 @@ COPLANAR_INLINE void cps_duality_thick_loops(size_t n, const double *COPLANAR_RE
     /* thick_open: the cross-ratio */
     for (i = 0; i < n; i++) {
         const double length_s_w_2 = shifted_s[i] + shifted_w[i];
-        thick_open_above[i] = 4.0 * length_s_w_2 * shifted_w[i];
-        thick_open_below[i] = shifted_s[i] * shifted_s[i];
+        const double thick_open_above = 4.0 * length_s_w_2 * shifted_w[i];
+        const double thick_open_below = shifted_s[i] * shifted_s[i];
+        thick_open_x[i] = coplanar_series_variable(thick_open_above, thick_open_below);
+        thick_open_side[i] = thick_open_above - thick_open_below;
     }
 
     /* thick_open: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_thick_open[i] = coplanar_k_ratio(thick_open_above[i], thick_open_below[i], 0.0);
+        ratio_thick_open[i] = coplanar_k_ratio(thick_open_x[i], 0.0, thick_open_side[i]);
     }
 
     /* Capacitances, in units of eps0 */
@@ -447,7 +514,7 @@ COPLANAR_INLINE void cps_duality_thick_loops(size_t n, const double *COPLANAR_RE
 
     if (!too_thick) return;
 
-    /* Where the result deserves a warning */
+    /* The range of the correction for thickness */
     for (i = 0; i < n; i++) {
         const double difference_1 = nonzero_t[i] - 1.000000000001 * coplanar_min(s[i], 0.2 * w[i]);
         too_thick[i] = difference_1;
@@ -477,11 +544,11 @@ COPLANAR_INLINE void cps_sinh_loops(size_t n, const double *COPLANAR_RESTRICT w,
     const double *COPLANAR_RESTRICT h, const double *COPLANAR_RESTRICT eps_r, double *COPLANAR_RESTRICT z0,
     double *COPLANAR_RESTRICT eps_eff)
 {
-    double finite_h[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_above[COPLANAR_BLOCK], air_below[COPLANAR_BLOCK],
-        ratio_air[COPLANAR_BLOCK], substrate_decay_half_s[COPLANAR_BLOCK], substrate_rise_half_s[COPLANAR_BLOCK],
-        substrate_u_w[COPLANAR_BLOCK], substrate_held_w[COPLANAR_BLOCK], substrate_decay_w[COPLANAR_BLOCK],
-        substrate_rise_w[COPLANAR_BLOCK], substrate_above[COPLANAR_BLOCK], substrate_below[COPLANAR_BLOCK],
-        substrate_excess[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK];
+    double finite_h[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_x[COPLANAR_BLOCK], air_side[COPLANAR_BLOCK],
+        ratio_air[COPLANAR_BLOCK], substrate_rate[COPLANAR_BLOCK], substrate_decay_half_s[COPLANAR_BLOCK],
+        substrate_rise_half_s[COPLANAR_BLOCK], substrate_u_w[COPLANAR_BLOCK], substrate_held_w[COPLANAR_BLOCK],
+        substrate_decay_w[COPLANAR_BLOCK], substrate_rise_w[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK],
+        substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -497,23 +564,33 @@ COPLANAR_INLINE void cps_sinh_loops(size_t n, const double *COPLANAR_RESTRICT w,
     /* air: the cross-ratio */
     for (i = 0; i < n; i++) {
         const double length_s_w = s[i] + w[i];
-        air_above[i] = 4.0 * length_s_w * w[i];
-        air_below[i] = s[i] * s[i];
+        const double air_above = 4.0 * length_s_w * w[i];
+        const double air_below = s[i] * s[i];
+        air_x[i] = coplanar_series_variable(air_above, air_below);
+        air_side[i] = air_above - air_below;
     }
 
     /* air: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_air[i] = coplanar_k_ratio(air_above[i], air_below[i], 0.0);
+        ratio_air[i] = coplanar_k_ratio(air_x[i], 0.0, air_side[i]);
     }
 
-    /* substrate: decaying exponentials */
+    /* substrate: the rate of decay */
     for (i = 0; i < n; i++) {
-        const double substrate_rate = 3.141592653589793 / finite_h[i];
-        const double substrate_u_half_s = substrate_rate * (0.5 * s[i]);
+        substrate_rate[i] = 3.141592653589793 / finite_h[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_half_s = substrate_rate[i] * (0.5 * s[i]);
         const double substrate_held_half_s = coplanar_min(substrate_u_half_s, 300.0);
         substrate_decay_half_s[i] = coplanar_decay(substrate_held_half_s);
         substrate_rise_half_s[i] = coplanar_rise(substrate_held_half_s);
-        substrate_u_w[i] = substrate_rate * w[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h) */
+    for (i = 0; i < n; i++) {
+        substrate_u_w[i] = substrate_rate[i] * w[i];
         substrate_held_w[i] = coplanar_min(substrate_u_w[i], 300.0);
         substrate_decay_w[i] = coplanar_decay(substrate_held_w[i]);
         substrate_rise_w[i] = coplanar_rise(substrate_held_w[i]);
@@ -524,14 +601,16 @@ COPLANAR_INLINE void cps_sinh_loops(size_t n, const double *COPLANAR_RESTRICT w,
         const double substrate_decay_s = substrate_decay_half_s[i] * substrate_decay_half_s[i];
         const double substrate_rise_s = substrate_rise_half_s[i] + substrate_decay_half_s[i] * substrate_rise_half_s[i];
         const double substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w[i];
-        substrate_above[i] = substrate_rise_s_w * substrate_rise_w[i];
-        substrate_below[i] = substrate_rise_half_s[i] * substrate_rise_half_s[i] * substrate_decay_w[i];
+        const double substrate_above = substrate_rise_s_w * substrate_rise_w[i];
+        const double substrate_below = substrate_rise_half_s[i] * substrate_rise_half_s[i] * substrate_decay_w[i];
         substrate_excess[i] = substrate_u_w[i] - substrate_held_w[i];
+        substrate_x[i] = coplanar_series_variable(substrate_above, substrate_below);
+        substrate_side[i] = substrate_above - substrate_below;
     }
 
     /* substrate: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_substrate[i] = coplanar_k_ratio(substrate_above[i], substrate_below[i], substrate_excess[i]);
+        ratio_substrate[i] = coplanar_k_ratio(substrate_x[i], substrate_excess[i], substrate_side[i]);
     }
 
     /* Capacitances, in units of eps0 */
@@ -568,11 +647,12 @@ COPLANAR_INLINE void cps_sinh_thick_loops(size_t n, const double *COPLANAR_RESTR
     double *COPLANAR_RESTRICT too_thick)
 {
     double finite_h[COPLANAR_BLOCK], nonzero_t[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_below[COPLANAR_BLOCK],
-        substrate_decay_half_s[COPLANAR_BLOCK], substrate_rise_half_s[COPLANAR_BLOCK], substrate_u_w[COPLANAR_BLOCK],
-        substrate_held_w[COPLANAR_BLOCK], substrate_decay_w[COPLANAR_BLOCK], substrate_rise_w[COPLANAR_BLOCK],
-        substrate_above[COPLANAR_BLOCK], substrate_below[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK],
-        ratio_substrate[COPLANAR_BLOCK], shifted_w[COPLANAR_BLOCK], shifted_s[COPLANAR_BLOCK],
-        thick_open_above[COPLANAR_BLOCK], thick_open_below[COPLANAR_BLOCK], ratio_thick_open[COPLANAR_BLOCK];
+        substrate_rate[COPLANAR_BLOCK], substrate_decay_half_s[COPLANAR_BLOCK], substrate_rise_half_s[COPLANAR_BLOCK],
+        substrate_u_w[COPLANAR_BLOCK], substrate_held_w[COPLANAR_BLOCK], substrate_decay_w[COPLANAR_BLOCK],
+        substrate_rise_w[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK], substrate_x[COPLANAR_BLOCK],
+        substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK], shifted_w[COPLANAR_BLOCK],
+        shifted_s[COPLANAR_BLOCK], thick_open_x[COPLANAR_BLOCK], thick_open_side[COPLANAR_BLOCK],
+        ratio_thick_open[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -591,14 +671,22 @@ COPLANAR_INLINE void cps_sinh_thick_loops(size_t n, const double *COPLANAR_RESTR
         air_below[i] = s[i] * s[i];
     }
 
-    /* substrate: decaying exponentials */
+    /* substrate: the rate of decay */
     for (i = 0; i < n; i++) {
-        const double substrate_rate = 3.141592653589793 / finite_h[i];
-        const double substrate_u_half_s = substrate_rate * (0.5 * s[i]);
+        substrate_rate[i] = 3.141592653589793 / finite_h[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_half_s = substrate_rate[i] * (0.5 * s[i]);
         const double substrate_held_half_s = coplanar_min(substrate_u_half_s, 300.0);
         substrate_decay_half_s[i] = coplanar_decay(substrate_held_half_s);
         substrate_rise_half_s[i] = coplanar_rise(substrate_held_half_s);
-        substrate_u_w[i] = substrate_rate * w[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h) */
+    for (i = 0; i < n; i++) {
+        substrate_u_w[i] = substrate_rate[i] * w[i];
         substrate_held_w[i] = coplanar_min(substrate_u_w[i], 300.0);
         substrate_decay_w[i] = coplanar_decay(substrate_held_w[i]);
         substrate_rise_w[i] = coplanar_rise(substrate_held_w[i]);
@@ -609,14 +697,16 @@ COPLANAR_INLINE void cps_sinh_thick_loops(size_t n, const double *COPLANAR_RESTR
         const double substrate_decay_s = substrate_decay_half_s[i] * substrate_decay_half_s[i];
         const double substrate_rise_s = substrate_rise_half_s[i] + substrate_decay_half_s[i] * substrate_rise_half_s[i];
         const double substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w[i];
-        substrate_above[i] = substrate_rise_s_w * substrate_rise_w[i];
-        substrate_below[i] = substrate_rise_half_s[i] * substrate_rise_half_s[i] * substrate_decay_w[i];
+        const double substrate_above = substrate_rise_s_w * substrate_rise_w[i];
+        const double substrate_below = substrate_rise_half_s[i] * substrate_rise_half_s[i] * substrate_decay_w[i];
         substrate_excess[i] = substrate_u_w[i] - substrate_held_w[i];
+        substrate_x[i] = coplanar_series_variable(substrate_above, substrate_below);
+        substrate_side[i] = substrate_above - substrate_below;
     }
 
     /* substrate: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_substrate[i] = coplanar_k_ratio(substrate_above[i], substrate_below[i], substrate_excess[i]);
+        ratio_substrate[i] = coplanar_k_ratio(substrate_x[i], substrate_excess[i], substrate_side[i]);
     }
 
     /* The flat line that stands for the thick one: every edge moves outwards */
@@ -630,13 +720,15 @@ COPLANAR_INLINE void cps_sinh_thick_loops(size_t n, const double *COPLANAR_RESTR
     /* thick_open: the cross-ratio */
     for (i = 0; i < n; i++) {
         const double length_s_w = shifted_s[i] + shifted_w[i];
-        thick_open_above[i] = 4.0 * length_s_w * shifted_w[i];
-        thick_open_below[i] = shifted_s[i] * shifted_s[i];
+        const double thick_open_above = 4.0 * length_s_w * shifted_w[i];
+        const double thick_open_below = shifted_s[i] * shifted_s[i];
+        thick_open_x[i] = coplanar_series_variable(thick_open_above, thick_open_below);
+        thick_open_side[i] = thick_open_above - thick_open_below;
     }
 
     /* thick_open: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_thick_open[i] = coplanar_k_ratio(thick_open_above[i], thick_open_below[i], 0.0);
+        ratio_thick_open[i] = coplanar_k_ratio(thick_open_x[i], 0.0, thick_open_side[i]);
     }
 
     /* Capacitances, in units of eps0 */
@@ -651,7 +743,7 @@ COPLANAR_INLINE void cps_sinh_thick_loops(size_t n, const double *COPLANAR_RESTR
 
     if (!too_thick) return;
 
-    /* Where the result deserves a warning */
+    /* The range of the correction for thickness */
     for (i = 0; i < n; i++) {
         const double difference_1 = nonzero_t[i] - 1.000000000001 * coplanar_min(s[i], 0.2 * w[i]);
         too_thick[i] = difference_1;
@@ -680,11 +772,12 @@ void coplanar_cps_sinh_thick_batch(size_t n, const double *w, const double *s, c
 COPLANAR_INLINE void cps_slab_loops(size_t n, const double *COPLANAR_RESTRICT w, const double *COPLANAR_RESTRICT s,
     const double *COPLANAR_RESTRICT h, double *COPLANAR_RESTRICT air_z0, double *COPLANAR_RESTRICT filling_factor)
 {
-    double finite_h[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_above[COPLANAR_BLOCK], air_below[COPLANAR_BLOCK],
-        ratio_air[COPLANAR_BLOCK], substrate_u_half_s[COPLANAR_BLOCK], substrate_held_half_s[COPLANAR_BLOCK],
-        substrate_decay_half_s[COPLANAR_BLOCK], substrate_rise_half_s[COPLANAR_BLOCK],
-        substrate_decay_w[COPLANAR_BLOCK], substrate_rise_w[COPLANAR_BLOCK], substrate_below[COPLANAR_BLOCK],
-        substrate_above[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK];
+    double finite_h[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_x[COPLANAR_BLOCK], air_side[COPLANAR_BLOCK],
+        ratio_air[COPLANAR_BLOCK], substrate_rate[COPLANAR_BLOCK], substrate_u_half_s[COPLANAR_BLOCK],
+        substrate_held_half_s[COPLANAR_BLOCK], substrate_decay_half_s[COPLANAR_BLOCK],
+        substrate_rise_half_s[COPLANAR_BLOCK], substrate_decay_w[COPLANAR_BLOCK], substrate_rise_w[COPLANAR_BLOCK],
+        substrate_excess[COPLANAR_BLOCK], substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK],
+        ratio_substrate[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -700,23 +793,33 @@ COPLANAR_INLINE void cps_slab_loops(size_t n, const double *COPLANAR_RESTRICT w,
     /* air: the cross-ratio */
     for (i = 0; i < n; i++) {
         const double length_s_w = s[i] + w[i];
-        air_above[i] = 4.0 * length_s_w * w[i];
-        air_below[i] = s[i] * s[i];
+        const double air_above = 4.0 * length_s_w * w[i];
+        const double air_below = s[i] * s[i];
+        air_x[i] = coplanar_series_variable(air_above, air_below);
+        air_side[i] = air_above - air_below;
     }
 
     /* air: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_air[i] = coplanar_k_ratio(air_above[i], air_below[i], 0.0);
+        ratio_air[i] = coplanar_k_ratio(air_x[i], 0.0, air_side[i]);
     }
 
-    /* substrate: decaying exponentials */
+    /* substrate: the rate of decay */
     for (i = 0; i < n; i++) {
-        const double substrate_rate = 3.141592653589793 / finite_h[i];
-        substrate_u_half_s[i] = substrate_rate * (0.5 * s[i]);
+        substrate_rate[i] = 3.141592653589793 / finite_h[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h) */
+    for (i = 0; i < n; i++) {
+        substrate_u_half_s[i] = substrate_rate[i] * (0.5 * s[i]);
         substrate_held_half_s[i] = coplanar_min(substrate_u_half_s[i], 300.0);
         substrate_decay_half_s[i] = coplanar_decay(substrate_held_half_s[i]);
         substrate_rise_half_s[i] = coplanar_rise(substrate_held_half_s[i]);
-        const double substrate_u_w = substrate_rate * w[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_w = substrate_rate[i] * w[i];
         const double substrate_held_w = coplanar_min(substrate_u_w, 300.0);
         substrate_decay_w[i] = coplanar_decay(substrate_held_w);
         substrate_rise_w[i] = coplanar_rise(substrate_held_w);
@@ -729,15 +832,17 @@ COPLANAR_INLINE void cps_slab_loops(size_t n, const double *COPLANAR_RESTRICT w,
         const double substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w[i];
         const double substrate_decay_half_s_w = substrate_decay_half_s[i] * substrate_decay_w[i];
         const double substrate_cosh_half_s_w = 1.0 + substrate_decay_half_s_w;
-        substrate_below[i] = substrate_cosh_half_s_w * substrate_cosh_half_s_w * (substrate_rise_half_s[i]
+        const double substrate_below = substrate_cosh_half_s_w * substrate_cosh_half_s_w * (substrate_rise_half_s[i]
             * substrate_rise_half_s[i]);
-        substrate_above[i] = 4.0 * substrate_rise_s_w * substrate_rise_w[i] * substrate_decay_half_s[i];
+        const double substrate_above = 4.0 * substrate_rise_s_w * substrate_rise_w[i] * substrate_decay_half_s[i];
         substrate_excess[i] = substrate_u_half_s[i] - substrate_held_half_s[i];
+        substrate_x[i] = coplanar_series_variable(substrate_above, substrate_below);
+        substrate_side[i] = substrate_above - substrate_below;
     }
 
     /* substrate: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_substrate[i] = coplanar_k_ratio(substrate_above[i], substrate_below[i], substrate_excess[i]);
+        ratio_substrate[i] = coplanar_k_ratio(substrate_x[i], substrate_excess[i], substrate_side[i]);
     }
 
     /* Capacitances, in units of eps0 */
@@ -771,12 +876,12 @@ COPLANAR_INLINE void cps_slab_thick_loops(size_t n, const double *COPLANAR_RESTR
     double *COPLANAR_RESTRICT air_z0, double *COPLANAR_RESTRICT filling_factor, double *COPLANAR_RESTRICT too_thick)
 {
     double finite_h[COPLANAR_BLOCK], nonzero_t[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_below[COPLANAR_BLOCK],
-        substrate_u_half_s[COPLANAR_BLOCK], substrate_held_half_s[COPLANAR_BLOCK],
+        substrate_rate[COPLANAR_BLOCK], substrate_u_half_s[COPLANAR_BLOCK], substrate_held_half_s[COPLANAR_BLOCK],
         substrate_decay_half_s[COPLANAR_BLOCK], substrate_rise_half_s[COPLANAR_BLOCK],
-        substrate_decay_w[COPLANAR_BLOCK], substrate_rise_w[COPLANAR_BLOCK], substrate_below[COPLANAR_BLOCK],
-        substrate_above[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK],
-        shifted_w[COPLANAR_BLOCK], shifted_s[COPLANAR_BLOCK], thick_open_above[COPLANAR_BLOCK],
-        thick_open_below[COPLANAR_BLOCK], ratio_thick_open[COPLANAR_BLOCK];
+        substrate_decay_w[COPLANAR_BLOCK], substrate_rise_w[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK],
+        substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK],
+        shifted_w[COPLANAR_BLOCK], shifted_s[COPLANAR_BLOCK], thick_open_x[COPLANAR_BLOCK],
+        thick_open_side[COPLANAR_BLOCK], ratio_thick_open[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -795,14 +900,22 @@ COPLANAR_INLINE void cps_slab_thick_loops(size_t n, const double *COPLANAR_RESTR
         air_below[i] = s[i] * s[i];
     }
 
-    /* substrate: decaying exponentials */
+    /* substrate: the rate of decay */
     for (i = 0; i < n; i++) {
-        const double substrate_rate = 3.141592653589793 / finite_h[i];
-        substrate_u_half_s[i] = substrate_rate * (0.5 * s[i]);
+        substrate_rate[i] = 3.141592653589793 / finite_h[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h) */
+    for (i = 0; i < n; i++) {
+        substrate_u_half_s[i] = substrate_rate[i] * (0.5 * s[i]);
         substrate_held_half_s[i] = coplanar_min(substrate_u_half_s[i], 300.0);
         substrate_decay_half_s[i] = coplanar_decay(substrate_held_half_s[i]);
         substrate_rise_half_s[i] = coplanar_rise(substrate_held_half_s[i]);
-        const double substrate_u_w = substrate_rate * w[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_w = substrate_rate[i] * w[i];
         const double substrate_held_w = coplanar_min(substrate_u_w, 300.0);
         substrate_decay_w[i] = coplanar_decay(substrate_held_w);
         substrate_rise_w[i] = coplanar_rise(substrate_held_w);
@@ -815,15 +928,17 @@ COPLANAR_INLINE void cps_slab_thick_loops(size_t n, const double *COPLANAR_RESTR
         const double substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w[i];
         const double substrate_decay_half_s_w = substrate_decay_half_s[i] * substrate_decay_w[i];
         const double substrate_cosh_half_s_w = 1.0 + substrate_decay_half_s_w;
-        substrate_below[i] = substrate_cosh_half_s_w * substrate_cosh_half_s_w * (substrate_rise_half_s[i]
+        const double substrate_below = substrate_cosh_half_s_w * substrate_cosh_half_s_w * (substrate_rise_half_s[i]
             * substrate_rise_half_s[i]);
-        substrate_above[i] = 4.0 * substrate_rise_s_w * substrate_rise_w[i] * substrate_decay_half_s[i];
+        const double substrate_above = 4.0 * substrate_rise_s_w * substrate_rise_w[i] * substrate_decay_half_s[i];
         substrate_excess[i] = substrate_u_half_s[i] - substrate_held_half_s[i];
+        substrate_x[i] = coplanar_series_variable(substrate_above, substrate_below);
+        substrate_side[i] = substrate_above - substrate_below;
     }
 
     /* substrate: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_substrate[i] = coplanar_k_ratio(substrate_above[i], substrate_below[i], substrate_excess[i]);
+        ratio_substrate[i] = coplanar_k_ratio(substrate_x[i], substrate_excess[i], substrate_side[i]);
     }
 
     /* The flat line that stands for the thick one: every edge moves outwards */
@@ -837,13 +952,15 @@ COPLANAR_INLINE void cps_slab_thick_loops(size_t n, const double *COPLANAR_RESTR
     /* thick_open: the cross-ratio */
     for (i = 0; i < n; i++) {
         const double length_s_w = shifted_s[i] + shifted_w[i];
-        thick_open_above[i] = 4.0 * length_s_w * shifted_w[i];
-        thick_open_below[i] = shifted_s[i] * shifted_s[i];
+        const double thick_open_above = 4.0 * length_s_w * shifted_w[i];
+        const double thick_open_below = shifted_s[i] * shifted_s[i];
+        thick_open_x[i] = coplanar_series_variable(thick_open_above, thick_open_below);
+        thick_open_side[i] = thick_open_above - thick_open_below;
     }
 
     /* thick_open: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_thick_open[i] = coplanar_k_ratio(thick_open_above[i], thick_open_below[i], 0.0);
+        ratio_thick_open[i] = coplanar_k_ratio(thick_open_x[i], 0.0, thick_open_side[i]);
     }
 
     /* Capacitances, in units of eps0 */
@@ -857,7 +974,7 @@ COPLANAR_INLINE void cps_slab_thick_loops(size_t n, const double *COPLANAR_RESTR
 
     if (!too_thick) return;
 
-    /* Where the result deserves a warning */
+    /* The range of the correction for thickness */
     for (i = 0; i < n; i++) {
         const double difference_1 = nonzero_t[i] - 1.000000000001 * coplanar_min(s[i], 0.2 * w[i]);
         too_thick[i] = difference_1;
@@ -888,10 +1005,12 @@ COPLANAR_INLINE void cps_duality_slab_loops(size_t n, const double *COPLANAR_RES
     double *COPLANAR_RESTRICT filling_factor)
 {
     double finite_h[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_above[COPLANAR_BLOCK], air_below[COPLANAR_BLOCK],
-        ratio_air[COPLANAR_BLOCK], substrate_decay_half_s[COPLANAR_BLOCK], substrate_rise_half_s[COPLANAR_BLOCK],
-        substrate_u_w[COPLANAR_BLOCK], substrate_held_w[COPLANAR_BLOCK], substrate_decay_w[COPLANAR_BLOCK],
-        substrate_rise_w[COPLANAR_BLOCK], substrate_below[COPLANAR_BLOCK], substrate_above[COPLANAR_BLOCK],
-        substrate_excess[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK], ratio_dual_air[COPLANAR_BLOCK];
+        air_x[COPLANAR_BLOCK], air_side[COPLANAR_BLOCK], ratio_air[COPLANAR_BLOCK], substrate_rate[COPLANAR_BLOCK],
+        substrate_decay_half_s[COPLANAR_BLOCK], substrate_rise_half_s[COPLANAR_BLOCK], substrate_u_w[COPLANAR_BLOCK],
+        substrate_held_w[COPLANAR_BLOCK], substrate_decay_w[COPLANAR_BLOCK], substrate_rise_w[COPLANAR_BLOCK],
+        substrate_excess[COPLANAR_BLOCK], substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK],
+        ratio_substrate[COPLANAR_BLOCK], dual_air_x[COPLANAR_BLOCK], dual_air_side[COPLANAR_BLOCK],
+        ratio_dual_air[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -909,21 +1028,31 @@ COPLANAR_INLINE void cps_duality_slab_loops(size_t n, const double *COPLANAR_RES
         const double length_s_w = s[i] + w[i];
         air_above[i] = 4.0 * length_s_w * w[i];
         air_below[i] = s[i] * s[i];
+        air_x[i] = coplanar_series_variable(air_above[i], air_below[i]);
+        air_side[i] = air_above[i] - air_below[i];
     }
 
     /* air: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_air[i] = coplanar_k_ratio(air_above[i], air_below[i], 0.0);
+        ratio_air[i] = coplanar_k_ratio(air_x[i], 0.0, air_side[i]);
     }
 
-    /* substrate: decaying exponentials */
+    /* substrate: the rate of decay */
     for (i = 0; i < n; i++) {
-        const double substrate_rate = 3.141592653589793 / finite_h[i];
-        const double substrate_u_half_s = substrate_rate * (0.5 * s[i]);
+        substrate_rate[i] = 3.141592653589793 / finite_h[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_half_s = substrate_rate[i] * (0.5 * s[i]);
         const double substrate_held_half_s = coplanar_min(substrate_u_half_s, 300.0);
         substrate_decay_half_s[i] = coplanar_decay(substrate_held_half_s);
         substrate_rise_half_s[i] = coplanar_rise(substrate_held_half_s);
-        substrate_u_w[i] = substrate_rate * w[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h) */
+    for (i = 0; i < n; i++) {
+        substrate_u_w[i] = substrate_rate[i] * w[i];
         substrate_held_w[i] = coplanar_min(substrate_u_w[i], 300.0);
         substrate_decay_w[i] = coplanar_decay(substrate_held_w[i]);
         substrate_rise_w[i] = coplanar_rise(substrate_held_w[i]);
@@ -934,19 +1063,27 @@ COPLANAR_INLINE void cps_duality_slab_loops(size_t n, const double *COPLANAR_RES
         const double substrate_decay_s = substrate_decay_half_s[i] * substrate_decay_half_s[i];
         const double substrate_rise_s = substrate_rise_half_s[i] + substrate_decay_half_s[i] * substrate_rise_half_s[i];
         const double substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w[i];
-        substrate_below[i] = substrate_rise_s_w * substrate_rise_w[i];
-        substrate_above[i] = substrate_rise_half_s[i] * substrate_rise_half_s[i] * substrate_decay_w[i];
+        const double substrate_below = substrate_rise_s_w * substrate_rise_w[i];
+        const double substrate_above = substrate_rise_half_s[i] * substrate_rise_half_s[i] * substrate_decay_w[i];
         substrate_excess[i] = substrate_u_w[i] - substrate_held_w[i];
+        substrate_x[i] = coplanar_series_variable(substrate_above, substrate_below);
+        substrate_side[i] = substrate_above - substrate_below;
     }
 
     /* substrate: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_substrate[i] = coplanar_k_ratio(substrate_above[i], substrate_below[i], substrate_excess[i]);
+        ratio_substrate[i] = coplanar_k_ratio(substrate_x[i], substrate_excess[i], substrate_side[i]);
+    }
+
+    /* dual_air: the cross-ratio */
+    for (i = 0; i < n; i++) {
+        dual_air_x[i] = coplanar_series_variable(air_below[i], air_above[i]);
+        dual_air_side[i] = air_below[i] - air_above[i];
     }
 
     /* dual_air: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_dual_air[i] = coplanar_k_ratio(air_below[i], air_above[i], 0.0);
+        ratio_dual_air[i] = coplanar_k_ratio(dual_air_x[i], 0.0, dual_air_side[i]);
     }
 
     /* Capacitances, in units of eps0 */
@@ -980,12 +1117,14 @@ COPLANAR_INLINE void cps_duality_slab_thick_loops(size_t n, const double *COPLAN
     double *COPLANAR_RESTRICT air_z0, double *COPLANAR_RESTRICT filling_factor, double *COPLANAR_RESTRICT too_thick)
 {
     double finite_h[COPLANAR_BLOCK], nonzero_t[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_above[COPLANAR_BLOCK],
-        air_below[COPLANAR_BLOCK], ratio_air[COPLANAR_BLOCK], substrate_decay_half_s[COPLANAR_BLOCK],
-        substrate_rise_half_s[COPLANAR_BLOCK], substrate_u_w[COPLANAR_BLOCK], substrate_held_w[COPLANAR_BLOCK],
-        substrate_decay_w[COPLANAR_BLOCK], substrate_rise_w[COPLANAR_BLOCK], substrate_below[COPLANAR_BLOCK],
-        substrate_above[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK],
-        ratio_dual_air[COPLANAR_BLOCK], shifted_w[COPLANAR_BLOCK], shifted_s[COPLANAR_BLOCK],
-        thick_open_above[COPLANAR_BLOCK], thick_open_below[COPLANAR_BLOCK], ratio_thick_open[COPLANAR_BLOCK];
+        air_below[COPLANAR_BLOCK], air_x[COPLANAR_BLOCK], air_side[COPLANAR_BLOCK], ratio_air[COPLANAR_BLOCK],
+        substrate_rate[COPLANAR_BLOCK], substrate_decay_half_s[COPLANAR_BLOCK], substrate_rise_half_s[COPLANAR_BLOCK],
+        substrate_u_w[COPLANAR_BLOCK], substrate_held_w[COPLANAR_BLOCK], substrate_decay_w[COPLANAR_BLOCK],
+        substrate_rise_w[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK], substrate_x[COPLANAR_BLOCK],
+        substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK], dual_air_x[COPLANAR_BLOCK],
+        dual_air_side[COPLANAR_BLOCK], ratio_dual_air[COPLANAR_BLOCK], shifted_w[COPLANAR_BLOCK],
+        shifted_s[COPLANAR_BLOCK], thick_open_x[COPLANAR_BLOCK], thick_open_side[COPLANAR_BLOCK],
+        ratio_thick_open[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -1004,21 +1143,31 @@ COPLANAR_INLINE void cps_duality_slab_thick_loops(size_t n, const double *COPLAN
         const double length_s_w = s[i] + w[i];
         air_above[i] = 4.0 * length_s_w * w[i];
         air_below[i] = s[i] * s[i];
+        air_x[i] = coplanar_series_variable(air_above[i], air_below[i]);
+        air_side[i] = air_above[i] - air_below[i];
     }
 
     /* air: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_air[i] = coplanar_k_ratio(air_above[i], air_below[i], 0.0);
+        ratio_air[i] = coplanar_k_ratio(air_x[i], 0.0, air_side[i]);
     }
 
-    /* substrate: decaying exponentials */
+    /* substrate: the rate of decay */
     for (i = 0; i < n; i++) {
-        const double substrate_rate = 3.141592653589793 / finite_h[i];
-        const double substrate_u_half_s = substrate_rate * (0.5 * s[i]);
+        substrate_rate[i] = 3.141592653589793 / finite_h[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_half_s = substrate_rate[i] * (0.5 * s[i]);
         const double substrate_held_half_s = coplanar_min(substrate_u_half_s, 300.0);
         substrate_decay_half_s[i] = coplanar_decay(substrate_held_half_s);
         substrate_rise_half_s[i] = coplanar_rise(substrate_held_half_s);
-        substrate_u_w[i] = substrate_rate * w[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h) */
+    for (i = 0; i < n; i++) {
+        substrate_u_w[i] = substrate_rate[i] * w[i];
         substrate_held_w[i] = coplanar_min(substrate_u_w[i], 300.0);
         substrate_decay_w[i] = coplanar_decay(substrate_held_w[i]);
         substrate_rise_w[i] = coplanar_rise(substrate_held_w[i]);
@@ -1029,19 +1178,27 @@ COPLANAR_INLINE void cps_duality_slab_thick_loops(size_t n, const double *COPLAN
         const double substrate_decay_s = substrate_decay_half_s[i] * substrate_decay_half_s[i];
         const double substrate_rise_s = substrate_rise_half_s[i] + substrate_decay_half_s[i] * substrate_rise_half_s[i];
         const double substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w[i];
-        substrate_below[i] = substrate_rise_s_w * substrate_rise_w[i];
-        substrate_above[i] = substrate_rise_half_s[i] * substrate_rise_half_s[i] * substrate_decay_w[i];
+        const double substrate_below = substrate_rise_s_w * substrate_rise_w[i];
+        const double substrate_above = substrate_rise_half_s[i] * substrate_rise_half_s[i] * substrate_decay_w[i];
         substrate_excess[i] = substrate_u_w[i] - substrate_held_w[i];
+        substrate_x[i] = coplanar_series_variable(substrate_above, substrate_below);
+        substrate_side[i] = substrate_above - substrate_below;
     }
 
     /* substrate: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_substrate[i] = coplanar_k_ratio(substrate_above[i], substrate_below[i], substrate_excess[i]);
+        ratio_substrate[i] = coplanar_k_ratio(substrate_x[i], substrate_excess[i], substrate_side[i]);
+    }
+
+    /* dual_air: the cross-ratio */
+    for (i = 0; i < n; i++) {
+        dual_air_x[i] = coplanar_series_variable(air_below[i], air_above[i]);
+        dual_air_side[i] = air_below[i] - air_above[i];
     }
 
     /* dual_air: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_dual_air[i] = coplanar_k_ratio(air_below[i], air_above[i], 0.0);
+        ratio_dual_air[i] = coplanar_k_ratio(dual_air_x[i], 0.0, dual_air_side[i]);
     }
 
     /* The flat line that stands for the thick one: every edge moves outwards */
@@ -1055,13 +1212,15 @@ COPLANAR_INLINE void cps_duality_slab_thick_loops(size_t n, const double *COPLAN
     /* thick_open: the cross-ratio */
     for (i = 0; i < n; i++) {
         const double length_s_w_2 = shifted_s[i] + shifted_w[i];
-        thick_open_above[i] = 4.0 * length_s_w_2 * shifted_w[i];
-        thick_open_below[i] = shifted_s[i] * shifted_s[i];
+        const double thick_open_above = 4.0 * length_s_w_2 * shifted_w[i];
+        const double thick_open_below = shifted_s[i] * shifted_s[i];
+        thick_open_x[i] = coplanar_series_variable(thick_open_above, thick_open_below);
+        thick_open_side[i] = thick_open_above - thick_open_below;
     }
 
     /* thick_open: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_thick_open[i] = coplanar_k_ratio(thick_open_above[i], thick_open_below[i], 0.0);
+        ratio_thick_open[i] = coplanar_k_ratio(thick_open_x[i], 0.0, thick_open_side[i]);
     }
 
     /* Capacitances, in units of eps0 */
@@ -1075,7 +1234,7 @@ COPLANAR_INLINE void cps_duality_slab_thick_loops(size_t n, const double *COPLAN
 
     if (!too_thick) return;
 
-    /* Where the result deserves a warning */
+    /* The range of the correction for thickness */
     for (i = 0; i < n; i++) {
         const double difference_1 = nonzero_t[i] - 1.000000000001 * coplanar_min(s[i], 0.2 * w[i]);
         too_thick[i] = difference_1;
@@ -1104,11 +1263,11 @@ void coplanar_cps_duality_layers_thick_batch(size_t n, const double *w, const do
 COPLANAR_INLINE void cps_sinh_slab_loops(size_t n, const double *COPLANAR_RESTRICT w, const double *COPLANAR_RESTRICT s,
     const double *COPLANAR_RESTRICT h, double *COPLANAR_RESTRICT air_z0, double *COPLANAR_RESTRICT filling_factor)
 {
-    double finite_h[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_above[COPLANAR_BLOCK], air_below[COPLANAR_BLOCK],
-        ratio_air[COPLANAR_BLOCK], substrate_decay_half_s[COPLANAR_BLOCK], substrate_rise_half_s[COPLANAR_BLOCK],
-        substrate_u_w[COPLANAR_BLOCK], substrate_held_w[COPLANAR_BLOCK], substrate_decay_w[COPLANAR_BLOCK],
-        substrate_rise_w[COPLANAR_BLOCK], substrate_above[COPLANAR_BLOCK], substrate_below[COPLANAR_BLOCK],
-        substrate_excess[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK];
+    double finite_h[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_x[COPLANAR_BLOCK], air_side[COPLANAR_BLOCK],
+        ratio_air[COPLANAR_BLOCK], substrate_rate[COPLANAR_BLOCK], substrate_decay_half_s[COPLANAR_BLOCK],
+        substrate_rise_half_s[COPLANAR_BLOCK], substrate_u_w[COPLANAR_BLOCK], substrate_held_w[COPLANAR_BLOCK],
+        substrate_decay_w[COPLANAR_BLOCK], substrate_rise_w[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK],
+        substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -1124,23 +1283,33 @@ COPLANAR_INLINE void cps_sinh_slab_loops(size_t n, const double *COPLANAR_RESTRI
     /* air: the cross-ratio */
     for (i = 0; i < n; i++) {
         const double length_s_w = s[i] + w[i];
-        air_above[i] = 4.0 * length_s_w * w[i];
-        air_below[i] = s[i] * s[i];
+        const double air_above = 4.0 * length_s_w * w[i];
+        const double air_below = s[i] * s[i];
+        air_x[i] = coplanar_series_variable(air_above, air_below);
+        air_side[i] = air_above - air_below;
     }
 
     /* air: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_air[i] = coplanar_k_ratio(air_above[i], air_below[i], 0.0);
+        ratio_air[i] = coplanar_k_ratio(air_x[i], 0.0, air_side[i]);
     }
 
-    /* substrate: decaying exponentials */
+    /* substrate: the rate of decay */
     for (i = 0; i < n; i++) {
-        const double substrate_rate = 3.141592653589793 / finite_h[i];
-        const double substrate_u_half_s = substrate_rate * (0.5 * s[i]);
+        substrate_rate[i] = 3.141592653589793 / finite_h[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_half_s = substrate_rate[i] * (0.5 * s[i]);
         const double substrate_held_half_s = coplanar_min(substrate_u_half_s, 300.0);
         substrate_decay_half_s[i] = coplanar_decay(substrate_held_half_s);
         substrate_rise_half_s[i] = coplanar_rise(substrate_held_half_s);
-        substrate_u_w[i] = substrate_rate * w[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h) */
+    for (i = 0; i < n; i++) {
+        substrate_u_w[i] = substrate_rate[i] * w[i];
         substrate_held_w[i] = coplanar_min(substrate_u_w[i], 300.0);
         substrate_decay_w[i] = coplanar_decay(substrate_held_w[i]);
         substrate_rise_w[i] = coplanar_rise(substrate_held_w[i]);
@@ -1151,14 +1320,16 @@ COPLANAR_INLINE void cps_sinh_slab_loops(size_t n, const double *COPLANAR_RESTRI
         const double substrate_decay_s = substrate_decay_half_s[i] * substrate_decay_half_s[i];
         const double substrate_rise_s = substrate_rise_half_s[i] + substrate_decay_half_s[i] * substrate_rise_half_s[i];
         const double substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w[i];
-        substrate_above[i] = substrate_rise_s_w * substrate_rise_w[i];
-        substrate_below[i] = substrate_rise_half_s[i] * substrate_rise_half_s[i] * substrate_decay_w[i];
+        const double substrate_above = substrate_rise_s_w * substrate_rise_w[i];
+        const double substrate_below = substrate_rise_half_s[i] * substrate_rise_half_s[i] * substrate_decay_w[i];
         substrate_excess[i] = substrate_u_w[i] - substrate_held_w[i];
+        substrate_x[i] = coplanar_series_variable(substrate_above, substrate_below);
+        substrate_side[i] = substrate_above - substrate_below;
     }
 
     /* substrate: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_substrate[i] = coplanar_k_ratio(substrate_above[i], substrate_below[i], substrate_excess[i]);
+        ratio_substrate[i] = coplanar_k_ratio(substrate_x[i], substrate_excess[i], substrate_side[i]);
     }
 
     /* Capacitances, in units of eps0 */
@@ -1192,11 +1363,12 @@ COPLANAR_INLINE void cps_sinh_slab_thick_loops(size_t n, const double *COPLANAR_
     double *COPLANAR_RESTRICT air_z0, double *COPLANAR_RESTRICT filling_factor, double *COPLANAR_RESTRICT too_thick)
 {
     double finite_h[COPLANAR_BLOCK], nonzero_t[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_below[COPLANAR_BLOCK],
-        substrate_decay_half_s[COPLANAR_BLOCK], substrate_rise_half_s[COPLANAR_BLOCK], substrate_u_w[COPLANAR_BLOCK],
-        substrate_held_w[COPLANAR_BLOCK], substrate_decay_w[COPLANAR_BLOCK], substrate_rise_w[COPLANAR_BLOCK],
-        substrate_above[COPLANAR_BLOCK], substrate_below[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK],
-        ratio_substrate[COPLANAR_BLOCK], shifted_w[COPLANAR_BLOCK], shifted_s[COPLANAR_BLOCK],
-        thick_open_above[COPLANAR_BLOCK], thick_open_below[COPLANAR_BLOCK], ratio_thick_open[COPLANAR_BLOCK];
+        substrate_rate[COPLANAR_BLOCK], substrate_decay_half_s[COPLANAR_BLOCK], substrate_rise_half_s[COPLANAR_BLOCK],
+        substrate_u_w[COPLANAR_BLOCK], substrate_held_w[COPLANAR_BLOCK], substrate_decay_w[COPLANAR_BLOCK],
+        substrate_rise_w[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK], substrate_x[COPLANAR_BLOCK],
+        substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK], shifted_w[COPLANAR_BLOCK],
+        shifted_s[COPLANAR_BLOCK], thick_open_x[COPLANAR_BLOCK], thick_open_side[COPLANAR_BLOCK],
+        ratio_thick_open[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -1215,14 +1387,22 @@ COPLANAR_INLINE void cps_sinh_slab_thick_loops(size_t n, const double *COPLANAR_
         air_below[i] = s[i] * s[i];
     }
 
-    /* substrate: decaying exponentials */
+    /* substrate: the rate of decay */
     for (i = 0; i < n; i++) {
-        const double substrate_rate = 3.141592653589793 / finite_h[i];
-        const double substrate_u_half_s = substrate_rate * (0.5 * s[i]);
+        substrate_rate[i] = 3.141592653589793 / finite_h[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_half_s = substrate_rate[i] * (0.5 * s[i]);
         const double substrate_held_half_s = coplanar_min(substrate_u_half_s, 300.0);
         substrate_decay_half_s[i] = coplanar_decay(substrate_held_half_s);
         substrate_rise_half_s[i] = coplanar_rise(substrate_held_half_s);
-        substrate_u_w[i] = substrate_rate * w[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h) */
+    for (i = 0; i < n; i++) {
+        substrate_u_w[i] = substrate_rate[i] * w[i];
         substrate_held_w[i] = coplanar_min(substrate_u_w[i], 300.0);
         substrate_decay_w[i] = coplanar_decay(substrate_held_w[i]);
         substrate_rise_w[i] = coplanar_rise(substrate_held_w[i]);
@@ -1233,14 +1413,16 @@ COPLANAR_INLINE void cps_sinh_slab_thick_loops(size_t n, const double *COPLANAR_
         const double substrate_decay_s = substrate_decay_half_s[i] * substrate_decay_half_s[i];
         const double substrate_rise_s = substrate_rise_half_s[i] + substrate_decay_half_s[i] * substrate_rise_half_s[i];
         const double substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w[i];
-        substrate_above[i] = substrate_rise_s_w * substrate_rise_w[i];
-        substrate_below[i] = substrate_rise_half_s[i] * substrate_rise_half_s[i] * substrate_decay_w[i];
+        const double substrate_above = substrate_rise_s_w * substrate_rise_w[i];
+        const double substrate_below = substrate_rise_half_s[i] * substrate_rise_half_s[i] * substrate_decay_w[i];
         substrate_excess[i] = substrate_u_w[i] - substrate_held_w[i];
+        substrate_x[i] = coplanar_series_variable(substrate_above, substrate_below);
+        substrate_side[i] = substrate_above - substrate_below;
     }
 
     /* substrate: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_substrate[i] = coplanar_k_ratio(substrate_above[i], substrate_below[i], substrate_excess[i]);
+        ratio_substrate[i] = coplanar_k_ratio(substrate_x[i], substrate_excess[i], substrate_side[i]);
     }
 
     /* The flat line that stands for the thick one: every edge moves outwards */
@@ -1254,13 +1436,15 @@ COPLANAR_INLINE void cps_sinh_slab_thick_loops(size_t n, const double *COPLANAR_
     /* thick_open: the cross-ratio */
     for (i = 0; i < n; i++) {
         const double length_s_w = shifted_s[i] + shifted_w[i];
-        thick_open_above[i] = 4.0 * length_s_w * shifted_w[i];
-        thick_open_below[i] = shifted_s[i] * shifted_s[i];
+        const double thick_open_above = 4.0 * length_s_w * shifted_w[i];
+        const double thick_open_below = shifted_s[i] * shifted_s[i];
+        thick_open_x[i] = coplanar_series_variable(thick_open_above, thick_open_below);
+        thick_open_side[i] = thick_open_above - thick_open_below;
     }
 
     /* thick_open: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_thick_open[i] = coplanar_k_ratio(thick_open_above[i], thick_open_below[i], 0.0);
+        ratio_thick_open[i] = coplanar_k_ratio(thick_open_x[i], 0.0, thick_open_side[i]);
     }
 
     /* Capacitances, in units of eps0 */
@@ -1274,7 +1458,7 @@ COPLANAR_INLINE void cps_sinh_slab_thick_loops(size_t n, const double *COPLANAR_
 
     if (!too_thick) return;
 
-    /* Where the result deserves a warning */
+    /* The range of the correction for thickness */
     for (i = 0; i < n; i++) {
         const double difference_1 = nonzero_t[i] - 1.000000000001 * coplanar_min(s[i], 0.2 * w[i]);
         too_thick[i] = difference_1;
@@ -1323,15 +1507,19 @@ COPLANAR_INLINE void cps_gradient_loops(size_t n, const double *COPLANAR_RESTRIC
         const double product_2 = 4.0 * length_s_w;
         const double air_above = product_2 * w[i];
         const double air_below = s[i] * s[i];
+        const double air_x = coplanar_series_variable(air_above, air_below);
+        const double air_side = air_above - air_below;
         /* air: the ratio of elliptic integrals */
-        const double ratio_air = coplanar_k_ratio(air_above, air_below, 0.0);
-        /* substrate: decaying exponentials */
+        const double ratio_air = coplanar_k_ratio(air_x, 0.0, air_side);
+        /* substrate: the rate of decay */
         const double substrate_rate = 3.141592653589793 / finite_h;
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h) */
         const double product_3 = 0.5 * s[i];
         const double substrate_u_half_s = substrate_rate * product_3;
         const double substrate_held_half_s = coplanar_min(substrate_u_half_s, 300.0);
         const double substrate_decay_half_s = coplanar_decay(substrate_held_half_s);
         const double substrate_rise_half_s = coplanar_rise(substrate_held_half_s);
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h) */
         const double substrate_u_w = substrate_rate * w[i];
         const double substrate_held_w = coplanar_min(substrate_u_w, 300.0);
         const double substrate_decay_w = coplanar_decay(substrate_held_w);
@@ -1349,27 +1537,35 @@ COPLANAR_INLINE void cps_gradient_loops(size_t n, const double *COPLANAR_RESTRIC
         const double substrate_below = product_6 * product_7;
         const double substrate_above = product_5 * substrate_decay_half_s;
         const double substrate_excess = substrate_u_half_s - substrate_held_half_s;
+        const double substrate_x = coplanar_series_variable(substrate_above, substrate_below);
+        const double substrate_side = substrate_above - substrate_below;
         /* substrate: the ratio of elliptic integrals */
-        const double ratio_substrate = coplanar_k_ratio(substrate_above, substrate_below, substrate_excess);
+        const double ratio_substrate = coplanar_k_ratio(substrate_x, substrate_excess, substrate_side);
         /* Capacitances, in units of eps0 */
         const double filling_factor = 0.5 * ratio_substrate / ratio_air;
         const double difference_1 = eps_r[i] - 1.0;
         const double permittivity = 1.0 + difference_1 * filling_factor;
         const double impedance = 376.7303134120299 / (ratio_air * sqrt(permittivity));
         /* air: derivatives of ratio_air */
-        const coplanar_slopes ratio_air_slopes = coplanar_k_ratio_slopes(air_above, air_below, 0.0);
-        const double d_air_d_above = ratio_air_slopes.of[0];
-        const double d_air_d_below = ratio_air_slopes.of[1];
+        const coplanar_slopes ratio_air_slopes = coplanar_k_ratio_slopes(air_x, 0.0, air_side);
+        const double d_air_d_x = ratio_air_slopes.of[0];
+        const double d_air_d_side = ratio_air_slopes.of[2];
+        const coplanar_slopes air_x_slopes = coplanar_series_variable_slopes(air_above, air_below);
+        const double d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes.of[0];
+        const double d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes.of[1];
         const double product_8 = d_air_d_below * s[i];
         const double d_air_d_length_s_w = 4.0 * (d_air_d_above * w[i]);
         const double d_air_d_s = product_8 + product_8 + d_air_d_length_s_w;
         const double d_air_d_w = d_air_d_above * product_2 + d_air_d_length_s_w;
         /* substrate: derivatives of ratio_substrate */
-        const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_above, substrate_below,
-            substrate_excess);
-        const double d_substrate_d_above = ratio_substrate_slopes.of[0];
-        const double d_substrate_d_below = ratio_substrate_slopes.of[1];
-        const double d_substrate_d_excess = ratio_substrate_slopes.of[2];
+        const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_x, substrate_excess,
+            substrate_side);
+        const double d_substrate_d_x = ratio_substrate_slopes.of[0];
+        const double d_substrate_d_excess = ratio_substrate_slopes.of[1];
+        const double d_substrate_d_side = ratio_substrate_slopes.of[2];
+        const coplanar_slopes substrate_x_slopes = coplanar_series_variable_slopes(substrate_above, substrate_below);
+        const double d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[0];
+        const double d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[1];
         const double product_9 = d_substrate_d_above * substrate_decay_half_s;
         const double product_10 = d_substrate_d_below * product_6 * substrate_rise_half_s;
         const double d_substrate_d_rise_half_s = product_10 + product_10;
@@ -1470,13 +1666,15 @@ COPLANAR_INLINE void cps_thick_gradient_loops(size_t n, const double *COPLANAR_R
         const double one_if_valid = valid ? 1.0 : NAN;
         /* air: the cross-ratio */
         const double air_below = s[i] * s[i];
-        /* substrate: decaying exponentials */
+        /* substrate: the rate of decay */
         const double substrate_rate = 3.141592653589793 / finite_h;
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h) */
         const double product_2 = 0.5 * s[i];
         const double substrate_u_half_s = substrate_rate * product_2;
         const double substrate_held_half_s = coplanar_min(substrate_u_half_s, 300.0);
         const double substrate_decay_half_s = coplanar_decay(substrate_held_half_s);
         const double substrate_rise_half_s = coplanar_rise(substrate_held_half_s);
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h) */
         const double substrate_u_w = substrate_rate * w[i];
         const double substrate_held_w = coplanar_min(substrate_u_w, 300.0);
         const double substrate_decay_w = coplanar_decay(substrate_held_w);
@@ -1494,8 +1692,10 @@ COPLANAR_INLINE void cps_thick_gradient_loops(size_t n, const double *COPLANAR_R
         const double substrate_below = product_5 * product_6;
         const double substrate_above = product_4 * substrate_decay_half_s;
         const double substrate_excess = substrate_u_half_s - substrate_held_half_s;
+        const double substrate_x = coplanar_series_variable(substrate_above, substrate_below);
+        const double substrate_side = substrate_above - substrate_below;
         /* substrate: the ratio of elliptic integrals */
-        const double ratio_substrate = coplanar_k_ratio(substrate_above, substrate_below, substrate_excess);
+        const double ratio_substrate = coplanar_k_ratio(substrate_x, substrate_excess, substrate_side);
         /* The flat line that stands for the thick one: every edge moves outwards */
         const double quotient_1 = 1.0 / w[i];
         const double quotient_2 = 1.0 / s[i];
@@ -1515,8 +1715,10 @@ COPLANAR_INLINE void cps_thick_gradient_loops(size_t n, const double *COPLANAR_R
         const double product_10 = 4.0 * length_s_w;
         const double thick_open_above = product_10 * shifted_w;
         const double thick_open_below = shifted_s * shifted_s;
+        const double thick_open_x = coplanar_series_variable(thick_open_above, thick_open_below);
+        const double thick_open_side = thick_open_above - thick_open_below;
         /* thick_open: the ratio of elliptic integrals */
-        const double ratio_thick_open = coplanar_k_ratio(thick_open_above, thick_open_below, 0.0);
+        const double ratio_thick_open = coplanar_k_ratio(thick_open_x, 0.0, thick_open_side);
         /* Capacitances, in units of eps0 */
         const double product_11 = nonzero_t * nonzero_t;
         const double air_capacitance = ratio_thick_open + 0.19 * product_11 / air_below;
@@ -1525,11 +1727,14 @@ COPLANAR_INLINE void cps_thick_gradient_loops(size_t n, const double *COPLANAR_R
         const double permittivity = 1.0 + difference_1 * filling_factor;
         const double impedance = 376.7303134120299 / (air_capacitance * sqrt(permittivity));
         /* substrate: derivatives of ratio_substrate */
-        const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_above, substrate_below,
-            substrate_excess);
-        const double d_substrate_d_above = ratio_substrate_slopes.of[0];
-        const double d_substrate_d_below = ratio_substrate_slopes.of[1];
-        const double d_substrate_d_excess = ratio_substrate_slopes.of[2];
+        const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_x, substrate_excess,
+            substrate_side);
+        const double d_substrate_d_x = ratio_substrate_slopes.of[0];
+        const double d_substrate_d_excess = ratio_substrate_slopes.of[1];
+        const double d_substrate_d_side = ratio_substrate_slopes.of[2];
+        const coplanar_slopes substrate_x_slopes = coplanar_series_variable_slopes(substrate_above, substrate_below);
+        const double d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[0];
+        const double d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[1];
         const double product_12 = d_substrate_d_above * substrate_decay_half_s;
         const double product_13 = d_substrate_d_below * product_5 * substrate_rise_half_s;
         const double d_substrate_d_rise_half_s = product_13 + product_13;
@@ -1555,10 +1760,12 @@ COPLANAR_INLINE void cps_thick_gradient_loops(size_t n, const double *COPLANAR_R
         const double d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate);
         const double d_substrate_d_h = h[i] < product_1 ? d_substrate_d_finite_h : 0.0;
         /* thick_open: derivatives of ratio_thick_open */
-        const coplanar_slopes ratio_thick_open_slopes = coplanar_k_ratio_slopes(thick_open_above, thick_open_below,
-            0.0);
-        const double d_thick_open_d_above = ratio_thick_open_slopes.of[0];
-        const double d_thick_open_d_below = ratio_thick_open_slopes.of[1];
+        const coplanar_slopes ratio_thick_open_slopes = coplanar_k_ratio_slopes(thick_open_x, 0.0, thick_open_side);
+        const double d_thick_open_d_x = ratio_thick_open_slopes.of[0];
+        const double d_thick_open_d_side = ratio_thick_open_slopes.of[2];
+        const coplanar_slopes thick_open_x_slopes = coplanar_series_variable_slopes(thick_open_above, thick_open_below);
+        const double d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes.of[0];
+        const double d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes.of[1];
         const double product_16 = d_thick_open_d_below * shifted_s;
         const double d_thick_open_d_length_s_w = 4.0 * (d_thick_open_d_above * shifted_w);
         const double d_thick_open_d_shifted_s = product_16 + product_16 + d_thick_open_d_length_s_w;
@@ -1668,15 +1875,19 @@ COPLANAR_INLINE void cps_duality_gradient_loops(size_t n, const double *COPLANAR
         const double product_2 = 4.0 * length_s_w;
         const double air_above = product_2 * w[i];
         const double air_below = s[i] * s[i];
+        const double air_x = coplanar_series_variable(air_above, air_below);
+        const double air_side = air_above - air_below;
         /* air: the ratio of elliptic integrals */
-        const double ratio_air = coplanar_k_ratio(air_above, air_below, 0.0);
-        /* substrate: decaying exponentials */
+        const double ratio_air = coplanar_k_ratio(air_x, 0.0, air_side);
+        /* substrate: the rate of decay */
         const double substrate_rate = 3.141592653589793 / finite_h;
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h) */
         const double product_3 = 0.5 * s[i];
         const double substrate_u_half_s = substrate_rate * product_3;
         const double substrate_held_half_s = coplanar_min(substrate_u_half_s, 300.0);
         const double substrate_decay_half_s = coplanar_decay(substrate_held_half_s);
         const double substrate_rise_half_s = coplanar_rise(substrate_held_half_s);
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h) */
         const double substrate_u_w = substrate_rate * w[i];
         const double substrate_held_w = coplanar_min(substrate_u_w, 300.0);
         const double substrate_decay_w = coplanar_decay(substrate_held_w);
@@ -1689,37 +1900,51 @@ COPLANAR_INLINE void cps_duality_gradient_loops(size_t n, const double *COPLANAR
         const double substrate_below = substrate_rise_s_w * substrate_rise_w;
         const double substrate_above = product_4 * substrate_decay_w;
         const double substrate_excess = substrate_u_w - substrate_held_w;
+        const double substrate_x = coplanar_series_variable(substrate_above, substrate_below);
+        const double substrate_side = substrate_above - substrate_below;
         /* substrate: the ratio of elliptic integrals */
-        const double ratio_substrate = coplanar_k_ratio(substrate_above, substrate_below, substrate_excess);
+        const double ratio_substrate = coplanar_k_ratio(substrate_x, substrate_excess, substrate_side);
+        /* dual_air: the cross-ratio */
+        const double dual_air_x = coplanar_series_variable(air_below, air_above);
+        const double dual_air_side = air_below - air_above;
         /* dual_air: the ratio of elliptic integrals */
-        const double ratio_dual_air = coplanar_k_ratio(air_below, air_above, 0.0);
+        const double ratio_dual_air = coplanar_k_ratio(dual_air_x, 0.0, dual_air_side);
         /* Capacitances, in units of eps0 */
         const double filling_factor = 0.5 * ratio_substrate / ratio_dual_air;
         const double difference_1 = eps_r[i] - 1.0;
         const double permittivity = 1.0 + difference_1 * filling_factor;
         const double impedance = 376.7303134120299 / (ratio_air * sqrt(permittivity));
         /* air: derivatives of ratio_air */
-        const coplanar_slopes ratio_air_slopes = coplanar_k_ratio_slopes(air_above, air_below, 0.0);
-        const double d_air_d_above = ratio_air_slopes.of[0];
-        const double d_air_d_below = ratio_air_slopes.of[1];
+        const coplanar_slopes ratio_air_slopes = coplanar_k_ratio_slopes(air_x, 0.0, air_side);
+        const double d_air_d_x = ratio_air_slopes.of[0];
+        const double d_air_d_side = ratio_air_slopes.of[2];
+        const coplanar_slopes air_x_slopes = coplanar_series_variable_slopes(air_above, air_below);
+        const double d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes.of[0];
+        const double d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes.of[1];
         const double product_5 = d_air_d_below * s[i];
         const double d_air_d_length_s_w = 4.0 * (d_air_d_above * w[i]);
         const double d_air_d_s = product_5 + product_5 + d_air_d_length_s_w;
         const double d_air_d_w = d_air_d_above * product_2 + d_air_d_length_s_w;
         /* dual_air: derivatives of ratio_dual_air */
-        const coplanar_slopes ratio_dual_air_slopes = coplanar_k_ratio_slopes(air_below, air_above, 0.0);
-        const double d_dual_air_d_air_below = ratio_dual_air_slopes.of[0];
-        const double d_dual_air_d_air_above = ratio_dual_air_slopes.of[1];
+        const coplanar_slopes ratio_dual_air_slopes = coplanar_k_ratio_slopes(dual_air_x, 0.0, dual_air_side);
+        const double d_dual_air_d_x = ratio_dual_air_slopes.of[0];
+        const double d_dual_air_d_side = ratio_dual_air_slopes.of[2];
+        const coplanar_slopes dual_air_x_slopes = coplanar_series_variable_slopes(air_below, air_above);
+        const double d_dual_air_d_air_below = d_dual_air_d_side + d_dual_air_d_x * dual_air_x_slopes.of[0];
+        const double d_dual_air_d_air_above = -d_dual_air_d_side + d_dual_air_d_x * dual_air_x_slopes.of[1];
         const double product_6 = d_dual_air_d_air_below * s[i];
         const double d_dual_air_d_length_s_w = 4.0 * (d_dual_air_d_air_above * w[i]);
         const double d_dual_air_d_s = product_6 + product_6 + d_dual_air_d_length_s_w;
         const double d_dual_air_d_w = d_dual_air_d_air_above * product_2 + d_dual_air_d_length_s_w;
         /* substrate: derivatives of ratio_substrate */
-        const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_above, substrate_below,
-            substrate_excess);
-        const double d_substrate_d_above = ratio_substrate_slopes.of[0];
-        const double d_substrate_d_below = ratio_substrate_slopes.of[1];
-        const double d_substrate_d_excess = ratio_substrate_slopes.of[2];
+        const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_x, substrate_excess,
+            substrate_side);
+        const double d_substrate_d_x = ratio_substrate_slopes.of[0];
+        const double d_substrate_d_excess = ratio_substrate_slopes.of[1];
+        const double d_substrate_d_side = ratio_substrate_slopes.of[2];
+        const coplanar_slopes substrate_x_slopes = coplanar_series_variable_slopes(substrate_above, substrate_below);
+        const double d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[0];
+        const double d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[1];
         const double d_substrate_d_rise_s_w = d_substrate_d_below * substrate_rise_w;
         const double d_substrate_d_rise_w = d_substrate_d_below * substrate_rise_s_w;
         const double product_7 = d_substrate_d_above * substrate_decay_w * substrate_rise_half_s;
@@ -1820,15 +2045,19 @@ COPLANAR_INLINE void cps_duality_thick_gradient_loops(size_t n, const double *CO
         const double product_2 = 4.0 * length_s_w;
         const double air_above = product_2 * w[i];
         const double air_below = s[i] * s[i];
+        const double air_x = coplanar_series_variable(air_above, air_below);
+        const double air_side = air_above - air_below;
         /* air: the ratio of elliptic integrals */
-        const double ratio_air = coplanar_k_ratio(air_above, air_below, 0.0);
-        /* substrate: decaying exponentials */
+        const double ratio_air = coplanar_k_ratio(air_x, 0.0, air_side);
+        /* substrate: the rate of decay */
         const double substrate_rate = 3.141592653589793 / finite_h;
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h) */
         const double product_3 = 0.5 * s[i];
         const double substrate_u_half_s = substrate_rate * product_3;
         const double substrate_held_half_s = coplanar_min(substrate_u_half_s, 300.0);
         const double substrate_decay_half_s = coplanar_decay(substrate_held_half_s);
         const double substrate_rise_half_s = coplanar_rise(substrate_held_half_s);
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h) */
         const double substrate_u_w = substrate_rate * w[i];
         const double substrate_held_w = coplanar_min(substrate_u_w, 300.0);
         const double substrate_decay_w = coplanar_decay(substrate_held_w);
@@ -1841,10 +2070,15 @@ COPLANAR_INLINE void cps_duality_thick_gradient_loops(size_t n, const double *CO
         const double substrate_below = substrate_rise_s_w * substrate_rise_w;
         const double substrate_above = product_4 * substrate_decay_w;
         const double substrate_excess = substrate_u_w - substrate_held_w;
+        const double substrate_x = coplanar_series_variable(substrate_above, substrate_below);
+        const double substrate_side = substrate_above - substrate_below;
         /* substrate: the ratio of elliptic integrals */
-        const double ratio_substrate = coplanar_k_ratio(substrate_above, substrate_below, substrate_excess);
+        const double ratio_substrate = coplanar_k_ratio(substrate_x, substrate_excess, substrate_side);
+        /* dual_air: the cross-ratio */
+        const double dual_air_x = coplanar_series_variable(air_below, air_above);
+        const double dual_air_side = air_below - air_above;
         /* dual_air: the ratio of elliptic integrals */
-        const double ratio_dual_air = coplanar_k_ratio(air_below, air_above, 0.0);
+        const double ratio_dual_air = coplanar_k_ratio(dual_air_x, 0.0, dual_air_side);
         /* The flat line that stands for the thick one: every edge moves outwards */
         const double quotient_1 = 1.0 / w[i];
         const double quotient_2 = 1.0 / s[i];
@@ -1864,8 +2098,10 @@ COPLANAR_INLINE void cps_duality_thick_gradient_loops(size_t n, const double *CO
         const double product_8 = 4.0 * length_s_w_2;
         const double thick_open_above = product_8 * shifted_w;
         const double thick_open_below = shifted_s * shifted_s;
+        const double thick_open_x = coplanar_series_variable(thick_open_above, thick_open_below);
+        const double thick_open_side = thick_open_above - thick_open_below;
         /* thick_open: the ratio of elliptic integrals */
-        const double ratio_thick_open = coplanar_k_ratio(thick_open_above, thick_open_below, 0.0);
+        const double ratio_thick_open = coplanar_k_ratio(thick_open_x, 0.0, thick_open_side);
         /* Capacitances, in units of eps0 */
         const double product_9 = nonzero_t * nonzero_t;
         const double air_capacitance = ratio_thick_open + 0.19 * product_9 / air_below;
@@ -1874,27 +2110,36 @@ COPLANAR_INLINE void cps_duality_thick_gradient_loops(size_t n, const double *CO
         const double permittivity = 1.0 + difference_1 * filling_factor;
         const double impedance = 376.7303134120299 / (air_capacitance * sqrt(permittivity));
         /* air: derivatives of ratio_air */
-        const coplanar_slopes ratio_air_slopes = coplanar_k_ratio_slopes(air_above, air_below, 0.0);
-        const double d_air_d_above = ratio_air_slopes.of[0];
-        const double d_air_d_below = ratio_air_slopes.of[1];
+        const coplanar_slopes ratio_air_slopes = coplanar_k_ratio_slopes(air_x, 0.0, air_side);
+        const double d_air_d_x = ratio_air_slopes.of[0];
+        const double d_air_d_side = ratio_air_slopes.of[2];
+        const coplanar_slopes air_x_slopes = coplanar_series_variable_slopes(air_above, air_below);
+        const double d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes.of[0];
+        const double d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes.of[1];
         const double product_10 = d_air_d_below * s[i];
         const double d_air_d_length_s_w = 4.0 * (d_air_d_above * w[i]);
         const double d_air_d_s = product_10 + product_10 + d_air_d_length_s_w;
         const double d_air_d_w = d_air_d_above * product_2 + d_air_d_length_s_w;
         /* dual_air: derivatives of ratio_dual_air */
-        const coplanar_slopes ratio_dual_air_slopes = coplanar_k_ratio_slopes(air_below, air_above, 0.0);
-        const double d_dual_air_d_air_below = ratio_dual_air_slopes.of[0];
-        const double d_dual_air_d_air_above = ratio_dual_air_slopes.of[1];
+        const coplanar_slopes ratio_dual_air_slopes = coplanar_k_ratio_slopes(dual_air_x, 0.0, dual_air_side);
+        const double d_dual_air_d_x = ratio_dual_air_slopes.of[0];
+        const double d_dual_air_d_side = ratio_dual_air_slopes.of[2];
+        const coplanar_slopes dual_air_x_slopes = coplanar_series_variable_slopes(air_below, air_above);
+        const double d_dual_air_d_air_below = d_dual_air_d_side + d_dual_air_d_x * dual_air_x_slopes.of[0];
+        const double d_dual_air_d_air_above = -d_dual_air_d_side + d_dual_air_d_x * dual_air_x_slopes.of[1];
         const double product_11 = d_dual_air_d_air_below * s[i];
         const double d_dual_air_d_length_s_w = 4.0 * (d_dual_air_d_air_above * w[i]);
         const double d_dual_air_d_s = product_11 + product_11 + d_dual_air_d_length_s_w;
         const double d_dual_air_d_w = d_dual_air_d_air_above * product_2 + d_dual_air_d_length_s_w;
         /* substrate: derivatives of ratio_substrate */
-        const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_above, substrate_below,
-            substrate_excess);
-        const double d_substrate_d_above = ratio_substrate_slopes.of[0];
-        const double d_substrate_d_below = ratio_substrate_slopes.of[1];
-        const double d_substrate_d_excess = ratio_substrate_slopes.of[2];
+        const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_x, substrate_excess,
+            substrate_side);
+        const double d_substrate_d_x = ratio_substrate_slopes.of[0];
+        const double d_substrate_d_excess = ratio_substrate_slopes.of[1];
+        const double d_substrate_d_side = ratio_substrate_slopes.of[2];
+        const coplanar_slopes substrate_x_slopes = coplanar_series_variable_slopes(substrate_above, substrate_below);
+        const double d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[0];
+        const double d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[1];
         const double d_substrate_d_rise_s_w = d_substrate_d_below * substrate_rise_w;
         const double d_substrate_d_rise_w = d_substrate_d_below * substrate_rise_s_w;
         const double product_12 = d_substrate_d_above * substrate_decay_w * substrate_rise_half_s;
@@ -1915,10 +2160,12 @@ COPLANAR_INLINE void cps_duality_thick_gradient_loops(size_t n, const double *CO
         const double d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate);
         const double d_substrate_d_h = h[i] < product_1 ? d_substrate_d_finite_h : 0.0;
         /* thick_open: derivatives of ratio_thick_open */
-        const coplanar_slopes ratio_thick_open_slopes = coplanar_k_ratio_slopes(thick_open_above, thick_open_below,
-            0.0);
-        const double d_thick_open_d_above = ratio_thick_open_slopes.of[0];
-        const double d_thick_open_d_below = ratio_thick_open_slopes.of[1];
+        const coplanar_slopes ratio_thick_open_slopes = coplanar_k_ratio_slopes(thick_open_x, 0.0, thick_open_side);
+        const double d_thick_open_d_x = ratio_thick_open_slopes.of[0];
+        const double d_thick_open_d_side = ratio_thick_open_slopes.of[2];
+        const coplanar_slopes thick_open_x_slopes = coplanar_series_variable_slopes(thick_open_above, thick_open_below);
+        const double d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes.of[0];
+        const double d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes.of[1];
         const double product_14 = d_thick_open_d_below * shifted_s;
         const double d_thick_open_d_length_s_w = 4.0 * (d_thick_open_d_above * shifted_w);
         const double d_thick_open_d_shifted_s = product_14 + product_14 + d_thick_open_d_length_s_w;
@@ -2035,15 +2282,19 @@ COPLANAR_INLINE void cps_sinh_gradient_loops(size_t n, const double *COPLANAR_RE
         const double product_2 = 4.0 * length_s_w;
         const double air_above = product_2 * w[i];
         const double air_below = s[i] * s[i];
+        const double air_x = coplanar_series_variable(air_above, air_below);
+        const double air_side = air_above - air_below;
         /* air: the ratio of elliptic integrals */
-        const double ratio_air = coplanar_k_ratio(air_above, air_below, 0.0);
-        /* substrate: decaying exponentials */
+        const double ratio_air = coplanar_k_ratio(air_x, 0.0, air_side);
+        /* substrate: the rate of decay */
         const double substrate_rate = 3.141592653589793 / finite_h;
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h) */
         const double product_3 = 0.5 * s[i];
         const double substrate_u_half_s = substrate_rate * product_3;
         const double substrate_held_half_s = coplanar_min(substrate_u_half_s, 300.0);
         const double substrate_decay_half_s = coplanar_decay(substrate_held_half_s);
         const double substrate_rise_half_s = coplanar_rise(substrate_held_half_s);
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h) */
         const double substrate_u_w = substrate_rate * w[i];
         const double substrate_held_w = coplanar_min(substrate_u_w, 300.0);
         const double substrate_decay_w = coplanar_decay(substrate_held_w);
@@ -2056,27 +2307,35 @@ COPLANAR_INLINE void cps_sinh_gradient_loops(size_t n, const double *COPLANAR_RE
         const double product_4 = substrate_rise_half_s * substrate_rise_half_s;
         const double substrate_below = product_4 * substrate_decay_w;
         const double substrate_excess = substrate_u_w - substrate_held_w;
+        const double substrate_x = coplanar_series_variable(substrate_above, substrate_below);
+        const double substrate_side = substrate_above - substrate_below;
         /* substrate: the ratio of elliptic integrals */
-        const double ratio_substrate = coplanar_k_ratio(substrate_above, substrate_below, substrate_excess);
+        const double ratio_substrate = coplanar_k_ratio(substrate_x, substrate_excess, substrate_side);
         /* Capacitances, in units of eps0 */
         const double filling_factor = 0.5 * ratio_substrate / ratio_air;
         const double difference_1 = eps_r[i] - 1.0;
         const double permittivity = 1.0 + difference_1 * filling_factor;
         const double impedance = 376.7303134120299 / (ratio_air * sqrt(permittivity));
         /* air: derivatives of ratio_air */
-        const coplanar_slopes ratio_air_slopes = coplanar_k_ratio_slopes(air_above, air_below, 0.0);
-        const double d_air_d_above = ratio_air_slopes.of[0];
-        const double d_air_d_below = ratio_air_slopes.of[1];
+        const coplanar_slopes ratio_air_slopes = coplanar_k_ratio_slopes(air_x, 0.0, air_side);
+        const double d_air_d_x = ratio_air_slopes.of[0];
+        const double d_air_d_side = ratio_air_slopes.of[2];
+        const coplanar_slopes air_x_slopes = coplanar_series_variable_slopes(air_above, air_below);
+        const double d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes.of[0];
+        const double d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes.of[1];
         const double product_5 = d_air_d_below * s[i];
         const double d_air_d_length_s_w = 4.0 * (d_air_d_above * w[i]);
         const double d_air_d_s = product_5 + product_5 + d_air_d_length_s_w;
         const double d_air_d_w = d_air_d_above * product_2 + d_air_d_length_s_w;
         /* substrate: derivatives of ratio_substrate */
-        const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_above, substrate_below,
-            substrate_excess);
-        const double d_substrate_d_above = ratio_substrate_slopes.of[0];
-        const double d_substrate_d_below = ratio_substrate_slopes.of[1];
-        const double d_substrate_d_excess = ratio_substrate_slopes.of[2];
+        const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_x, substrate_excess,
+            substrate_side);
+        const double d_substrate_d_x = ratio_substrate_slopes.of[0];
+        const double d_substrate_d_excess = ratio_substrate_slopes.of[1];
+        const double d_substrate_d_side = ratio_substrate_slopes.of[2];
+        const coplanar_slopes substrate_x_slopes = coplanar_series_variable_slopes(substrate_above, substrate_below);
+        const double d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[0];
+        const double d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[1];
         const double product_6 = d_substrate_d_below * substrate_decay_w * substrate_rise_half_s;
         const double d_substrate_d_rise_half_s = product_6 + product_6;
         const double d_substrate_d_rise_s_w = d_substrate_d_above * substrate_rise_w;
@@ -2172,13 +2431,15 @@ COPLANAR_INLINE void cps_sinh_thick_gradient_loops(size_t n, const double *COPLA
         const double one_if_valid = valid ? 1.0 : NAN;
         /* air: the cross-ratio */
         const double air_below = s[i] * s[i];
-        /* substrate: decaying exponentials */
+        /* substrate: the rate of decay */
         const double substrate_rate = 3.141592653589793 / finite_h;
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h) */
         const double product_2 = 0.5 * s[i];
         const double substrate_u_half_s = substrate_rate * product_2;
         const double substrate_held_half_s = coplanar_min(substrate_u_half_s, 300.0);
         const double substrate_decay_half_s = coplanar_decay(substrate_held_half_s);
         const double substrate_rise_half_s = coplanar_rise(substrate_held_half_s);
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h) */
         const double substrate_u_w = substrate_rate * w[i];
         const double substrate_held_w = coplanar_min(substrate_u_w, 300.0);
         const double substrate_decay_w = coplanar_decay(substrate_held_w);
@@ -2191,8 +2452,10 @@ COPLANAR_INLINE void cps_sinh_thick_gradient_loops(size_t n, const double *COPLA
         const double product_3 = substrate_rise_half_s * substrate_rise_half_s;
         const double substrate_below = product_3 * substrate_decay_w;
         const double substrate_excess = substrate_u_w - substrate_held_w;
+        const double substrate_x = coplanar_series_variable(substrate_above, substrate_below);
+        const double substrate_side = substrate_above - substrate_below;
         /* substrate: the ratio of elliptic integrals */
-        const double ratio_substrate = coplanar_k_ratio(substrate_above, substrate_below, substrate_excess);
+        const double ratio_substrate = coplanar_k_ratio(substrate_x, substrate_excess, substrate_side);
         /* The flat line that stands for the thick one: every edge moves outwards */
         const double quotient_1 = 1.0 / w[i];
         const double quotient_2 = 1.0 / s[i];
@@ -2212,8 +2475,10 @@ COPLANAR_INLINE void cps_sinh_thick_gradient_loops(size_t n, const double *COPLA
         const double product_7 = 4.0 * length_s_w;
         const double thick_open_above = product_7 * shifted_w;
         const double thick_open_below = shifted_s * shifted_s;
+        const double thick_open_x = coplanar_series_variable(thick_open_above, thick_open_below);
+        const double thick_open_side = thick_open_above - thick_open_below;
         /* thick_open: the ratio of elliptic integrals */
-        const double ratio_thick_open = coplanar_k_ratio(thick_open_above, thick_open_below, 0.0);
+        const double ratio_thick_open = coplanar_k_ratio(thick_open_x, 0.0, thick_open_side);
         /* Capacitances, in units of eps0 */
         const double product_8 = nonzero_t * nonzero_t;
         const double air_capacitance = ratio_thick_open + 0.19 * product_8 / air_below;
@@ -2222,11 +2487,14 @@ COPLANAR_INLINE void cps_sinh_thick_gradient_loops(size_t n, const double *COPLA
         const double permittivity = 1.0 + difference_1 * filling_factor;
         const double impedance = 376.7303134120299 / (air_capacitance * sqrt(permittivity));
         /* substrate: derivatives of ratio_substrate */
-        const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_above, substrate_below,
-            substrate_excess);
-        const double d_substrate_d_above = ratio_substrate_slopes.of[0];
-        const double d_substrate_d_below = ratio_substrate_slopes.of[1];
-        const double d_substrate_d_excess = ratio_substrate_slopes.of[2];
+        const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_x, substrate_excess,
+            substrate_side);
+        const double d_substrate_d_x = ratio_substrate_slopes.of[0];
+        const double d_substrate_d_excess = ratio_substrate_slopes.of[1];
+        const double d_substrate_d_side = ratio_substrate_slopes.of[2];
+        const coplanar_slopes substrate_x_slopes = coplanar_series_variable_slopes(substrate_above, substrate_below);
+        const double d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[0];
+        const double d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[1];
         const double product_9 = d_substrate_d_below * substrate_decay_w * substrate_rise_half_s;
         const double d_substrate_d_rise_half_s = product_9 + product_9;
         const double d_substrate_d_rise_s_w = d_substrate_d_above * substrate_rise_w;
@@ -2247,10 +2515,12 @@ COPLANAR_INLINE void cps_sinh_thick_gradient_loops(size_t n, const double *COPLA
         const double d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate);
         const double d_substrate_d_h = h[i] < product_1 ? d_substrate_d_finite_h : 0.0;
         /* thick_open: derivatives of ratio_thick_open */
-        const coplanar_slopes ratio_thick_open_slopes = coplanar_k_ratio_slopes(thick_open_above, thick_open_below,
-            0.0);
-        const double d_thick_open_d_above = ratio_thick_open_slopes.of[0];
-        const double d_thick_open_d_below = ratio_thick_open_slopes.of[1];
+        const coplanar_slopes ratio_thick_open_slopes = coplanar_k_ratio_slopes(thick_open_x, 0.0, thick_open_side);
+        const double d_thick_open_d_x = ratio_thick_open_slopes.of[0];
+        const double d_thick_open_d_side = ratio_thick_open_slopes.of[2];
+        const coplanar_slopes thick_open_x_slopes = coplanar_series_variable_slopes(thick_open_above, thick_open_below);
+        const double d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes.of[0];
+        const double d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes.of[1];
         const double product_11 = d_thick_open_d_below * shifted_s;
         const double d_thick_open_d_length_s_w = 4.0 * (d_thick_open_d_above * shifted_w);
         const double d_thick_open_d_shifted_s = product_11 + product_11 + d_thick_open_d_length_s_w;

@@ -32,11 +32,11 @@ COPLANAR_INLINE void cpw_backed_loops(size_t n, const double *COPLANAR_RESTRICT 
     const double *COPLANAR_RESTRICT h, const double *COPLANAR_RESTRICT eps_r, double *COPLANAR_RESTRICT z0,
     double *COPLANAR_RESTRICT eps_eff)
 {
-    double finite_h[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_above[COPLANAR_BLOCK], air_below[COPLANAR_BLOCK],
-        ratio_air[COPLANAR_BLOCK], substrate_decay_s[COPLANAR_BLOCK], substrate_rise_s[COPLANAR_BLOCK],
-        substrate_u_half_w[COPLANAR_BLOCK], substrate_held_half_w[COPLANAR_BLOCK],
-        substrate_decay_half_w[COPLANAR_BLOCK], substrate_rise_half_w[COPLANAR_BLOCK], substrate_above[COPLANAR_BLOCK],
-        substrate_below[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK];
+    double finite_h[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_x[COPLANAR_BLOCK], air_side[COPLANAR_BLOCK],
+        ratio_air[COPLANAR_BLOCK], substrate_rate[COPLANAR_BLOCK], substrate_decay_s[COPLANAR_BLOCK],
+        substrate_rise_s[COPLANAR_BLOCK], substrate_u_half_w[COPLANAR_BLOCK], substrate_held_half_w[COPLANAR_BLOCK],
+        substrate_decay_half_w[COPLANAR_BLOCK], substrate_rise_half_w[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK],
+        substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -52,23 +52,33 @@ COPLANAR_INLINE void cpw_backed_loops(size_t n, const double *COPLANAR_RESTRICT 
     /* air: the cross-ratio */
     for (i = 0; i < n; i++) {
         const double length_s_w = s[i] + w[i];
-        air_above[i] = w[i] * w[i];
-        air_below[i] = 4.0 * s[i] * length_s_w;
+        const double air_above = w[i] * w[i];
+        const double air_below = 4.0 * s[i] * length_s_w;
+        air_x[i] = coplanar_series_variable(air_above, air_below);
+        air_side[i] = air_above - air_below;
     }
 
     /* air: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_air[i] = coplanar_k_ratio(air_above[i], air_below[i], 0.0);
+        ratio_air[i] = coplanar_k_ratio(air_x[i], 0.0, air_side[i]);
     }
 
-    /* substrate: decaying exponentials */
+    /* substrate: the rate of decay */
     for (i = 0; i < n; i++) {
-        const double substrate_rate = 3.141592653589793 / finite_h[i];
-        const double substrate_u_s = substrate_rate * s[i];
+        substrate_rate[i] = 3.141592653589793 / finite_h[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_s = substrate_rate[i] * s[i];
         const double substrate_held_s = coplanar_min(substrate_u_s, 300.0);
         substrate_decay_s[i] = coplanar_decay(substrate_held_s);
         substrate_rise_s[i] = coplanar_rise(substrate_held_s);
-        substrate_u_half_w[i] = substrate_rate * (0.5 * w[i]);
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h) */
+    for (i = 0; i < n; i++) {
+        substrate_u_half_w[i] = substrate_rate[i] * (0.5 * w[i]);
         substrate_held_half_w[i] = coplanar_min(substrate_u_half_w[i], 300.0);
         substrate_decay_half_w[i] = coplanar_decay(substrate_held_half_w[i]);
         substrate_rise_half_w[i] = coplanar_rise(substrate_held_half_w[i]);
@@ -80,15 +90,17 @@ COPLANAR_INLINE void cpw_backed_loops(size_t n, const double *COPLANAR_RESTRICT 
         const double substrate_cosh_s_half_w = 1.0 + substrate_decay_s_half_w;
         const double substrate_rise_w = substrate_rise_half_w[i] + substrate_decay_half_w[i] * substrate_rise_half_w[i];
         const double substrate_rise_s_w = substrate_rise_s[i] + substrate_decay_s[i] * substrate_rise_w;
-        substrate_above[i] = substrate_cosh_s_half_w * substrate_cosh_s_half_w * (substrate_rise_half_w[i]
+        const double substrate_above = substrate_cosh_s_half_w * substrate_cosh_s_half_w * (substrate_rise_half_w[i]
             * substrate_rise_half_w[i]);
-        substrate_below[i] = 4.0 * substrate_rise_s[i] * substrate_rise_s_w * substrate_decay_half_w[i];
+        const double substrate_below = 4.0 * substrate_rise_s[i] * substrate_rise_s_w * substrate_decay_half_w[i];
         substrate_excess[i] = substrate_u_half_w[i] - substrate_held_half_w[i];
+        substrate_x[i] = coplanar_series_variable(substrate_above, substrate_below);
+        substrate_side[i] = substrate_above - substrate_below;
     }
 
     /* substrate: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_substrate[i] = coplanar_k_ratio(substrate_above[i], substrate_below[i], substrate_excess[i]);
+        ratio_substrate[i] = coplanar_k_ratio(substrate_x[i], substrate_excess[i], substrate_side[i]);
     }
 
     /* Capacitances, in units of eps0 */
@@ -126,13 +138,14 @@ COPLANAR_INLINE void cpw_backed_thick_loops(size_t n, const double *COPLANAR_RES
     const double *COPLANAR_RESTRICT t, double *COPLANAR_RESTRICT z0, double *COPLANAR_RESTRICT eps_eff,
     double *COPLANAR_RESTRICT too_thick)
 {
-    double finite_h[COPLANAR_BLOCK], nonzero_t[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_above[COPLANAR_BLOCK],
-        air_below[COPLANAR_BLOCK], ratio_air[COPLANAR_BLOCK], substrate_decay_s[COPLANAR_BLOCK],
-        substrate_rise_s[COPLANAR_BLOCK], substrate_u_half_w[COPLANAR_BLOCK], substrate_held_half_w[COPLANAR_BLOCK],
-        substrate_decay_half_w[COPLANAR_BLOCK], substrate_rise_half_w[COPLANAR_BLOCK], substrate_above[COPLANAR_BLOCK],
-        substrate_below[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK],
-        shifted_w[COPLANAR_BLOCK], shifted_s[COPLANAR_BLOCK], thick_open_above[COPLANAR_BLOCK],
-        thick_open_below[COPLANAR_BLOCK], ratio_thick_open[COPLANAR_BLOCK];
+    double finite_h[COPLANAR_BLOCK], nonzero_t[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_x[COPLANAR_BLOCK],
+        air_side[COPLANAR_BLOCK], ratio_air[COPLANAR_BLOCK], substrate_rate[COPLANAR_BLOCK],
+        substrate_decay_s[COPLANAR_BLOCK], substrate_rise_s[COPLANAR_BLOCK], substrate_u_half_w[COPLANAR_BLOCK],
+        substrate_held_half_w[COPLANAR_BLOCK], substrate_decay_half_w[COPLANAR_BLOCK],
+        substrate_rise_half_w[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK], substrate_x[COPLANAR_BLOCK],
+        substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK], shifted_w[COPLANAR_BLOCK],
+        shifted_s[COPLANAR_BLOCK], thick_open_x[COPLANAR_BLOCK], thick_open_side[COPLANAR_BLOCK],
+        ratio_thick_open[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -149,23 +162,33 @@ COPLANAR_INLINE void cpw_backed_thick_loops(size_t n, const double *COPLANAR_RES
     /* air: the cross-ratio */
     for (i = 0; i < n; i++) {
         const double length_s_w = s[i] + w[i];
-        air_above[i] = w[i] * w[i];
-        air_below[i] = 4.0 * s[i] * length_s_w;
+        const double air_above = w[i] * w[i];
+        const double air_below = 4.0 * s[i] * length_s_w;
+        air_x[i] = coplanar_series_variable(air_above, air_below);
+        air_side[i] = air_above - air_below;
     }
 
     /* air: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_air[i] = coplanar_k_ratio(air_above[i], air_below[i], 0.0);
+        ratio_air[i] = coplanar_k_ratio(air_x[i], 0.0, air_side[i]);
     }
 
-    /* substrate: decaying exponentials */
+    /* substrate: the rate of decay */
     for (i = 0; i < n; i++) {
-        const double substrate_rate = 3.141592653589793 / finite_h[i];
-        const double substrate_u_s = substrate_rate * s[i];
+        substrate_rate[i] = 3.141592653589793 / finite_h[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_s = substrate_rate[i] * s[i];
         const double substrate_held_s = coplanar_min(substrate_u_s, 300.0);
         substrate_decay_s[i] = coplanar_decay(substrate_held_s);
         substrate_rise_s[i] = coplanar_rise(substrate_held_s);
-        substrate_u_half_w[i] = substrate_rate * (0.5 * w[i]);
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h) */
+    for (i = 0; i < n; i++) {
+        substrate_u_half_w[i] = substrate_rate[i] * (0.5 * w[i]);
         substrate_held_half_w[i] = coplanar_min(substrate_u_half_w[i], 300.0);
         substrate_decay_half_w[i] = coplanar_decay(substrate_held_half_w[i]);
         substrate_rise_half_w[i] = coplanar_rise(substrate_held_half_w[i]);
@@ -177,15 +200,17 @@ COPLANAR_INLINE void cpw_backed_thick_loops(size_t n, const double *COPLANAR_RES
         const double substrate_cosh_s_half_w = 1.0 + substrate_decay_s_half_w;
         const double substrate_rise_w = substrate_rise_half_w[i] + substrate_decay_half_w[i] * substrate_rise_half_w[i];
         const double substrate_rise_s_w = substrate_rise_s[i] + substrate_decay_s[i] * substrate_rise_w;
-        substrate_above[i] = substrate_cosh_s_half_w * substrate_cosh_s_half_w * (substrate_rise_half_w[i]
+        const double substrate_above = substrate_cosh_s_half_w * substrate_cosh_s_half_w * (substrate_rise_half_w[i]
             * substrate_rise_half_w[i]);
-        substrate_below[i] = 4.0 * substrate_rise_s[i] * substrate_rise_s_w * substrate_decay_half_w[i];
+        const double substrate_below = 4.0 * substrate_rise_s[i] * substrate_rise_s_w * substrate_decay_half_w[i];
         substrate_excess[i] = substrate_u_half_w[i] - substrate_held_half_w[i];
+        substrate_x[i] = coplanar_series_variable(substrate_above, substrate_below);
+        substrate_side[i] = substrate_above - substrate_below;
     }
 
     /* substrate: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_substrate[i] = coplanar_k_ratio(substrate_above[i], substrate_below[i], substrate_excess[i]);
+        ratio_substrate[i] = coplanar_k_ratio(substrate_x[i], substrate_excess[i], substrate_side[i]);
     }
 
     /* The flat line that stands for the thick one: every edge moves outwards */
@@ -199,13 +224,15 @@ COPLANAR_INLINE void cpw_backed_thick_loops(size_t n, const double *COPLANAR_RES
     /* thick_open: the cross-ratio */
     for (i = 0; i < n; i++) {
         const double length_s_w_2 = shifted_s[i] + shifted_w[i];
-        thick_open_above[i] = shifted_w[i] * shifted_w[i];
-        thick_open_below[i] = 4.0 * shifted_s[i] * length_s_w_2;
+        const double thick_open_above = shifted_w[i] * shifted_w[i];
+        const double thick_open_below = 4.0 * shifted_s[i] * length_s_w_2;
+        thick_open_x[i] = coplanar_series_variable(thick_open_above, thick_open_below);
+        thick_open_side[i] = thick_open_above - thick_open_below;
     }
 
     /* thick_open: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_thick_open[i] = coplanar_k_ratio(thick_open_above[i], thick_open_below[i], 0.0);
+        ratio_thick_open[i] = coplanar_k_ratio(thick_open_x[i], 0.0, thick_open_side[i]);
     }
 
     /* Capacitances, in units of eps0 */
@@ -222,7 +249,7 @@ COPLANAR_INLINE void cpw_backed_thick_loops(size_t n, const double *COPLANAR_RES
 
     if (!too_thick) return;
 
-    /* Where the result deserves a warning */
+    /* The range of the correction for thickness */
     for (i = 0; i < n; i++) {
         const double difference_1 = nonzero_t[i] - 1.000000000001 * coplanar_min(s[i], 0.2 * w[i]);
         too_thick[i] = difference_1;
@@ -272,14 +299,18 @@ COPLANAR_INLINE void cpw_backed_gradient_loops(size_t n, const double *COPLANAR_
         const double air_above = w[i] * w[i];
         const double product_2 = 4.0 * s[i];
         const double air_below = product_2 * length_s_w;
+        const double air_x = coplanar_series_variable(air_above, air_below);
+        const double air_side = air_above - air_below;
         /* air: the ratio of elliptic integrals */
-        const double ratio_air = coplanar_k_ratio(air_above, air_below, 0.0);
-        /* substrate: decaying exponentials */
+        const double ratio_air = coplanar_k_ratio(air_x, 0.0, air_side);
+        /* substrate: the rate of decay */
         const double substrate_rate = 3.141592653589793 / finite_h;
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h) */
         const double substrate_u_s = substrate_rate * s[i];
         const double substrate_held_s = coplanar_min(substrate_u_s, 300.0);
         const double substrate_decay_s = coplanar_decay(substrate_held_s);
         const double substrate_rise_s = coplanar_rise(substrate_held_s);
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h) */
         const double product_3 = 0.5 * w[i];
         const double substrate_u_half_w = substrate_rate * product_3;
         const double substrate_held_half_w = coplanar_min(substrate_u_half_w, 300.0);
@@ -298,8 +329,10 @@ COPLANAR_INLINE void cpw_backed_gradient_loops(size_t n, const double *COPLANAR_
         const double product_7 = product_6 * substrate_rise_s_w;
         const double substrate_below = product_7 * substrate_decay_half_w;
         const double substrate_excess = substrate_u_half_w - substrate_held_half_w;
+        const double substrate_x = coplanar_series_variable(substrate_above, substrate_below);
+        const double substrate_side = substrate_above - substrate_below;
         /* substrate: the ratio of elliptic integrals */
-        const double ratio_substrate = coplanar_k_ratio(substrate_above, substrate_below, substrate_excess);
+        const double ratio_substrate = coplanar_k_ratio(substrate_x, substrate_excess, substrate_side);
         /* Capacitances, in units of eps0 */
         const double product_8 = 2.0 * ratio_substrate;
         const double air_capacitance = 2.0 * ratio_air + product_8;
@@ -308,19 +341,25 @@ COPLANAR_INLINE void cpw_backed_gradient_loops(size_t n, const double *COPLANAR_
         const double permittivity = 1.0 + difference_1 * filling_factor;
         const double impedance = 376.7303134120299 / (air_capacitance * sqrt(permittivity));
         /* air: derivatives of ratio_air */
-        const coplanar_slopes ratio_air_slopes = coplanar_k_ratio_slopes(air_above, air_below, 0.0);
-        const double d_air_d_above = ratio_air_slopes.of[0];
-        const double d_air_d_below = ratio_air_slopes.of[1];
+        const coplanar_slopes ratio_air_slopes = coplanar_k_ratio_slopes(air_x, 0.0, air_side);
+        const double d_air_d_x = ratio_air_slopes.of[0];
+        const double d_air_d_side = ratio_air_slopes.of[2];
+        const coplanar_slopes air_x_slopes = coplanar_series_variable_slopes(air_above, air_below);
+        const double d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes.of[0];
+        const double d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes.of[1];
         const double d_air_d_length_s_w = d_air_d_below * product_2;
         const double product_9 = d_air_d_above * w[i];
         const double d_air_d_s = 4.0 * (d_air_d_below * length_s_w) + d_air_d_length_s_w;
         const double d_air_d_w = product_9 + product_9 + d_air_d_length_s_w;
         /* substrate: derivatives of ratio_substrate */
-        const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_above, substrate_below,
-            substrate_excess);
-        const double d_substrate_d_above = ratio_substrate_slopes.of[0];
-        const double d_substrate_d_below = ratio_substrate_slopes.of[1];
-        const double d_substrate_d_excess = ratio_substrate_slopes.of[2];
+        const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_x, substrate_excess,
+            substrate_side);
+        const double d_substrate_d_x = ratio_substrate_slopes.of[0];
+        const double d_substrate_d_excess = ratio_substrate_slopes.of[1];
+        const double d_substrate_d_side = ratio_substrate_slopes.of[2];
+        const coplanar_slopes substrate_x_slopes = coplanar_series_variable_slopes(substrate_above, substrate_below);
+        const double d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[0];
+        const double d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[1];
         const double product_10 = d_substrate_d_below * substrate_decay_half_w;
         const double d_substrate_d_rise_s_w = product_10 * product_6;
         const double d_substrate_d_rise_s = 4.0 * (product_10 * substrate_rise_s_w);
@@ -427,14 +466,18 @@ COPLANAR_INLINE void cpw_backed_thick_gradient_loops(size_t n, const double *COP
         const double air_above = w[i] * w[i];
         const double product_2 = 4.0 * s[i];
         const double air_below = product_2 * length_s_w;
+        const double air_x = coplanar_series_variable(air_above, air_below);
+        const double air_side = air_above - air_below;
         /* air: the ratio of elliptic integrals */
-        const double ratio_air = coplanar_k_ratio(air_above, air_below, 0.0);
-        /* substrate: decaying exponentials */
+        const double ratio_air = coplanar_k_ratio(air_x, 0.0, air_side);
+        /* substrate: the rate of decay */
         const double substrate_rate = 3.141592653589793 / finite_h;
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h) */
         const double substrate_u_s = substrate_rate * s[i];
         const double substrate_held_s = coplanar_min(substrate_u_s, 300.0);
         const double substrate_decay_s = coplanar_decay(substrate_held_s);
         const double substrate_rise_s = coplanar_rise(substrate_held_s);
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h) */
         const double product_3 = 0.5 * w[i];
         const double substrate_u_half_w = substrate_rate * product_3;
         const double substrate_held_half_w = coplanar_min(substrate_u_half_w, 300.0);
@@ -453,8 +496,10 @@ COPLANAR_INLINE void cpw_backed_thick_gradient_loops(size_t n, const double *COP
         const double product_7 = product_6 * substrate_rise_s_w;
         const double substrate_below = product_7 * substrate_decay_half_w;
         const double substrate_excess = substrate_u_half_w - substrate_held_half_w;
+        const double substrate_x = coplanar_series_variable(substrate_above, substrate_below);
+        const double substrate_side = substrate_above - substrate_below;
         /* substrate: the ratio of elliptic integrals */
-        const double ratio_substrate = coplanar_k_ratio(substrate_above, substrate_below, substrate_excess);
+        const double ratio_substrate = coplanar_k_ratio(substrate_x, substrate_excess, substrate_side);
         /* The flat line that stands for the thick one: every edge moves outwards */
         const double quotient_1 = 1.0 / w[i];
         const double quotient_2 = 1.0 / s[i];
@@ -474,8 +519,10 @@ COPLANAR_INLINE void cpw_backed_thick_gradient_loops(size_t n, const double *COP
         const double thick_open_above = shifted_w * shifted_w;
         const double product_11 = 4.0 * shifted_s;
         const double thick_open_below = product_11 * length_s_w_2;
+        const double thick_open_x = coplanar_series_variable(thick_open_above, thick_open_below);
+        const double thick_open_side = thick_open_above - thick_open_below;
         /* thick_open: the ratio of elliptic integrals */
-        const double ratio_thick_open = coplanar_k_ratio(thick_open_above, thick_open_below, 0.0);
+        const double ratio_thick_open = coplanar_k_ratio(thick_open_x, 0.0, thick_open_side);
         /* Capacitances, in units of eps0 */
         const double product_12 = 2.0 * ratio_substrate;
         const double product_13 = nonzero_t * nonzero_t;
@@ -487,19 +534,25 @@ COPLANAR_INLINE void cpw_backed_thick_gradient_loops(size_t n, const double *COP
         const double permittivity = 1.0 + difference_1 * filling_factor;
         const double impedance = 376.7303134120299 / (air_capacitance * sqrt(permittivity));
         /* air: derivatives of ratio_air */
-        const coplanar_slopes ratio_air_slopes = coplanar_k_ratio_slopes(air_above, air_below, 0.0);
-        const double d_air_d_above = ratio_air_slopes.of[0];
-        const double d_air_d_below = ratio_air_slopes.of[1];
+        const coplanar_slopes ratio_air_slopes = coplanar_k_ratio_slopes(air_x, 0.0, air_side);
+        const double d_air_d_x = ratio_air_slopes.of[0];
+        const double d_air_d_side = ratio_air_slopes.of[2];
+        const coplanar_slopes air_x_slopes = coplanar_series_variable_slopes(air_above, air_below);
+        const double d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes.of[0];
+        const double d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes.of[1];
         const double d_air_d_length_s_w = d_air_d_below * product_2;
         const double product_15 = d_air_d_above * w[i];
         const double d_air_d_s = 4.0 * (d_air_d_below * length_s_w) + d_air_d_length_s_w;
         const double d_air_d_w = product_15 + product_15 + d_air_d_length_s_w;
         /* substrate: derivatives of ratio_substrate */
-        const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_above, substrate_below,
-            substrate_excess);
-        const double d_substrate_d_above = ratio_substrate_slopes.of[0];
-        const double d_substrate_d_below = ratio_substrate_slopes.of[1];
-        const double d_substrate_d_excess = ratio_substrate_slopes.of[2];
+        const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_x, substrate_excess,
+            substrate_side);
+        const double d_substrate_d_x = ratio_substrate_slopes.of[0];
+        const double d_substrate_d_excess = ratio_substrate_slopes.of[1];
+        const double d_substrate_d_side = ratio_substrate_slopes.of[2];
+        const coplanar_slopes substrate_x_slopes = coplanar_series_variable_slopes(substrate_above, substrate_below);
+        const double d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[0];
+        const double d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[1];
         const double product_16 = d_substrate_d_below * substrate_decay_half_w;
         const double d_substrate_d_rise_s_w = product_16 * product_6;
         const double d_substrate_d_rise_s = 4.0 * (product_16 * substrate_rise_s_w);
@@ -525,10 +578,12 @@ COPLANAR_INLINE void cpw_backed_thick_gradient_loops(size_t n, const double *COP
         const double d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate);
         const double d_substrate_d_h = h[i] < product_1 ? d_substrate_d_finite_h : 0.0;
         /* thick_open: derivatives of ratio_thick_open */
-        const coplanar_slopes ratio_thick_open_slopes = coplanar_k_ratio_slopes(thick_open_above, thick_open_below,
-            0.0);
-        const double d_thick_open_d_above = ratio_thick_open_slopes.of[0];
-        const double d_thick_open_d_below = ratio_thick_open_slopes.of[1];
+        const coplanar_slopes ratio_thick_open_slopes = coplanar_k_ratio_slopes(thick_open_x, 0.0, thick_open_side);
+        const double d_thick_open_d_x = ratio_thick_open_slopes.of[0];
+        const double d_thick_open_d_side = ratio_thick_open_slopes.of[2];
+        const coplanar_slopes thick_open_x_slopes = coplanar_series_variable_slopes(thick_open_above, thick_open_below);
+        const double d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes.of[0];
+        const double d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes.of[1];
         const double d_thick_open_d_length_s_w = d_thick_open_d_below * product_11;
         const double product_20 = d_thick_open_d_above * shifted_w;
         const double d_thick_open_d_shifted_s = 4.0 * (d_thick_open_d_below * length_s_w_2) + d_thick_open_d_length_s_w;

@@ -33,12 +33,12 @@ COPLANAR_INLINE void cpw_finite_ground_loops(size_t n, const double *COPLANAR_RE
     const double *COPLANAR_RESTRICT s, const double *COPLANAR_RESTRICT ground, const double *COPLANAR_RESTRICT h,
     const double *COPLANAR_RESTRICT eps_r, double *COPLANAR_RESTRICT z0, double *COPLANAR_RESTRICT eps_eff)
 {
-    double finite_h[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_above[COPLANAR_BLOCK], air_below[COPLANAR_BLOCK],
-        ratio_air[COPLANAR_BLOCK], substrate_decay_half_w[COPLANAR_BLOCK], substrate_rise_half_w[COPLANAR_BLOCK],
-        substrate_decay_ground[COPLANAR_BLOCK], substrate_rise_ground[COPLANAR_BLOCK], substrate_u_s[COPLANAR_BLOCK],
-        substrate_held_s[COPLANAR_BLOCK], substrate_decay_s[COPLANAR_BLOCK], substrate_rise_s[COPLANAR_BLOCK],
-        substrate_below[COPLANAR_BLOCK], substrate_above[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK],
-        ratio_substrate[COPLANAR_BLOCK];
+    double finite_h[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_x[COPLANAR_BLOCK], air_side[COPLANAR_BLOCK],
+        ratio_air[COPLANAR_BLOCK], substrate_rate[COPLANAR_BLOCK], substrate_decay_half_w[COPLANAR_BLOCK],
+        substrate_rise_half_w[COPLANAR_BLOCK], substrate_decay_ground[COPLANAR_BLOCK],
+        substrate_rise_ground[COPLANAR_BLOCK], substrate_u_s[COPLANAR_BLOCK], substrate_held_s[COPLANAR_BLOCK],
+        substrate_decay_s[COPLANAR_BLOCK], substrate_rise_s[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK],
+        substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -57,27 +57,41 @@ COPLANAR_INLINE void cpw_finite_ground_loops(size_t n, const double *COPLANAR_RE
         const double length_ground_2s_w = ground[i] + product_1 + w[i];
         const double length_s_w = s[i] + w[i];
         const double length_2ground_2s_w = 2.0 * ground[i] + product_1 + w[i];
-        air_above[i] = w[i] * w[i] * ground[i] * length_ground_2s_w;
-        air_below[i] = s[i] * length_s_w * (length_2ground_2s_w * length_2ground_2s_w);
+        const double air_above = w[i] * w[i] * ground[i] * length_ground_2s_w;
+        const double air_below = s[i] * length_s_w * (length_2ground_2s_w * length_2ground_2s_w);
+        air_x[i] = coplanar_series_variable(air_above, air_below);
+        air_side[i] = air_above - air_below;
     }
 
     /* air: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_air[i] = coplanar_k_ratio(air_above[i], air_below[i], 0.0);
+        ratio_air[i] = coplanar_k_ratio(air_x[i], 0.0, air_side[i]);
     }
 
-    /* substrate: decaying exponentials */
+    /* substrate: the rate of decay */
     for (i = 0; i < n; i++) {
-        const double substrate_rate = 3.141592653589793 / finite_h[i];
-        const double substrate_u_half_w = substrate_rate * (0.5 * w[i]);
+        substrate_rate[i] = 3.141592653589793 / finite_h[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_half_w = substrate_rate[i] * (0.5 * w[i]);
         const double substrate_held_half_w = coplanar_min(substrate_u_half_w, 300.0);
         substrate_decay_half_w[i] = coplanar_decay(substrate_held_half_w);
         substrate_rise_half_w[i] = coplanar_rise(substrate_held_half_w);
-        const double substrate_u_ground = substrate_rate * ground[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (ground)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_ground = substrate_rate[i] * ground[i];
         const double substrate_held_ground = coplanar_min(substrate_u_ground, 300.0);
         substrate_decay_ground[i] = coplanar_decay(substrate_held_ground);
         substrate_rise_ground[i] = coplanar_rise(substrate_held_ground);
-        substrate_u_s[i] = substrate_rate * s[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h) */
+    for (i = 0; i < n; i++) {
+        substrate_u_s[i] = substrate_rate[i] * s[i];
         substrate_held_s[i] = coplanar_min(substrate_u_s[i], 300.0);
         substrate_decay_s[i] = coplanar_decay(substrate_held_s[i]);
         substrate_rise_s[i] = coplanar_rise(substrate_held_s[i]);
@@ -99,16 +113,18 @@ COPLANAR_INLINE void cpw_finite_ground_loops(size_t n, const double *COPLANAR_RE
             * substrate_rise_s[i];
         const double substrate_rise_ground_s_half_w = substrate_rise_ground_s + substrate_decay_ground_s
             * substrate_rise_half_w[i];
-        substrate_below[i] = substrate_rise_s[i] * substrate_rise_s_w * (substrate_rise_ground_s_half_w
+        const double substrate_below = substrate_rise_s[i] * substrate_rise_s_w * (substrate_rise_ground_s_half_w
             * substrate_rise_ground_s_half_w);
-        substrate_above[i] = substrate_rise_half_w[i] * substrate_rise_half_w[i] * substrate_rise_ground[i]
+        const double substrate_above = substrate_rise_half_w[i] * substrate_rise_half_w[i] * substrate_rise_ground[i]
             * substrate_rise_ground_2s_w * substrate_decay_s[i];
         substrate_excess[i] = substrate_u_s[i] - substrate_held_s[i];
+        substrate_x[i] = coplanar_series_variable(substrate_above, substrate_below);
+        substrate_side[i] = substrate_above - substrate_below;
     }
 
     /* substrate: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_substrate[i] = coplanar_k_ratio(substrate_above[i], substrate_below[i], substrate_excess[i]);
+        ratio_substrate[i] = coplanar_k_ratio(substrate_x[i], substrate_excess[i], substrate_side[i]);
     }
 
     /* Capacitances, in units of eps0 */
@@ -147,12 +163,12 @@ COPLANAR_INLINE void cpw_finite_ground_thick_loops(size_t n, const double *COPLA
     double *COPLANAR_RESTRICT eps_eff, double *COPLANAR_RESTRICT too_thick)
 {
     double finite_h[COPLANAR_BLOCK], nonzero_t[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK],
-        substrate_decay_half_w[COPLANAR_BLOCK], substrate_rise_half_w[COPLANAR_BLOCK],
+        substrate_rate[COPLANAR_BLOCK], substrate_decay_half_w[COPLANAR_BLOCK], substrate_rise_half_w[COPLANAR_BLOCK],
         substrate_decay_ground[COPLANAR_BLOCK], substrate_rise_ground[COPLANAR_BLOCK], substrate_u_s[COPLANAR_BLOCK],
         substrate_held_s[COPLANAR_BLOCK], substrate_decay_s[COPLANAR_BLOCK], substrate_rise_s[COPLANAR_BLOCK],
-        substrate_below[COPLANAR_BLOCK], substrate_above[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK],
+        substrate_excess[COPLANAR_BLOCK], substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK],
         ratio_substrate[COPLANAR_BLOCK], shifted_w[COPLANAR_BLOCK], shifted_ground[COPLANAR_BLOCK],
-        shifted_s[COPLANAR_BLOCK], thick_open_above[COPLANAR_BLOCK], thick_open_below[COPLANAR_BLOCK],
+        shifted_s[COPLANAR_BLOCK], thick_open_x[COPLANAR_BLOCK], thick_open_side[COPLANAR_BLOCK],
         ratio_thick_open[COPLANAR_BLOCK];
     size_t i;
 
@@ -167,18 +183,30 @@ COPLANAR_INLINE void cpw_finite_ground_thick_loops(size_t n, const double *COPLA
         one_if_valid[i] = valid ? 1.0 : NAN;
     }
 
-    /* substrate: decaying exponentials */
+    /* substrate: the rate of decay */
     for (i = 0; i < n; i++) {
-        const double substrate_rate = 3.141592653589793 / finite_h[i];
-        const double substrate_u_half_w = substrate_rate * (0.5 * w[i]);
+        substrate_rate[i] = 3.141592653589793 / finite_h[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_half_w = substrate_rate[i] * (0.5 * w[i]);
         const double substrate_held_half_w = coplanar_min(substrate_u_half_w, 300.0);
         substrate_decay_half_w[i] = coplanar_decay(substrate_held_half_w);
         substrate_rise_half_w[i] = coplanar_rise(substrate_held_half_w);
-        const double substrate_u_ground = substrate_rate * ground[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (ground)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_ground = substrate_rate[i] * ground[i];
         const double substrate_held_ground = coplanar_min(substrate_u_ground, 300.0);
         substrate_decay_ground[i] = coplanar_decay(substrate_held_ground);
         substrate_rise_ground[i] = coplanar_rise(substrate_held_ground);
-        substrate_u_s[i] = substrate_rate * s[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h) */
+    for (i = 0; i < n; i++) {
+        substrate_u_s[i] = substrate_rate[i] * s[i];
         substrate_held_s[i] = coplanar_min(substrate_u_s[i], 300.0);
         substrate_decay_s[i] = coplanar_decay(substrate_held_s[i]);
         substrate_rise_s[i] = coplanar_rise(substrate_held_s[i]);
@@ -200,16 +228,18 @@ COPLANAR_INLINE void cpw_finite_ground_thick_loops(size_t n, const double *COPLA
             * substrate_rise_s[i];
         const double substrate_rise_ground_s_half_w = substrate_rise_ground_s + substrate_decay_ground_s
             * substrate_rise_half_w[i];
-        substrate_below[i] = substrate_rise_s[i] * substrate_rise_s_w * (substrate_rise_ground_s_half_w
+        const double substrate_below = substrate_rise_s[i] * substrate_rise_s_w * (substrate_rise_ground_s_half_w
             * substrate_rise_ground_s_half_w);
-        substrate_above[i] = substrate_rise_half_w[i] * substrate_rise_half_w[i] * substrate_rise_ground[i]
+        const double substrate_above = substrate_rise_half_w[i] * substrate_rise_half_w[i] * substrate_rise_ground[i]
             * substrate_rise_ground_2s_w * substrate_decay_s[i];
         substrate_excess[i] = substrate_u_s[i] - substrate_held_s[i];
+        substrate_x[i] = coplanar_series_variable(substrate_above, substrate_below);
+        substrate_side[i] = substrate_above - substrate_below;
     }
 
     /* substrate: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_substrate[i] = coplanar_k_ratio(substrate_above[i], substrate_below[i], substrate_excess[i]);
+        ratio_substrate[i] = coplanar_k_ratio(substrate_x[i], substrate_excess[i], substrate_side[i]);
     }
 
     /* The flat line that stands for the thick one: every edge moves outwards */
@@ -227,13 +257,15 @@ COPLANAR_INLINE void cpw_finite_ground_thick_loops(size_t n, const double *COPLA
         const double length_ground_2s_w = shifted_ground[i] + product_2 + shifted_w[i];
         const double length_s_w = shifted_s[i] + shifted_w[i];
         const double length_2ground_2s_w = 2.0 * shifted_ground[i] + product_2 + shifted_w[i];
-        thick_open_above[i] = shifted_w[i] * shifted_w[i] * shifted_ground[i] * length_ground_2s_w;
-        thick_open_below[i] = shifted_s[i] * length_s_w * (length_2ground_2s_w * length_2ground_2s_w);
+        const double thick_open_above = shifted_w[i] * shifted_w[i] * shifted_ground[i] * length_ground_2s_w;
+        const double thick_open_below = shifted_s[i] * length_s_w * (length_2ground_2s_w * length_2ground_2s_w);
+        thick_open_x[i] = coplanar_series_variable(thick_open_above, thick_open_below);
+        thick_open_side[i] = thick_open_above - thick_open_below;
     }
 
     /* thick_open: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_thick_open[i] = coplanar_k_ratio(thick_open_above[i], thick_open_below[i], 0.0);
+        ratio_thick_open[i] = coplanar_k_ratio(thick_open_x[i], 0.0, thick_open_side[i]);
     }
 
     /* Capacitances, in units of eps0 */
@@ -248,7 +280,7 @@ COPLANAR_INLINE void cpw_finite_ground_thick_loops(size_t n, const double *COPLA
 
     if (!too_thick) return;
 
-    /* Where the result deserves a warning */
+    /* The range of the correction for thickness */
     for (i = 0; i < n; i++) {
         const double difference_1 = nonzero_t[i] - 1.000000000001 * coplanar_min(coplanar_min(0.2 * ground[i], s[i]),
             0.2 * w[i]);
@@ -279,12 +311,12 @@ COPLANAR_INLINE void cpw_finite_ground_slab_loops(size_t n, const double *COPLAN
     const double *COPLANAR_RESTRICT s, const double *COPLANAR_RESTRICT ground, const double *COPLANAR_RESTRICT h,
     double *COPLANAR_RESTRICT air_z0, double *COPLANAR_RESTRICT filling_factor)
 {
-    double finite_h[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_above[COPLANAR_BLOCK], air_below[COPLANAR_BLOCK],
-        ratio_air[COPLANAR_BLOCK], substrate_decay_half_w[COPLANAR_BLOCK], substrate_rise_half_w[COPLANAR_BLOCK],
-        substrate_decay_ground[COPLANAR_BLOCK], substrate_rise_ground[COPLANAR_BLOCK], substrate_u_s[COPLANAR_BLOCK],
-        substrate_held_s[COPLANAR_BLOCK], substrate_decay_s[COPLANAR_BLOCK], substrate_rise_s[COPLANAR_BLOCK],
-        substrate_below[COPLANAR_BLOCK], substrate_above[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK],
-        ratio_substrate[COPLANAR_BLOCK];
+    double finite_h[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_x[COPLANAR_BLOCK], air_side[COPLANAR_BLOCK],
+        ratio_air[COPLANAR_BLOCK], substrate_rate[COPLANAR_BLOCK], substrate_decay_half_w[COPLANAR_BLOCK],
+        substrate_rise_half_w[COPLANAR_BLOCK], substrate_decay_ground[COPLANAR_BLOCK],
+        substrate_rise_ground[COPLANAR_BLOCK], substrate_u_s[COPLANAR_BLOCK], substrate_held_s[COPLANAR_BLOCK],
+        substrate_decay_s[COPLANAR_BLOCK], substrate_rise_s[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK],
+        substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -303,27 +335,41 @@ COPLANAR_INLINE void cpw_finite_ground_slab_loops(size_t n, const double *COPLAN
         const double length_ground_2s_w = ground[i] + product_1 + w[i];
         const double length_s_w = s[i] + w[i];
         const double length_2ground_2s_w = 2.0 * ground[i] + product_1 + w[i];
-        air_above[i] = w[i] * w[i] * ground[i] * length_ground_2s_w;
-        air_below[i] = s[i] * length_s_w * (length_2ground_2s_w * length_2ground_2s_w);
+        const double air_above = w[i] * w[i] * ground[i] * length_ground_2s_w;
+        const double air_below = s[i] * length_s_w * (length_2ground_2s_w * length_2ground_2s_w);
+        air_x[i] = coplanar_series_variable(air_above, air_below);
+        air_side[i] = air_above - air_below;
     }
 
     /* air: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_air[i] = coplanar_k_ratio(air_above[i], air_below[i], 0.0);
+        ratio_air[i] = coplanar_k_ratio(air_x[i], 0.0, air_side[i]);
     }
 
-    /* substrate: decaying exponentials */
+    /* substrate: the rate of decay */
     for (i = 0; i < n; i++) {
-        const double substrate_rate = 3.141592653589793 / finite_h[i];
-        const double substrate_u_half_w = substrate_rate * (0.5 * w[i]);
+        substrate_rate[i] = 3.141592653589793 / finite_h[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_half_w = substrate_rate[i] * (0.5 * w[i]);
         const double substrate_held_half_w = coplanar_min(substrate_u_half_w, 300.0);
         substrate_decay_half_w[i] = coplanar_decay(substrate_held_half_w);
         substrate_rise_half_w[i] = coplanar_rise(substrate_held_half_w);
-        const double substrate_u_ground = substrate_rate * ground[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (ground)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_ground = substrate_rate[i] * ground[i];
         const double substrate_held_ground = coplanar_min(substrate_u_ground, 300.0);
         substrate_decay_ground[i] = coplanar_decay(substrate_held_ground);
         substrate_rise_ground[i] = coplanar_rise(substrate_held_ground);
-        substrate_u_s[i] = substrate_rate * s[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h) */
+    for (i = 0; i < n; i++) {
+        substrate_u_s[i] = substrate_rate[i] * s[i];
         substrate_held_s[i] = coplanar_min(substrate_u_s[i], 300.0);
         substrate_decay_s[i] = coplanar_decay(substrate_held_s[i]);
         substrate_rise_s[i] = coplanar_rise(substrate_held_s[i]);
@@ -345,16 +391,18 @@ COPLANAR_INLINE void cpw_finite_ground_slab_loops(size_t n, const double *COPLAN
             * substrate_rise_s[i];
         const double substrate_rise_ground_s_half_w = substrate_rise_ground_s + substrate_decay_ground_s
             * substrate_rise_half_w[i];
-        substrate_below[i] = substrate_rise_s[i] * substrate_rise_s_w * (substrate_rise_ground_s_half_w
+        const double substrate_below = substrate_rise_s[i] * substrate_rise_s_w * (substrate_rise_ground_s_half_w
             * substrate_rise_ground_s_half_w);
-        substrate_above[i] = substrate_rise_half_w[i] * substrate_rise_half_w[i] * substrate_rise_ground[i]
+        const double substrate_above = substrate_rise_half_w[i] * substrate_rise_half_w[i] * substrate_rise_ground[i]
             * substrate_rise_ground_2s_w * substrate_decay_s[i];
         substrate_excess[i] = substrate_u_s[i] - substrate_held_s[i];
+        substrate_x[i] = coplanar_series_variable(substrate_above, substrate_below);
+        substrate_side[i] = substrate_above - substrate_below;
     }
 
     /* substrate: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_substrate[i] = coplanar_k_ratio(substrate_above[i], substrate_below[i], substrate_excess[i]);
+        ratio_substrate[i] = coplanar_k_ratio(substrate_x[i], substrate_excess[i], substrate_side[i]);
     }
 
     /* Capacitances, in units of eps0 */
@@ -392,12 +440,12 @@ COPLANAR_INLINE void cpw_finite_ground_slab_thick_loops(size_t n, const double *
     double *COPLANAR_RESTRICT too_thick)
 {
     double finite_h[COPLANAR_BLOCK], nonzero_t[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK],
-        substrate_decay_half_w[COPLANAR_BLOCK], substrate_rise_half_w[COPLANAR_BLOCK],
+        substrate_rate[COPLANAR_BLOCK], substrate_decay_half_w[COPLANAR_BLOCK], substrate_rise_half_w[COPLANAR_BLOCK],
         substrate_decay_ground[COPLANAR_BLOCK], substrate_rise_ground[COPLANAR_BLOCK], substrate_u_s[COPLANAR_BLOCK],
         substrate_held_s[COPLANAR_BLOCK], substrate_decay_s[COPLANAR_BLOCK], substrate_rise_s[COPLANAR_BLOCK],
-        substrate_below[COPLANAR_BLOCK], substrate_above[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK],
+        substrate_excess[COPLANAR_BLOCK], substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK],
         ratio_substrate[COPLANAR_BLOCK], shifted_w[COPLANAR_BLOCK], shifted_ground[COPLANAR_BLOCK],
-        shifted_s[COPLANAR_BLOCK], thick_open_above[COPLANAR_BLOCK], thick_open_below[COPLANAR_BLOCK],
+        shifted_s[COPLANAR_BLOCK], thick_open_x[COPLANAR_BLOCK], thick_open_side[COPLANAR_BLOCK],
         ratio_thick_open[COPLANAR_BLOCK];
     size_t i;
 
@@ -412,18 +460,30 @@ COPLANAR_INLINE void cpw_finite_ground_slab_thick_loops(size_t n, const double *
         one_if_valid[i] = valid ? 1.0 : NAN;
     }
 
-    /* substrate: decaying exponentials */
+    /* substrate: the rate of decay */
     for (i = 0; i < n; i++) {
-        const double substrate_rate = 3.141592653589793 / finite_h[i];
-        const double substrate_u_half_w = substrate_rate * (0.5 * w[i]);
+        substrate_rate[i] = 3.141592653589793 / finite_h[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_half_w = substrate_rate[i] * (0.5 * w[i]);
         const double substrate_held_half_w = coplanar_min(substrate_u_half_w, 300.0);
         substrate_decay_half_w[i] = coplanar_decay(substrate_held_half_w);
         substrate_rise_half_w[i] = coplanar_rise(substrate_held_half_w);
-        const double substrate_u_ground = substrate_rate * ground[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (ground)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_ground = substrate_rate[i] * ground[i];
         const double substrate_held_ground = coplanar_min(substrate_u_ground, 300.0);
         substrate_decay_ground[i] = coplanar_decay(substrate_held_ground);
         substrate_rise_ground[i] = coplanar_rise(substrate_held_ground);
-        substrate_u_s[i] = substrate_rate * s[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h) */
+    for (i = 0; i < n; i++) {
+        substrate_u_s[i] = substrate_rate[i] * s[i];
         substrate_held_s[i] = coplanar_min(substrate_u_s[i], 300.0);
         substrate_decay_s[i] = coplanar_decay(substrate_held_s[i]);
         substrate_rise_s[i] = coplanar_rise(substrate_held_s[i]);
@@ -445,16 +505,18 @@ COPLANAR_INLINE void cpw_finite_ground_slab_thick_loops(size_t n, const double *
             * substrate_rise_s[i];
         const double substrate_rise_ground_s_half_w = substrate_rise_ground_s + substrate_decay_ground_s
             * substrate_rise_half_w[i];
-        substrate_below[i] = substrate_rise_s[i] * substrate_rise_s_w * (substrate_rise_ground_s_half_w
+        const double substrate_below = substrate_rise_s[i] * substrate_rise_s_w * (substrate_rise_ground_s_half_w
             * substrate_rise_ground_s_half_w);
-        substrate_above[i] = substrate_rise_half_w[i] * substrate_rise_half_w[i] * substrate_rise_ground[i]
+        const double substrate_above = substrate_rise_half_w[i] * substrate_rise_half_w[i] * substrate_rise_ground[i]
             * substrate_rise_ground_2s_w * substrate_decay_s[i];
         substrate_excess[i] = substrate_u_s[i] - substrate_held_s[i];
+        substrate_x[i] = coplanar_series_variable(substrate_above, substrate_below);
+        substrate_side[i] = substrate_above - substrate_below;
     }
 
     /* substrate: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_substrate[i] = coplanar_k_ratio(substrate_above[i], substrate_below[i], substrate_excess[i]);
+        ratio_substrate[i] = coplanar_k_ratio(substrate_x[i], substrate_excess[i], substrate_side[i]);
     }
 
     /* The flat line that stands for the thick one: every edge moves outwards */
@@ -472,13 +534,15 @@ COPLANAR_INLINE void cpw_finite_ground_slab_thick_loops(size_t n, const double *
         const double length_ground_2s_w = shifted_ground[i] + product_2 + shifted_w[i];
         const double length_s_w = shifted_s[i] + shifted_w[i];
         const double length_2ground_2s_w = 2.0 * shifted_ground[i] + product_2 + shifted_w[i];
-        thick_open_above[i] = shifted_w[i] * shifted_w[i] * shifted_ground[i] * length_ground_2s_w;
-        thick_open_below[i] = shifted_s[i] * length_s_w * (length_2ground_2s_w * length_2ground_2s_w);
+        const double thick_open_above = shifted_w[i] * shifted_w[i] * shifted_ground[i] * length_ground_2s_w;
+        const double thick_open_below = shifted_s[i] * length_s_w * (length_2ground_2s_w * length_2ground_2s_w);
+        thick_open_x[i] = coplanar_series_variable(thick_open_above, thick_open_below);
+        thick_open_side[i] = thick_open_above - thick_open_below;
     }
 
     /* thick_open: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_thick_open[i] = coplanar_k_ratio(thick_open_above[i], thick_open_below[i], 0.0);
+        ratio_thick_open[i] = coplanar_k_ratio(thick_open_x[i], 0.0, thick_open_side[i]);
     }
 
     /* Capacitances, in units of eps0 */
@@ -492,7 +556,7 @@ COPLANAR_INLINE void cpw_finite_ground_slab_thick_loops(size_t n, const double *
 
     if (!too_thick) return;
 
-    /* Where the result deserves a warning */
+    /* The range of the correction for thickness */
     for (i = 0; i < n; i++) {
         const double difference_1 = nonzero_t[i] - 1.000000000001 * coplanar_min(coplanar_min(0.2 * ground[i], s[i]),
             0.2 * w[i]);
@@ -551,19 +615,24 @@ COPLANAR_INLINE void cpw_finite_ground_gradient_loops(size_t n, const double *CO
         const double product_5 = length_2ground_2s_w * length_2ground_2s_w;
         const double product_6 = s[i] * length_s_w;
         const double air_below = product_6 * product_5;
+        const double air_x = coplanar_series_variable(air_above, air_below);
+        const double air_side = air_above - air_below;
         /* air: the ratio of elliptic integrals */
-        const double ratio_air = coplanar_k_ratio(air_above, air_below, 0.0);
-        /* substrate: decaying exponentials */
+        const double ratio_air = coplanar_k_ratio(air_x, 0.0, air_side);
+        /* substrate: the rate of decay */
         const double substrate_rate = 3.141592653589793 / finite_h;
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h) */
         const double product_7 = 0.5 * w[i];
         const double substrate_u_half_w = substrate_rate * product_7;
         const double substrate_held_half_w = coplanar_min(substrate_u_half_w, 300.0);
         const double substrate_decay_half_w = coplanar_decay(substrate_held_half_w);
         const double substrate_rise_half_w = coplanar_rise(substrate_held_half_w);
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (ground)/(h) */
         const double substrate_u_ground = substrate_rate * ground[i];
         const double substrate_held_ground = coplanar_min(substrate_u_ground, 300.0);
         const double substrate_decay_ground = coplanar_decay(substrate_held_ground);
         const double substrate_rise_ground = coplanar_rise(substrate_held_ground);
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h) */
         const double substrate_u_s = substrate_rate * s[i];
         const double substrate_held_s = coplanar_min(substrate_u_s, 300.0);
         const double substrate_decay_s = coplanar_decay(substrate_held_s);
@@ -590,8 +659,10 @@ COPLANAR_INLINE void cpw_finite_ground_gradient_loops(size_t n, const double *CO
         const double substrate_below = product_12 * product_11;
         const double substrate_above = product_10 * substrate_decay_s;
         const double substrate_excess = substrate_u_s - substrate_held_s;
+        const double substrate_x = coplanar_series_variable(substrate_above, substrate_below);
+        const double substrate_side = substrate_above - substrate_below;
         /* substrate: the ratio of elliptic integrals */
-        const double ratio_substrate = coplanar_k_ratio(substrate_above, substrate_below, substrate_excess);
+        const double ratio_substrate = coplanar_k_ratio(substrate_x, substrate_excess, substrate_side);
         /* Capacitances, in units of eps0 */
         const double air_capacitance = 4.0 * ratio_air;
         const double filling_factor = 0.5 * ratio_substrate / ratio_air;
@@ -599,9 +670,12 @@ COPLANAR_INLINE void cpw_finite_ground_gradient_loops(size_t n, const double *CO
         const double permittivity = 1.0 + difference_1 * filling_factor;
         const double impedance = 376.7303134120299 / (air_capacitance * sqrt(permittivity));
         /* air: derivatives of ratio_air */
-        const coplanar_slopes ratio_air_slopes = coplanar_k_ratio_slopes(air_above, air_below, 0.0);
-        const double d_air_d_above = ratio_air_slopes.of[0];
-        const double d_air_d_below = ratio_air_slopes.of[1];
+        const coplanar_slopes ratio_air_slopes = coplanar_k_ratio_slopes(air_x, 0.0, air_side);
+        const double d_air_d_x = ratio_air_slopes.of[0];
+        const double d_air_d_side = ratio_air_slopes.of[2];
+        const coplanar_slopes air_x_slopes = coplanar_series_variable_slopes(air_above, air_below);
+        const double d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes.of[0];
+        const double d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes.of[1];
         const double product_13 = d_air_d_below * product_5;
         const double d_air_d_length_s_w = product_13 * s[i];
         const double product_14 = d_air_d_below * product_6 * length_2ground_2s_w;
@@ -616,11 +690,14 @@ COPLANAR_INLINE void cpw_finite_ground_gradient_loops(size_t n, const double *CO
         const double d_air_d_s = product_13 * length_s_w + d_air_d_length_s_w + 2.0 * (d_air_d_length_2ground_2s_w
             + d_air_d_length_ground_2s_w);
         /* substrate: derivatives of ratio_substrate */
-        const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_above, substrate_below,
-            substrate_excess);
-        const double d_substrate_d_above = ratio_substrate_slopes.of[0];
-        const double d_substrate_d_below = ratio_substrate_slopes.of[1];
-        const double d_substrate_d_excess = ratio_substrate_slopes.of[2];
+        const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_x, substrate_excess,
+            substrate_side);
+        const double d_substrate_d_x = ratio_substrate_slopes.of[0];
+        const double d_substrate_d_excess = ratio_substrate_slopes.of[1];
+        const double d_substrate_d_side = ratio_substrate_slopes.of[2];
+        const coplanar_slopes substrate_x_slopes = coplanar_series_variable_slopes(substrate_above, substrate_below);
+        const double d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[0];
+        const double d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[1];
         const double product_17 = d_substrate_d_above * substrate_decay_s;
         const double product_18 = d_substrate_d_below * product_11;
         const double d_substrate_d_rise_s = product_18 * substrate_rise_s_w;
@@ -743,17 +820,20 @@ COPLANAR_INLINE void cpw_finite_ground_thick_gradient_loops(size_t n, const doub
         const int valid = (least_allowed <= w[i]) & (least_allowed <= s[i]) & (least_allowed <= ground[i])
             & (least_allowed <= h[i]) & (0.0 <= t[i]) & (longest <= 1e+60) & (1.0 <= eps_r[i]) & (eps_r[i] <= 1e+30);
         const double one_if_valid = valid ? 1.0 : NAN;
-        /* substrate: decaying exponentials */
+        /* substrate: the rate of decay */
         const double substrate_rate = 3.141592653589793 / finite_h;
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h) */
         const double product_2 = 0.5 * w[i];
         const double substrate_u_half_w = substrate_rate * product_2;
         const double substrate_held_half_w = coplanar_min(substrate_u_half_w, 300.0);
         const double substrate_decay_half_w = coplanar_decay(substrate_held_half_w);
         const double substrate_rise_half_w = coplanar_rise(substrate_held_half_w);
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (ground)/(h) */
         const double substrate_u_ground = substrate_rate * ground[i];
         const double substrate_held_ground = coplanar_min(substrate_u_ground, 300.0);
         const double substrate_decay_ground = coplanar_decay(substrate_held_ground);
         const double substrate_rise_ground = coplanar_rise(substrate_held_ground);
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h) */
         const double substrate_u_s = substrate_rate * s[i];
         const double substrate_held_s = coplanar_min(substrate_u_s, 300.0);
         const double substrate_decay_s = coplanar_decay(substrate_held_s);
@@ -780,8 +860,10 @@ COPLANAR_INLINE void cpw_finite_ground_thick_gradient_loops(size_t n, const doub
         const double substrate_below = product_7 * product_6;
         const double substrate_above = product_5 * substrate_decay_s;
         const double substrate_excess = substrate_u_s - substrate_held_s;
+        const double substrate_x = coplanar_series_variable(substrate_above, substrate_below);
+        const double substrate_side = substrate_above - substrate_below;
         /* substrate: the ratio of elliptic integrals */
-        const double ratio_substrate = coplanar_k_ratio(substrate_above, substrate_below, substrate_excess);
+        const double ratio_substrate = coplanar_k_ratio(substrate_x, substrate_excess, substrate_side);
         /* The flat line that stands for the thick one: every edge moves outwards */
         const double quotient_1 = 1.0 / w[i];
         const double quotient_2 = 1.0 / s[i];
@@ -809,8 +891,10 @@ COPLANAR_INLINE void cpw_finite_ground_thick_gradient_loops(size_t n, const doub
         const double product_14 = length_2ground_2s_w * length_2ground_2s_w;
         const double product_15 = shifted_s * length_s_w;
         const double thick_open_below = product_15 * product_14;
+        const double thick_open_x = coplanar_series_variable(thick_open_above, thick_open_below);
+        const double thick_open_side = thick_open_above - thick_open_below;
         /* thick_open: the ratio of elliptic integrals */
-        const double ratio_thick_open = coplanar_k_ratio(thick_open_above, thick_open_below, 0.0);
+        const double ratio_thick_open = coplanar_k_ratio(thick_open_x, 0.0, thick_open_side);
         /* Capacitances, in units of eps0 */
         const double product_16 = nonzero_t * nonzero_t;
         const double product_17 = s[i] * s[i];
@@ -820,11 +904,14 @@ COPLANAR_INLINE void cpw_finite_ground_thick_gradient_loops(size_t n, const doub
         const double permittivity = 1.0 + difference_1 * filling_factor;
         const double impedance = 376.7303134120299 / (air_capacitance * sqrt(permittivity));
         /* substrate: derivatives of ratio_substrate */
-        const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_above, substrate_below,
-            substrate_excess);
-        const double d_substrate_d_above = ratio_substrate_slopes.of[0];
-        const double d_substrate_d_below = ratio_substrate_slopes.of[1];
-        const double d_substrate_d_excess = ratio_substrate_slopes.of[2];
+        const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_x, substrate_excess,
+            substrate_side);
+        const double d_substrate_d_x = ratio_substrate_slopes.of[0];
+        const double d_substrate_d_excess = ratio_substrate_slopes.of[1];
+        const double d_substrate_d_side = ratio_substrate_slopes.of[2];
+        const coplanar_slopes substrate_x_slopes = coplanar_series_variable_slopes(substrate_above, substrate_below);
+        const double d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[0];
+        const double d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[1];
         const double product_18 = d_substrate_d_above * substrate_decay_s;
         const double product_19 = d_substrate_d_below * product_6;
         const double d_substrate_d_rise_s = product_19 * substrate_rise_s_w;
@@ -864,10 +951,12 @@ COPLANAR_INLINE void cpw_finite_ground_thick_gradient_loops(size_t n, const doub
         const double d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate);
         const double d_substrate_d_h = h[i] < product_1 ? d_substrate_d_finite_h : 0.0;
         /* thick_open: derivatives of ratio_thick_open */
-        const coplanar_slopes ratio_thick_open_slopes = coplanar_k_ratio_slopes(thick_open_above, thick_open_below,
-            0.0);
-        const double d_thick_open_d_above = ratio_thick_open_slopes.of[0];
-        const double d_thick_open_d_below = ratio_thick_open_slopes.of[1];
+        const coplanar_slopes ratio_thick_open_slopes = coplanar_k_ratio_slopes(thick_open_x, 0.0, thick_open_side);
+        const double d_thick_open_d_x = ratio_thick_open_slopes.of[0];
+        const double d_thick_open_d_side = ratio_thick_open_slopes.of[2];
+        const coplanar_slopes thick_open_x_slopes = coplanar_series_variable_slopes(thick_open_above, thick_open_below);
+        const double d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes.of[0];
+        const double d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes.of[1];
         const double product_27 = d_thick_open_d_below * product_14;
         const double d_thick_open_d_length_s_w = product_27 * shifted_s;
         const double product_28 = d_thick_open_d_below * product_15 * length_2ground_2s_w;

@@ -41,12 +41,13 @@ COPLANAR_INLINE void cpw_slotted_loops(size_t n, const double *COPLANAR_RESTRICT
     const double *COPLANAR_RESTRICT slot, const double *COPLANAR_RESTRICT h, const double *COPLANAR_RESTRICT eps_r,
     double *COPLANAR_RESTRICT z0, double *COPLANAR_RESTRICT eps_eff)
 {
-    double finite_h[COPLANAR_BLOCK], w_margin[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_above[COPLANAR_BLOCK],
-        air_below[COPLANAR_BLOCK], ratio_air[COPLANAR_BLOCK], substrate_decay_half_w_margin[COPLANAR_BLOCK],
-        substrate_rise_half_w_margin[COPLANAR_BLOCK], substrate_decay_slot[COPLANAR_BLOCK],
-        substrate_rise_slot[COPLANAR_BLOCK], substrate_u_s[COPLANAR_BLOCK], substrate_held_s[COPLANAR_BLOCK],
-        substrate_decay_s[COPLANAR_BLOCK], substrate_rise_s[COPLANAR_BLOCK], substrate_below[COPLANAR_BLOCK],
-        substrate_above[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK];
+    double finite_h[COPLANAR_BLOCK], w_margin[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_x[COPLANAR_BLOCK],
+        air_side[COPLANAR_BLOCK], ratio_air[COPLANAR_BLOCK], substrate_rate[COPLANAR_BLOCK],
+        substrate_decay_half_w_margin[COPLANAR_BLOCK], substrate_rise_half_w_margin[COPLANAR_BLOCK],
+        substrate_decay_slot[COPLANAR_BLOCK], substrate_rise_slot[COPLANAR_BLOCK], substrate_u_s[COPLANAR_BLOCK],
+        substrate_held_s[COPLANAR_BLOCK], substrate_decay_s[COPLANAR_BLOCK], substrate_rise_s[COPLANAR_BLOCK],
+        substrate_excess[COPLANAR_BLOCK], substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK],
+        ratio_substrate[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -64,27 +65,41 @@ COPLANAR_INLINE void cpw_slotted_loops(size_t n, const double *COPLANAR_RESTRICT
     for (i = 0; i < n; i++) {
         const double length_2slot_w_margin = slot[i] + w[i];
         const double length_s_slot_w_margin = s[i] + w[i];
-        air_above[i] = w_margin[i] * length_2slot_w_margin;
-        air_below[i] = 4.0 * s[i] * length_s_slot_w_margin;
+        const double air_above = w_margin[i] * length_2slot_w_margin;
+        const double air_below = 4.0 * s[i] * length_s_slot_w_margin;
+        air_x[i] = coplanar_series_variable(air_above, air_below);
+        air_side[i] = air_above - air_below;
     }
 
     /* air: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_air[i] = coplanar_k_ratio(air_above[i], air_below[i], 0.0);
+        ratio_air[i] = coplanar_k_ratio(air_x[i], 0.0, air_side[i]);
     }
 
-    /* substrate: decaying exponentials */
+    /* substrate: the rate of decay */
     for (i = 0; i < n; i++) {
-        const double substrate_rate = 3.141592653589793 / finite_h[i];
-        const double substrate_u_half_w_margin = substrate_rate * (0.5 * w_margin[i]);
+        substrate_rate[i] = 3.141592653589793 / finite_h[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w_margin/2)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_half_w_margin = substrate_rate[i] * (0.5 * w_margin[i]);
         const double substrate_held_half_w_margin = coplanar_min(substrate_u_half_w_margin, 300.0);
         substrate_decay_half_w_margin[i] = coplanar_decay(substrate_held_half_w_margin);
         substrate_rise_half_w_margin[i] = coplanar_rise(substrate_held_half_w_margin);
-        const double substrate_u_slot = substrate_rate * slot[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (slot)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_slot = substrate_rate[i] * slot[i];
         const double substrate_held_slot = coplanar_min(substrate_u_slot, 300.0);
         substrate_decay_slot[i] = coplanar_decay(substrate_held_slot);
         substrate_rise_slot[i] = coplanar_rise(substrate_held_slot);
-        substrate_u_s[i] = substrate_rate * s[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h) */
+    for (i = 0; i < n; i++) {
+        substrate_u_s[i] = substrate_rate[i] * s[i];
         substrate_held_s[i] = coplanar_min(substrate_u_s[i], 300.0);
         substrate_decay_s[i] = coplanar_decay(substrate_held_s[i]);
         substrate_rise_s[i] = coplanar_rise(substrate_held_s[i]);
@@ -100,14 +115,17 @@ COPLANAR_INLINE void cpw_slotted_loops(size_t n, const double *COPLANAR_RESTRICT
             * substrate_rise_half_w_margin[i];
         const double substrate_rise_s_slot_w_margin = substrate_rise_s_slot + substrate_decay_s_slot
             * substrate_rise_w_margin;
-        substrate_below[i] = substrate_rise_s[i] * substrate_rise_s_slot_w_margin;
-        substrate_above[i] = substrate_rise_half_w_margin[i] * substrate_rise_slot_half_w_margin * substrate_decay_s[i];
+        const double substrate_below = substrate_rise_s[i] * substrate_rise_s_slot_w_margin;
+        const double substrate_above = substrate_rise_half_w_margin[i] * substrate_rise_slot_half_w_margin
+            * substrate_decay_s[i];
         substrate_excess[i] = substrate_u_s[i] - substrate_held_s[i];
+        substrate_x[i] = coplanar_series_variable(substrate_above, substrate_below);
+        substrate_side[i] = substrate_above - substrate_below;
     }
 
     /* substrate: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_substrate[i] = coplanar_k_ratio(substrate_above[i], substrate_below[i], substrate_excess[i]);
+        ratio_substrate[i] = coplanar_k_ratio(substrate_x[i], substrate_excess[i], substrate_side[i]);
     }
 
     /* Capacitances, in units of eps0 */
@@ -145,15 +163,17 @@ COPLANAR_INLINE void cpw_slotted_zhang_loops(size_t n, const double *COPLANAR_RE
 {
     double finite_h[COPLANAR_BLOCK], w_margin[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK],
         length_s_slot_w_margin[COPLANAR_BLOCK], air_above[COPLANAR_BLOCK], air_below[COPLANAR_BLOCK],
-        air_complete[COPLANAR_BLOCK], air_cot_above[COPLANAR_BLOCK], air_cot_below[COPLANAR_BLOCK],
-        air_incomplete[COPLANAR_BLOCK], ratio_air[COPLANAR_BLOCK], substrate_decay_half_slot[COPLANAR_BLOCK],
+        air_x[COPLANAR_BLOCK], air_side[COPLANAR_BLOCK], air_complete[COPLANAR_BLOCK], air_cot_above[COPLANAR_BLOCK],
+        air_cot_below[COPLANAR_BLOCK], air_incomplete[COPLANAR_BLOCK], ratio_air[COPLANAR_BLOCK],
+        substrate_rate[COPLANAR_BLOCK], substrate_decay_half_slot[COPLANAR_BLOCK],
         substrate_rise_half_slot[COPLANAR_BLOCK], substrate_decay_half_w_margin[COPLANAR_BLOCK],
         substrate_rise_half_w_margin[COPLANAR_BLOCK], substrate_u_s[COPLANAR_BLOCK], substrate_held_s[COPLANAR_BLOCK],
         substrate_decay_s[COPLANAR_BLOCK], substrate_rise_s[COPLANAR_BLOCK], substrate_decay_slot[COPLANAR_BLOCK],
         substrate_rise_slot[COPLANAR_BLOCK], substrate_rise_s_slot_w_margin[COPLANAR_BLOCK],
         substrate_below[COPLANAR_BLOCK], substrate_above[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK],
-        substrate_complete[COPLANAR_BLOCK], substrate_cot_below[COPLANAR_BLOCK], substrate_cot_above[COPLANAR_BLOCK],
-        substrate_incomplete[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK];
+        substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK], substrate_complete[COPLANAR_BLOCK],
+        substrate_cot_below[COPLANAR_BLOCK], substrate_cot_above[COPLANAR_BLOCK], substrate_incomplete[COPLANAR_BLOCK],
+        ratio_substrate[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -172,11 +192,13 @@ COPLANAR_INLINE void cpw_slotted_zhang_loops(size_t n, const double *COPLANAR_RE
         length_s_slot_w_margin[i] = s[i] + w[i];
         air_above[i] = w[i] * w[i];
         air_below[i] = 4.0 * s[i] * length_s_slot_w_margin[i];
+        air_x[i] = coplanar_series_variable(air_above[i], air_below[i]);
+        air_side[i] = air_above[i] - air_below[i];
     }
 
     /* air: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        air_complete[i] = coplanar_k_ratio(air_above[i], air_below[i], 0.0);
+        air_complete[i] = coplanar_k_ratio(air_x[i], 0.0, air_side[i]);
     }
 
     /* air_cot: the cross-ratio */
@@ -199,18 +221,30 @@ COPLANAR_INLINE void cpw_slotted_zhang_loops(size_t n, const double *COPLANAR_RE
         ratio_air[i] = air_incomplete[i] / coplanar_complementary_k(air_complete[i]);
     }
 
-    /* substrate: decaying exponentials */
+    /* substrate: the rate of decay */
     for (i = 0; i < n; i++) {
-        const double substrate_rate = 3.141592653589793 / finite_h[i];
-        const double substrate_u_half_slot = substrate_rate * (0.5 * slot[i]);
+        substrate_rate[i] = 3.141592653589793 / finite_h[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (slot/2)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_half_slot = substrate_rate[i] * (0.5 * slot[i]);
         const double substrate_held_half_slot = coplanar_min(substrate_u_half_slot, 300.0);
         substrate_decay_half_slot[i] = coplanar_decay(substrate_held_half_slot);
         substrate_rise_half_slot[i] = coplanar_rise(substrate_held_half_slot);
-        const double substrate_u_half_w_margin = substrate_rate * (0.5 * w_margin[i]);
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w_margin/2)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_half_w_margin = substrate_rate[i] * (0.5 * w_margin[i]);
         const double substrate_held_half_w_margin = coplanar_min(substrate_u_half_w_margin, 300.0);
         substrate_decay_half_w_margin[i] = coplanar_decay(substrate_held_half_w_margin);
         substrate_rise_half_w_margin[i] = coplanar_rise(substrate_held_half_w_margin);
-        substrate_u_s[i] = substrate_rate * s[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h) */
+    for (i = 0; i < n; i++) {
+        substrate_u_s[i] = substrate_rate[i] * s[i];
         substrate_held_s[i] = coplanar_min(substrate_u_s[i], 300.0);
         substrate_decay_s[i] = coplanar_decay(substrate_held_s[i]);
         substrate_rise_s[i] = coplanar_rise(substrate_held_s[i]);
@@ -232,11 +266,13 @@ COPLANAR_INLINE void cpw_slotted_zhang_loops(size_t n, const double *COPLANAR_RE
         substrate_above[i] = substrate_rise_half_slot_half_w_margin * substrate_rise_half_slot_half_w_margin
             * substrate_decay_s[i];
         substrate_excess[i] = substrate_u_s[i] - substrate_held_s[i];
+        substrate_x[i] = coplanar_series_variable(substrate_above[i], substrate_below[i]);
+        substrate_side[i] = substrate_above[i] - substrate_below[i];
     }
 
     /* substrate: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        substrate_complete[i] = coplanar_k_ratio(substrate_above[i], substrate_below[i], substrate_excess[i]);
+        substrate_complete[i] = coplanar_k_ratio(substrate_x[i], substrate_excess[i], substrate_side[i]);
     }
 
     /* substrate_cot: the cross-ratio */
@@ -300,12 +336,13 @@ COPLANAR_INLINE void cpw_slotted_slab_loops(size_t n, const double *COPLANAR_RES
     const double *COPLANAR_RESTRICT s, const double *COPLANAR_RESTRICT slot, const double *COPLANAR_RESTRICT h,
     double *COPLANAR_RESTRICT air_z0, double *COPLANAR_RESTRICT filling_factor)
 {
-    double finite_h[COPLANAR_BLOCK], w_margin[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_above[COPLANAR_BLOCK],
-        air_below[COPLANAR_BLOCK], ratio_air[COPLANAR_BLOCK], substrate_decay_half_w_margin[COPLANAR_BLOCK],
-        substrate_rise_half_w_margin[COPLANAR_BLOCK], substrate_decay_slot[COPLANAR_BLOCK],
-        substrate_rise_slot[COPLANAR_BLOCK], substrate_u_s[COPLANAR_BLOCK], substrate_held_s[COPLANAR_BLOCK],
-        substrate_decay_s[COPLANAR_BLOCK], substrate_rise_s[COPLANAR_BLOCK], substrate_below[COPLANAR_BLOCK],
-        substrate_above[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK];
+    double finite_h[COPLANAR_BLOCK], w_margin[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_x[COPLANAR_BLOCK],
+        air_side[COPLANAR_BLOCK], ratio_air[COPLANAR_BLOCK], substrate_rate[COPLANAR_BLOCK],
+        substrate_decay_half_w_margin[COPLANAR_BLOCK], substrate_rise_half_w_margin[COPLANAR_BLOCK],
+        substrate_decay_slot[COPLANAR_BLOCK], substrate_rise_slot[COPLANAR_BLOCK], substrate_u_s[COPLANAR_BLOCK],
+        substrate_held_s[COPLANAR_BLOCK], substrate_decay_s[COPLANAR_BLOCK], substrate_rise_s[COPLANAR_BLOCK],
+        substrate_excess[COPLANAR_BLOCK], substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK],
+        ratio_substrate[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -323,27 +360,41 @@ COPLANAR_INLINE void cpw_slotted_slab_loops(size_t n, const double *COPLANAR_RES
     for (i = 0; i < n; i++) {
         const double length_2slot_w_margin = slot[i] + w[i];
         const double length_s_slot_w_margin = s[i] + w[i];
-        air_above[i] = w_margin[i] * length_2slot_w_margin;
-        air_below[i] = 4.0 * s[i] * length_s_slot_w_margin;
+        const double air_above = w_margin[i] * length_2slot_w_margin;
+        const double air_below = 4.0 * s[i] * length_s_slot_w_margin;
+        air_x[i] = coplanar_series_variable(air_above, air_below);
+        air_side[i] = air_above - air_below;
     }
 
     /* air: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_air[i] = coplanar_k_ratio(air_above[i], air_below[i], 0.0);
+        ratio_air[i] = coplanar_k_ratio(air_x[i], 0.0, air_side[i]);
     }
 
-    /* substrate: decaying exponentials */
+    /* substrate: the rate of decay */
     for (i = 0; i < n; i++) {
-        const double substrate_rate = 3.141592653589793 / finite_h[i];
-        const double substrate_u_half_w_margin = substrate_rate * (0.5 * w_margin[i]);
+        substrate_rate[i] = 3.141592653589793 / finite_h[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w_margin/2)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_half_w_margin = substrate_rate[i] * (0.5 * w_margin[i]);
         const double substrate_held_half_w_margin = coplanar_min(substrate_u_half_w_margin, 300.0);
         substrate_decay_half_w_margin[i] = coplanar_decay(substrate_held_half_w_margin);
         substrate_rise_half_w_margin[i] = coplanar_rise(substrate_held_half_w_margin);
-        const double substrate_u_slot = substrate_rate * slot[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (slot)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_slot = substrate_rate[i] * slot[i];
         const double substrate_held_slot = coplanar_min(substrate_u_slot, 300.0);
         substrate_decay_slot[i] = coplanar_decay(substrate_held_slot);
         substrate_rise_slot[i] = coplanar_rise(substrate_held_slot);
-        substrate_u_s[i] = substrate_rate * s[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h) */
+    for (i = 0; i < n; i++) {
+        substrate_u_s[i] = substrate_rate[i] * s[i];
         substrate_held_s[i] = coplanar_min(substrate_u_s[i], 300.0);
         substrate_decay_s[i] = coplanar_decay(substrate_held_s[i]);
         substrate_rise_s[i] = coplanar_rise(substrate_held_s[i]);
@@ -359,14 +410,17 @@ COPLANAR_INLINE void cpw_slotted_slab_loops(size_t n, const double *COPLANAR_RES
             * substrate_rise_half_w_margin[i];
         const double substrate_rise_s_slot_w_margin = substrate_rise_s_slot + substrate_decay_s_slot
             * substrate_rise_w_margin;
-        substrate_below[i] = substrate_rise_s[i] * substrate_rise_s_slot_w_margin;
-        substrate_above[i] = substrate_rise_half_w_margin[i] * substrate_rise_slot_half_w_margin * substrate_decay_s[i];
+        const double substrate_below = substrate_rise_s[i] * substrate_rise_s_slot_w_margin;
+        const double substrate_above = substrate_rise_half_w_margin[i] * substrate_rise_slot_half_w_margin
+            * substrate_decay_s[i];
         substrate_excess[i] = substrate_u_s[i] - substrate_held_s[i];
+        substrate_x[i] = coplanar_series_variable(substrate_above, substrate_below);
+        substrate_side[i] = substrate_above - substrate_below;
     }
 
     /* substrate: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_substrate[i] = coplanar_k_ratio(substrate_above[i], substrate_below[i], substrate_excess[i]);
+        ratio_substrate[i] = coplanar_k_ratio(substrate_x[i], substrate_excess[i], substrate_side[i]);
     }
 
     /* Capacitances, in units of eps0 */
@@ -404,15 +458,17 @@ COPLANAR_INLINE void cpw_slotted_zhang_slab_loops(size_t n, const double *COPLAN
 {
     double finite_h[COPLANAR_BLOCK], w_margin[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK],
         length_s_slot_w_margin[COPLANAR_BLOCK], air_above[COPLANAR_BLOCK], air_below[COPLANAR_BLOCK],
-        air_complete[COPLANAR_BLOCK], air_cot_above[COPLANAR_BLOCK], air_cot_below[COPLANAR_BLOCK],
-        air_incomplete[COPLANAR_BLOCK], ratio_air[COPLANAR_BLOCK], substrate_decay_half_slot[COPLANAR_BLOCK],
+        air_x[COPLANAR_BLOCK], air_side[COPLANAR_BLOCK], air_complete[COPLANAR_BLOCK], air_cot_above[COPLANAR_BLOCK],
+        air_cot_below[COPLANAR_BLOCK], air_incomplete[COPLANAR_BLOCK], ratio_air[COPLANAR_BLOCK],
+        substrate_rate[COPLANAR_BLOCK], substrate_decay_half_slot[COPLANAR_BLOCK],
         substrate_rise_half_slot[COPLANAR_BLOCK], substrate_decay_half_w_margin[COPLANAR_BLOCK],
         substrate_rise_half_w_margin[COPLANAR_BLOCK], substrate_u_s[COPLANAR_BLOCK], substrate_held_s[COPLANAR_BLOCK],
         substrate_decay_s[COPLANAR_BLOCK], substrate_rise_s[COPLANAR_BLOCK], substrate_decay_slot[COPLANAR_BLOCK],
         substrate_rise_slot[COPLANAR_BLOCK], substrate_rise_s_slot_w_margin[COPLANAR_BLOCK],
         substrate_below[COPLANAR_BLOCK], substrate_above[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK],
-        substrate_complete[COPLANAR_BLOCK], substrate_cot_below[COPLANAR_BLOCK], substrate_cot_above[COPLANAR_BLOCK],
-        substrate_incomplete[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK];
+        substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK], substrate_complete[COPLANAR_BLOCK],
+        substrate_cot_below[COPLANAR_BLOCK], substrate_cot_above[COPLANAR_BLOCK], substrate_incomplete[COPLANAR_BLOCK],
+        ratio_substrate[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -431,11 +487,13 @@ COPLANAR_INLINE void cpw_slotted_zhang_slab_loops(size_t n, const double *COPLAN
         length_s_slot_w_margin[i] = s[i] + w[i];
         air_above[i] = w[i] * w[i];
         air_below[i] = 4.0 * s[i] * length_s_slot_w_margin[i];
+        air_x[i] = coplanar_series_variable(air_above[i], air_below[i]);
+        air_side[i] = air_above[i] - air_below[i];
     }
 
     /* air: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        air_complete[i] = coplanar_k_ratio(air_above[i], air_below[i], 0.0);
+        air_complete[i] = coplanar_k_ratio(air_x[i], 0.0, air_side[i]);
     }
 
     /* air_cot: the cross-ratio */
@@ -458,18 +516,30 @@ COPLANAR_INLINE void cpw_slotted_zhang_slab_loops(size_t n, const double *COPLAN
         ratio_air[i] = air_incomplete[i] / coplanar_complementary_k(air_complete[i]);
     }
 
-    /* substrate: decaying exponentials */
+    /* substrate: the rate of decay */
     for (i = 0; i < n; i++) {
-        const double substrate_rate = 3.141592653589793 / finite_h[i];
-        const double substrate_u_half_slot = substrate_rate * (0.5 * slot[i]);
+        substrate_rate[i] = 3.141592653589793 / finite_h[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (slot/2)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_half_slot = substrate_rate[i] * (0.5 * slot[i]);
         const double substrate_held_half_slot = coplanar_min(substrate_u_half_slot, 300.0);
         substrate_decay_half_slot[i] = coplanar_decay(substrate_held_half_slot);
         substrate_rise_half_slot[i] = coplanar_rise(substrate_held_half_slot);
-        const double substrate_u_half_w_margin = substrate_rate * (0.5 * w_margin[i]);
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w_margin/2)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_half_w_margin = substrate_rate[i] * (0.5 * w_margin[i]);
         const double substrate_held_half_w_margin = coplanar_min(substrate_u_half_w_margin, 300.0);
         substrate_decay_half_w_margin[i] = coplanar_decay(substrate_held_half_w_margin);
         substrate_rise_half_w_margin[i] = coplanar_rise(substrate_held_half_w_margin);
-        substrate_u_s[i] = substrate_rate * s[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h) */
+    for (i = 0; i < n; i++) {
+        substrate_u_s[i] = substrate_rate[i] * s[i];
         substrate_held_s[i] = coplanar_min(substrate_u_s[i], 300.0);
         substrate_decay_s[i] = coplanar_decay(substrate_held_s[i]);
         substrate_rise_s[i] = coplanar_rise(substrate_held_s[i]);
@@ -491,11 +561,13 @@ COPLANAR_INLINE void cpw_slotted_zhang_slab_loops(size_t n, const double *COPLAN
         substrate_above[i] = substrate_rise_half_slot_half_w_margin * substrate_rise_half_slot_half_w_margin
             * substrate_decay_s[i];
         substrate_excess[i] = substrate_u_s[i] - substrate_held_s[i];
+        substrate_x[i] = coplanar_series_variable(substrate_above[i], substrate_below[i]);
+        substrate_side[i] = substrate_above[i] - substrate_below[i];
     }
 
     /* substrate: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        substrate_complete[i] = coplanar_k_ratio(substrate_above[i], substrate_below[i], substrate_excess[i]);
+        substrate_complete[i] = coplanar_k_ratio(substrate_x[i], substrate_excess[i], substrate_side[i]);
     }
 
     /* substrate_cot: the cross-ratio */
@@ -582,19 +654,24 @@ COPLANAR_INLINE void cpw_slotted_gradient_loops(size_t n, const double *COPLANAR
         const double air_above = w_margin * length_2slot_w_margin;
         const double product_2 = 4.0 * s[i];
         const double air_below = product_2 * length_s_slot_w_margin;
+        const double air_x = coplanar_series_variable(air_above, air_below);
+        const double air_side = air_above - air_below;
         /* air: the ratio of elliptic integrals */
-        const double ratio_air = coplanar_k_ratio(air_above, air_below, 0.0);
-        /* substrate: decaying exponentials */
+        const double ratio_air = coplanar_k_ratio(air_x, 0.0, air_side);
+        /* substrate: the rate of decay */
         const double substrate_rate = 3.141592653589793 / finite_h;
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w_margin/2)/(h) */
         const double product_3 = 0.5 * w_margin;
         const double substrate_u_half_w_margin = substrate_rate * product_3;
         const double substrate_held_half_w_margin = coplanar_min(substrate_u_half_w_margin, 300.0);
         const double substrate_decay_half_w_margin = coplanar_decay(substrate_held_half_w_margin);
         const double substrate_rise_half_w_margin = coplanar_rise(substrate_held_half_w_margin);
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (slot)/(h) */
         const double substrate_u_slot = substrate_rate * nonzero_slot;
         const double substrate_held_slot = coplanar_min(substrate_u_slot, 300.0);
         const double substrate_decay_slot = coplanar_decay(substrate_held_slot);
         const double substrate_rise_slot = coplanar_rise(substrate_held_slot);
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h) */
         const double substrate_u_s = substrate_rate * s[i];
         const double substrate_held_s = coplanar_min(substrate_u_s, 300.0);
         const double substrate_decay_s = coplanar_decay(substrate_held_s);
@@ -613,8 +690,10 @@ COPLANAR_INLINE void cpw_slotted_gradient_loops(size_t n, const double *COPLANAR
         const double substrate_below = substrate_rise_s * substrate_rise_s_slot_w_margin;
         const double substrate_above = product_4 * substrate_decay_s;
         const double substrate_excess = substrate_u_s - substrate_held_s;
+        const double substrate_x = coplanar_series_variable(substrate_above, substrate_below);
+        const double substrate_side = substrate_above - substrate_below;
         /* substrate: the ratio of elliptic integrals */
-        const double ratio_substrate = coplanar_k_ratio(substrate_above, substrate_below, substrate_excess);
+        const double ratio_substrate = coplanar_k_ratio(substrate_x, substrate_excess, substrate_side);
         /* Capacitances, in units of eps0 */
         const double air_capacitance = 4.0 * ratio_air;
         const double filling_factor = 0.5 * ratio_substrate / ratio_air;
@@ -622,9 +701,12 @@ COPLANAR_INLINE void cpw_slotted_gradient_loops(size_t n, const double *COPLANAR
         const double permittivity = 1.0 + difference_1 * filling_factor;
         const double impedance = 376.7303134120299 / (air_capacitance * sqrt(permittivity));
         /* air: derivatives of ratio_air */
-        const coplanar_slopes ratio_air_slopes = coplanar_k_ratio_slopes(air_above, air_below, 0.0);
-        const double d_air_d_above = ratio_air_slopes.of[0];
-        const double d_air_d_below = ratio_air_slopes.of[1];
+        const coplanar_slopes ratio_air_slopes = coplanar_k_ratio_slopes(air_x, 0.0, air_side);
+        const double d_air_d_x = ratio_air_slopes.of[0];
+        const double d_air_d_side = ratio_air_slopes.of[2];
+        const coplanar_slopes air_x_slopes = coplanar_series_variable_slopes(air_above, air_below);
+        const double d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes.of[0];
+        const double d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes.of[1];
         const double d_air_d_length_s_slot_w_margin = d_air_d_below * product_2;
         const double d_air_d_w_margin = d_air_d_above * length_2slot_w_margin;
         const double d_air_d_length_2slot_w_margin = d_air_d_above * w_margin;
@@ -632,11 +714,14 @@ COPLANAR_INLINE void cpw_slotted_gradient_loops(size_t n, const double *COPLANAR
         const double d_air_d_w = d_air_d_length_s_slot_w_margin + d_air_d_length_2slot_w_margin + d_air_d_w_margin;
         const double d_air_d_nonzero_slot = d_air_d_length_2slot_w_margin - d_air_d_w_margin;
         /* substrate: derivatives of ratio_substrate */
-        const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_above, substrate_below,
-            substrate_excess);
-        const double d_substrate_d_above = ratio_substrate_slopes.of[0];
-        const double d_substrate_d_below = ratio_substrate_slopes.of[1];
-        const double d_substrate_d_excess = ratio_substrate_slopes.of[2];
+        const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_x, substrate_excess,
+            substrate_side);
+        const double d_substrate_d_x = ratio_substrate_slopes.of[0];
+        const double d_substrate_d_excess = ratio_substrate_slopes.of[1];
+        const double d_substrate_d_side = ratio_substrate_slopes.of[2];
+        const coplanar_slopes substrate_x_slopes = coplanar_series_variable_slopes(substrate_above, substrate_below);
+        const double d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[0];
+        const double d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[1];
         const double product_5 = d_substrate_d_above * substrate_decay_s;
         const double d_substrate_d_rise_s = d_substrate_d_below * substrate_rise_s_slot_w_margin;
         const double d_substrate_d_rise_s_slot_w_margin = d_substrate_d_below * substrate_rise_s;
@@ -755,8 +840,10 @@ COPLANAR_INLINE void cpw_slotted_zhang_gradient_loops(size_t n, const double *CO
         const double air_above = w[i] * w[i];
         const double product_2 = 4.0 * s[i];
         const double air_below = product_2 * length_s_slot_w_margin;
+        const double air_x = coplanar_series_variable(air_above, air_below);
+        const double air_side = air_above - air_below;
         /* air: the ratio of elliptic integrals */
-        const double air_complete = coplanar_k_ratio(air_above, air_below, 0.0);
+        const double air_complete = coplanar_k_ratio(air_x, 0.0, air_side);
         /* air_cot: the cross-ratio */
         const double length_2slot_w_margin = nonzero_slot + w[i];
         const double length_2s_slot_w_margin = 2.0 * s[i] + w[i];
@@ -774,18 +861,21 @@ COPLANAR_INLINE void cpw_slotted_zhang_gradient_loops(size_t n, const double *CO
         /* air: its share of the charge */
         const double call_1 = coplanar_complementary_k(air_complete);
         const double ratio_air = air_incomplete / call_1;
-        /* substrate: decaying exponentials */
+        /* substrate: the rate of decay */
         const double substrate_rate = 3.141592653589793 / finite_h;
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (slot/2)/(h) */
         const double product_7 = 0.5 * nonzero_slot;
         const double substrate_u_half_slot = substrate_rate * product_7;
         const double substrate_held_half_slot = coplanar_min(substrate_u_half_slot, 300.0);
         const double substrate_decay_half_slot = coplanar_decay(substrate_held_half_slot);
         const double substrate_rise_half_slot = coplanar_rise(substrate_held_half_slot);
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w_margin/2)/(h) */
         const double product_8 = 0.5 * w_margin;
         const double substrate_u_half_w_margin = substrate_rate * product_8;
         const double substrate_held_half_w_margin = coplanar_min(substrate_u_half_w_margin, 300.0);
         const double substrate_decay_half_w_margin = coplanar_decay(substrate_held_half_w_margin);
         const double substrate_rise_half_w_margin = coplanar_rise(substrate_held_half_w_margin);
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h) */
         const double substrate_u_s = substrate_rate * s[i];
         const double substrate_held_s = coplanar_min(substrate_u_s, 300.0);
         const double substrate_decay_s = coplanar_decay(substrate_held_s);
@@ -807,8 +897,10 @@ COPLANAR_INLINE void cpw_slotted_zhang_gradient_loops(size_t n, const double *CO
         const double substrate_below = substrate_rise_s * substrate_rise_s_slot_w_margin;
         const double substrate_above = product_9 * substrate_decay_s;
         const double substrate_excess = substrate_u_s - substrate_held_s;
+        const double substrate_x = coplanar_series_variable(substrate_above, substrate_below);
+        const double substrate_side = substrate_above - substrate_below;
         /* substrate: the ratio of elliptic integrals */
-        const double substrate_complete = coplanar_k_ratio(substrate_above, substrate_below, substrate_excess);
+        const double substrate_complete = coplanar_k_ratio(substrate_x, substrate_excess, substrate_side);
         /* substrate_cot: the cross-ratio */
         const double substrate_cot_rise_slot_half_w_margin = substrate_rise_slot + substrate_decay_slot
             * substrate_rise_half_w_margin;
@@ -856,68 +948,74 @@ COPLANAR_INLINE void cpw_slotted_zhang_gradient_loops(size_t n, const double *CO
         const double d_air_d_length_2s_slot_w_margin = -product_21 - product_21;
         const double product_22 = d_air_d_cot_above * length_s_slot_w_margin;
         const double product_23 = 4.0 * (product_22 * s[i]) * nonzero_slot;
-        const coplanar_slopes air_complete_slopes = coplanar_k_ratio_slopes(air_above, air_below, 0.0);
-        const double d_air_d_above = -product_16 - product_15 * air_complete_slopes.of[0];
-        const double d_air_d_below = quotient_1 - product_16 - product_15 * air_complete_slopes.of[1];
+        const coplanar_slopes air_complete_slopes = coplanar_k_ratio_slopes(air_x, 0.0, air_side);
+        const double product_24 = product_15 * air_complete_slopes.of[0];
+        const double product_25 = product_15 * air_complete_slopes.of[2];
+        const coplanar_slopes air_x_slopes = coplanar_series_variable_slopes(air_above, air_below);
+        const double d_air_d_above = -product_16 - product_25 - product_24 * air_x_slopes.of[0];
+        const double d_air_d_below = quotient_1 - product_16 + product_25 - product_24 * air_x_slopes.of[1];
         const double d_air_d_length_s_slot_w_margin = d_air_d_cot_above * product_4 + d_air_d_below * product_2;
-        const double product_24 = d_air_d_above * w[i];
+        const double product_26 = d_air_d_above * w[i];
         const double d_air_d_s = product_22 * product_3 + 2.0 * d_air_d_length_2s_slot_w_margin + 4.0 * (d_air_d_below
             * length_s_slot_w_margin) + d_air_d_length_s_slot_w_margin;
-        const double d_air_d_w = d_air_d_length_2s_slot_w_margin - product_20 + product_24 + product_24
+        const double d_air_d_w = d_air_d_length_2s_slot_w_margin - product_20 + product_26 + product_26
             + d_air_d_length_s_slot_w_margin - product_19;
         const double d_air_d_nonzero_slot = product_23 + product_23 - product_20 + product_19;
         /* substrate: derivatives of ratio_substrate */
         const double d_substrate_d_incomplete = 1.0 / call_2;
         const double complementary_k_slopes_2 = coplanar_complementary_k_slopes(substrate_complete);
-        const double product_25 = d_substrate_d_incomplete * ratio_substrate * complementary_k_slopes_2;
+        const double product_27 = d_substrate_d_incomplete * ratio_substrate * complementary_k_slopes_2;
         const coplanar_slopes substrate_incomplete_slopes = coplanar_elliptic_f_slopes(substrate_cot_squared,
             substrate_k_prime_squared);
         const double d_substrate_d_cot_squared = d_substrate_d_incomplete * substrate_incomplete_slopes.of[0];
         const double d_substrate_d_k_prime_squared = d_substrate_d_incomplete * substrate_incomplete_slopes.of[1];
         const double quotient_2 = d_substrate_d_k_prime_squared / sum_2;
-        const double product_26 = quotient_2 * substrate_k_prime_squared;
+        const double product_28 = quotient_2 * substrate_k_prime_squared;
         const double d_substrate_d_cot_above = d_substrate_d_cot_squared / substrate_cot_below;
-        const double product_27 = d_substrate_d_cot_above * substrate_cot_squared;
-        const double product_28 = d_substrate_d_cot_above * substrate_decay_half_w_margin;
-        const double product_29 = product_27 * product_13;
-        const double d_substrate_d_cot_decay_slot_half_w_margin = product_29 * substrate_rise_half_w_margin;
-        const double product_30 = product_27 * product_14 * substrate_cot_rise_s_half_slot_half_w_margin;
-        const double d_substrate_d_cot_rise_s_half_slot_half_w_margin = -product_30 - product_30;
-        const double product_31 = product_28 * substrate_rise_s_slot_w_margin;
-        const double product_32 = product_31 * substrate_rise_s * substrate_rise_half_slot;
-        const double d_substrate_d_rise_half_slot = product_32 + product_32;
-        const double product_33 = d_substrate_d_cot_rise_s_half_slot_half_w_margin * substrate_decay_half_w_margin;
-        const coplanar_slopes substrate_complete_slopes = coplanar_k_ratio_slopes(substrate_above, substrate_below,
-            substrate_excess);
-        const double product_34 = product_25 * substrate_complete_slopes.of[2];
-        const double d_substrate_d_excess = -product_34;
-        const double d_substrate_d_above = -product_26 - product_25 * substrate_complete_slopes.of[0];
-        const double d_substrate_d_below = quotient_2 - product_26 - product_25 * substrate_complete_slopes.of[1];
-        const double d_substrate_d_rise_s = product_31 * product_10 + d_substrate_d_below
+        const double product_29 = d_substrate_d_cot_above * substrate_cot_squared;
+        const double product_30 = d_substrate_d_cot_above * substrate_decay_half_w_margin;
+        const double product_31 = product_29 * product_13;
+        const double d_substrate_d_cot_decay_slot_half_w_margin = product_31 * substrate_rise_half_w_margin;
+        const double product_32 = product_29 * product_14 * substrate_cot_rise_s_half_slot_half_w_margin;
+        const double d_substrate_d_cot_rise_s_half_slot_half_w_margin = -product_32 - product_32;
+        const double product_33 = product_30 * substrate_rise_s_slot_w_margin;
+        const double product_34 = product_33 * substrate_rise_s * substrate_rise_half_slot;
+        const double d_substrate_d_rise_half_slot = product_34 + product_34;
+        const double product_35 = d_substrate_d_cot_rise_s_half_slot_half_w_margin * substrate_decay_half_w_margin;
+        const coplanar_slopes substrate_complete_slopes = coplanar_k_ratio_slopes(substrate_x, substrate_excess,
+            substrate_side);
+        const double product_36 = product_27 * substrate_complete_slopes.of[0];
+        const double product_37 = product_27 * substrate_complete_slopes.of[1];
+        const double d_substrate_d_excess = -product_37;
+        const double product_38 = product_27 * substrate_complete_slopes.of[2];
+        const coplanar_slopes substrate_x_slopes = coplanar_series_variable_slopes(substrate_above, substrate_below);
+        const double d_substrate_d_above = -product_28 - product_38 - product_36 * substrate_x_slopes.of[0];
+        const double d_substrate_d_below = quotient_2 - product_28 + product_38 - product_36 * substrate_x_slopes.of[1];
+        const double d_substrate_d_rise_s = product_33 * product_10 + d_substrate_d_below
             * substrate_rise_s_slot_w_margin;
-        const double d_substrate_d_rise_s_slot_w_margin = product_28 * product_11 + d_substrate_d_below
+        const double d_substrate_d_rise_s_slot_w_margin = product_30 * product_11 + d_substrate_d_below
             * substrate_rise_s;
-        const double product_35 = d_substrate_d_above * substrate_decay_s * substrate_rise_half_slot_half_w_margin;
-        const double d_substrate_d_rise_half_slot_half_w_margin = product_35 + product_35;
-        const double product_36 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_w_margin;
-        const double product_37 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_s_slot
+        const double product_39 = d_substrate_d_above * substrate_decay_s * substrate_rise_half_slot_half_w_margin;
+        const double d_substrate_d_rise_half_slot_half_w_margin = product_39 + product_39;
+        const double product_40 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_w_margin;
+        const double product_41 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_s_slot
             * substrate_decay_half_w_margin;
-        const double d_substrate_d_decay_s = -(product_33 * substrate_decay_half_slot) + d_substrate_d_above * product_9
-            - product_36 * substrate_decay_slot;
+        const double d_substrate_d_decay_s = -(product_35 * substrate_decay_half_slot) + d_substrate_d_above * product_9
+            - product_40 * substrate_decay_slot;
         const double d_substrate_d_decay_slot = d_substrate_d_cot_decay_slot_half_w_margin
-            * substrate_decay_half_w_margin - product_36 * substrate_decay_s;
-        const double product_38 = d_substrate_d_decay_slot * substrate_decay_half_slot;
-        const double d_substrate_d_decay_half_slot = -(product_33 * substrate_decay_s) + product_38 + product_38
+            * substrate_decay_half_w_margin - product_40 * substrate_decay_s;
+        const double product_42 = d_substrate_d_decay_slot * substrate_decay_half_slot;
+        const double d_substrate_d_decay_half_slot = -(product_35 * substrate_decay_s) + product_42 + product_42
             - d_substrate_d_rise_half_slot_half_w_margin * substrate_decay_half_w_margin;
         const double d_substrate_d_decay_half_w_margin = d_substrate_d_cot_above * product_12
             - d_substrate_d_cot_rise_s_half_slot_half_w_margin * substrate_cot_decay_s_half_slot
-            + d_substrate_d_cot_decay_slot_half_w_margin * substrate_decay_slot - product_37 - product_37
+            + d_substrate_d_cot_decay_slot_half_w_margin * substrate_decay_slot - product_41 - product_41
             - d_substrate_d_rise_half_slot_half_w_margin * substrate_decay_half_slot;
-        const double d_substrate_d_held_s = product_34 + d_substrate_d_rise_s * substrate_decay_s
+        const double d_substrate_d_held_s = product_37 + d_substrate_d_rise_s * substrate_decay_s
             - d_substrate_d_decay_s * substrate_decay_s;
         const double d_substrate_d_u_s = d_substrate_d_excess + (substrate_u_s < 300.0 ? d_substrate_d_held_s : 0.0);
         const double d_substrate_d_s = d_substrate_d_u_s * substrate_rate;
-        const double d_substrate_d_held_half_w_margin = -(product_29 * substrate_cot_rise_slot_half_w_margin
+        const double d_substrate_d_held_half_w_margin = -(product_31 * substrate_cot_rise_slot_half_w_margin
             * substrate_decay_half_w_margin) - d_substrate_d_decay_half_w_margin * substrate_decay_half_w_margin;
         const double d_substrate_d_u_half_w_margin = substrate_u_half_w_margin < 300.0
             ? d_substrate_d_held_half_w_margin : 0.0;

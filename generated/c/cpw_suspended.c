@@ -45,9 +45,9 @@ COPLANAR_INLINE void cpw_suspended_loops(size_t n, const double *COPLANAR_RESTRI
     double *COPLANAR_RESTRICT eps_eff)
 {
     double product_1[COPLANAR_BLOCK], upper_width_margin[COPLANAR_BLOCK], lower_width_margin[COPLANAR_BLOCK],
-        one_if_valid[COPLANAR_BLOCK], product_2[COPLANAR_BLOCK], upper_u_half_w[COPLANAR_BLOCK],
-        upper_decay_half_w[COPLANAR_BLOCK], upper_rise_half_w[COPLANAR_BLOCK], upper_decay_s[COPLANAR_BLOCK],
-        upper_rise_s[COPLANAR_BLOCK], upper_decay_upper_width_margin[COPLANAR_BLOCK],
+        one_if_valid[COPLANAR_BLOCK], upper_rate[COPLANAR_BLOCK], product_2[COPLANAR_BLOCK],
+        upper_u_half_w[COPLANAR_BLOCK], upper_decay_half_w[COPLANAR_BLOCK], upper_rise_half_w[COPLANAR_BLOCK],
+        upper_decay_s[COPLANAR_BLOCK], upper_rise_s[COPLANAR_BLOCK], upper_decay_upper_width_margin[COPLANAR_BLOCK],
         upper_rise_upper_width_margin[COPLANAR_BLOCK], upper_per_width[COPLANAR_BLOCK],
         upper_minus_log_nome[COPLANAR_BLOCK], upper_nome[COPLANAR_BLOCK], upper_is_tall[COPLANAR_BLOCK],
         upper_decay_2s_upper_width_margin[COPLANAR_BLOCK], upper_rise_2s_upper_width_margin[COPLANAR_BLOCK],
@@ -57,8 +57,8 @@ COPLANAR_INLINE void cpw_suspended_loops(size_t n, const double *COPLANAR_RESTRI
         upper_decay_s_upper_width_margin[COPLANAR_BLOCK], upper_rise_s_upper_width_margin[COPLANAR_BLOCK],
         sum_1[COPLANAR_BLOCK], sum_2[COPLANAR_BLOCK], upper_theta4_2_constant[COPLANAR_BLOCK],
         upper_theta4_2[COPLANAR_BLOCK], upper_theta1_3[COPLANAR_BLOCK], sum_3[COPLANAR_BLOCK],
-        upper_theta1_4[COPLANAR_BLOCK], upper_theta4_5[COPLANAR_BLOCK], upper_above[COPLANAR_BLOCK],
-        upper_below[COPLANAR_BLOCK], upper_excess[COPLANAR_BLOCK], ratio_upper[COPLANAR_BLOCK],
+        upper_theta1_4[COPLANAR_BLOCK], upper_theta4_5[COPLANAR_BLOCK], upper_excess[COPLANAR_BLOCK],
+        upper_x[COPLANAR_BLOCK], upper_side[COPLANAR_BLOCK], ratio_upper[COPLANAR_BLOCK], lower_rate[COPLANAR_BLOCK],
         lower_u_half_w[COPLANAR_BLOCK], lower_decay_half_w[COPLANAR_BLOCK], lower_rise_half_w[COPLANAR_BLOCK],
         lower_decay_lower_width_margin[COPLANAR_BLOCK], lower_rise_lower_width_margin[COPLANAR_BLOCK],
         lower_decay_s[COPLANAR_BLOCK], lower_rise_s[COPLANAR_BLOCK], product_5[COPLANAR_BLOCK],
@@ -72,9 +72,9 @@ COPLANAR_INLINE void cpw_suspended_loops(size_t n, const double *COPLANAR_RESTRI
         sum_5[COPLANAR_BLOCK], lower_theta4_2_constant[COPLANAR_BLOCK], lower_theta4_2[COPLANAR_BLOCK],
         difference_2[COPLANAR_BLOCK], product_9[COPLANAR_BLOCK], lower_theta1_3[COPLANAR_BLOCK],
         difference_3[COPLANAR_BLOCK], product_10[COPLANAR_BLOCK], lower_theta1_4[COPLANAR_BLOCK],
-        lower_theta4_5[COPLANAR_BLOCK], lower_above[COPLANAR_BLOCK], lower_below[COPLANAR_BLOCK],
-        lower_excess[COPLANAR_BLOCK], ratio_lower[COPLANAR_BLOCK], substrate_decay_half_w[COPLANAR_BLOCK],
-        substrate_rise_half_w[COPLANAR_BLOCK], product_11[COPLANAR_BLOCK],
+        lower_theta4_5[COPLANAR_BLOCK], lower_excess[COPLANAR_BLOCK], lower_x[COPLANAR_BLOCK],
+        lower_side[COPLANAR_BLOCK], ratio_lower[COPLANAR_BLOCK], substrate_rate[COPLANAR_BLOCK],
+        substrate_decay_half_w[COPLANAR_BLOCK], substrate_rise_half_w[COPLANAR_BLOCK], product_11[COPLANAR_BLOCK],
         substrate_decay_half_lower_width_margin[COPLANAR_BLOCK], substrate_rise_half_lower_width_margin[COPLANAR_BLOCK],
         substrate_u_s[COPLANAR_BLOCK], substrate_decay_s[COPLANAR_BLOCK], substrate_rise_s[COPLANAR_BLOCK],
         substrate_minus_log_nome[COPLANAR_BLOCK], substrate_nome[COPLANAR_BLOCK], substrate_is_tall[COPLANAR_BLOCK],
@@ -87,8 +87,8 @@ COPLANAR_INLINE void cpw_suspended_loops(size_t n, const double *COPLANAR_RESTRI
         sum_9[COPLANAR_BLOCK], substrate_theta4_2_constant[COPLANAR_BLOCK], substrate_theta4_2[COPLANAR_BLOCK],
         substrate_theta4_3[COPLANAR_BLOCK], substrate_decay_lower_width_margin_s[COPLANAR_BLOCK],
         substrate_rise_lower_width_margin_s[COPLANAR_BLOCK], substrate_theta1_4[COPLANAR_BLOCK],
-        substrate_theta1_5[COPLANAR_BLOCK], substrate_theta4_6[COPLANAR_BLOCK], substrate_below[COPLANAR_BLOCK],
-        substrate_above[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK];
+        substrate_theta1_5[COPLANAR_BLOCK], substrate_theta4_6[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK],
+        substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -113,22 +113,38 @@ COPLANAR_INLINE void cpw_suspended_loops(size_t n, const double *COPLANAR_RESTRI
         one_if_valid[i] = valid ? 1.0 : NAN;
     }
 
-    /* upper: decaying exponentials */
+    /* upper: the rate of decay */
     for (i = 0; i < n; i++) {
-        const double upper_rate = 3.141592653589793 / upper_height[i];
+        upper_rate[i] = 3.141592653589793 / upper_height[i];
+    }
+
+    /* upper: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(upper_height) */
+    for (i = 0; i < n; i++) {
         product_2[i] = 0.5 * w[i];
-        upper_u_half_w[i] = upper_rate * product_2[i];
+        upper_u_half_w[i] = upper_rate[i] * product_2[i];
         const double upper_held_half_w = coplanar_min(upper_u_half_w[i], 300.0);
         upper_decay_half_w[i] = coplanar_decay(upper_held_half_w);
         upper_rise_half_w[i] = coplanar_rise(upper_held_half_w);
-        const double upper_u_s = upper_rate * s[i];
+    }
+
+    /* upper: exp(-u) and 1 - exp(-u) for u = pi (s)/(upper_height) */
+    for (i = 0; i < n; i++) {
+        const double upper_u_s = upper_rate[i] * s[i];
         const double upper_held_s = coplanar_min(upper_u_s, 300.0);
         upper_decay_s[i] = coplanar_decay(upper_held_s);
         upper_rise_s[i] = coplanar_rise(upper_held_s);
-        const double upper_u_upper_width_margin = upper_rate * upper_width_margin[i];
+    }
+
+    /* upper: exp(-u) and 1 - exp(-u) for u = pi (upper_width_margin)/(upper_height) */
+    for (i = 0; i < n; i++) {
+        const double upper_u_upper_width_margin = upper_rate[i] * upper_width_margin[i];
         const double upper_held_upper_width_margin = coplanar_min(upper_u_upper_width_margin, 300.0);
         upper_decay_upper_width_margin[i] = coplanar_decay(upper_held_upper_width_margin);
         upper_rise_upper_width_margin[i] = coplanar_rise(upper_held_upper_width_margin);
+    }
+
+    /* upper: the rectangle's nome */
+    for (i = 0; i < n; i++) {
         upper_per_width[i] = 3.141592653589793 / (0.5 * upper_width[i]);
         upper_minus_log_nome[i] = upper_per_width[i] * upper_height[i];
         upper_nome[i] = coplanar_decay(coplanar_min(upper_minus_log_nome[i], 300.0));
@@ -230,33 +246,51 @@ COPLANAR_INLINE void cpw_suspended_loops(size_t n, const double *COPLANAR_RESTRI
     /* upper: the cross-ratio */
     for (i = 0; i < n; i++) {
         const double upper_grow = (upper_is_tall[i] != 0.0) ? 0.0 : upper_u_half_w[i];
-        upper_above[i] = upper_theta1_1[i] * upper_theta1_1[i] * (upper_theta4_2[i] * upper_theta4_2[i]);
+        const double upper_above = upper_theta1_1[i] * upper_theta1_1[i] * (upper_theta4_2[i] * upper_theta4_2[i]);
         const double upper_held = coplanar_min(upper_grow, 300.0);
-        upper_below[i] = upper_theta1_3[i] * upper_theta1_4[i] * (upper_theta4_5[i] * upper_theta4_5[i])
+        const double upper_below = upper_theta1_3[i] * upper_theta1_4[i] * (upper_theta4_5[i] * upper_theta4_5[i])
             * coplanar_decay(upper_held);
         upper_excess[i] = upper_grow - upper_held;
+        upper_x[i] = coplanar_series_variable(upper_above, upper_below);
+        upper_side[i] = upper_above - upper_below;
     }
 
     /* upper: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_upper[i] = coplanar_k_ratio(upper_above[i], upper_below[i], upper_excess[i]);
+        ratio_upper[i] = coplanar_k_ratio(upper_x[i], upper_excess[i], upper_side[i]);
     }
 
-    /* lower: decaying exponentials */
+    /* lower: the rate of decay */
     for (i = 0; i < n; i++) {
-        const double lower_rate = 3.141592653589793 / lower_height[i];
-        lower_u_half_w[i] = lower_rate * product_2[i];
+        lower_rate[i] = 3.141592653589793 / lower_height[i];
+    }
+
+    /* lower: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(lower_height) */
+    for (i = 0; i < n; i++) {
+        lower_u_half_w[i] = lower_rate[i] * product_2[i];
         const double lower_held_half_w = coplanar_min(lower_u_half_w[i], 300.0);
         lower_decay_half_w[i] = coplanar_decay(lower_held_half_w);
         lower_rise_half_w[i] = coplanar_rise(lower_held_half_w);
-        const double lower_u_lower_width_margin = lower_rate * lower_width_margin[i];
+    }
+
+    /* lower: exp(-u) and 1 - exp(-u) for u = pi (lower_width_margin)/(lower_height) */
+    for (i = 0; i < n; i++) {
+        const double lower_u_lower_width_margin = lower_rate[i] * lower_width_margin[i];
         const double lower_held_lower_width_margin = coplanar_min(lower_u_lower_width_margin, 300.0);
         lower_decay_lower_width_margin[i] = coplanar_decay(lower_held_lower_width_margin);
         lower_rise_lower_width_margin[i] = coplanar_rise(lower_held_lower_width_margin);
-        const double lower_u_s = lower_rate * s[i];
+    }
+
+    /* lower: exp(-u) and 1 - exp(-u) for u = pi (s)/(lower_height) */
+    for (i = 0; i < n; i++) {
+        const double lower_u_s = lower_rate[i] * s[i];
         const double lower_held_s = coplanar_min(lower_u_s, 300.0);
         lower_decay_s[i] = coplanar_decay(lower_held_s);
         lower_rise_s[i] = coplanar_rise(lower_held_s);
+    }
+
+    /* lower: the rectangle's nome */
+    for (i = 0; i < n; i++) {
         product_5[i] = 0.5 * lower_width[i];
         lower_per_width[i] = 3.141592653589793 / product_5[i];
         lower_minus_log_nome[i] = lower_per_width[i] * lower_height[i];
@@ -362,34 +396,52 @@ COPLANAR_INLINE void cpw_suspended_loops(size_t n, const double *COPLANAR_RESTRI
     /* lower: the cross-ratio */
     for (i = 0; i < n; i++) {
         const double lower_grow = (lower_is_tall[i] != 0.0) ? 0.0 : lower_u_half_w[i];
-        lower_above[i] = lower_theta1_1[i] * lower_theta1_1[i] * (lower_theta4_2[i] * lower_theta4_2[i]);
+        const double lower_above = lower_theta1_1[i] * lower_theta1_1[i] * (lower_theta4_2[i] * lower_theta4_2[i]);
         const double lower_held = coplanar_min(lower_grow, 300.0);
-        lower_below[i] = lower_theta1_3[i] * lower_theta1_4[i] * (lower_theta4_5[i] * lower_theta4_5[i])
+        const double lower_below = lower_theta1_3[i] * lower_theta1_4[i] * (lower_theta4_5[i] * lower_theta4_5[i])
             * coplanar_decay(lower_held);
         lower_excess[i] = lower_grow - lower_held;
+        lower_x[i] = coplanar_series_variable(lower_above, lower_below);
+        lower_side[i] = lower_above - lower_below;
     }
 
     /* lower: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_lower[i] = coplanar_k_ratio(lower_above[i], lower_below[i], lower_excess[i]);
+        ratio_lower[i] = coplanar_k_ratio(lower_x[i], lower_excess[i], lower_side[i]);
     }
 
-    /* substrate: decaying exponentials */
+    /* substrate: the rate of decay */
     for (i = 0; i < n; i++) {
-        const double substrate_rate = 3.141592653589793 / h[i];
-        const double substrate_u_half_w = substrate_rate * product_2[i];
+        substrate_rate[i] = 3.141592653589793 / h[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h) */
+    for (i = 0; i < n; i++) {
+        const double substrate_u_half_w = substrate_rate[i] * product_2[i];
         const double substrate_held_half_w = coplanar_min(substrate_u_half_w, 300.0);
         substrate_decay_half_w[i] = coplanar_decay(substrate_held_half_w);
         substrate_rise_half_w[i] = coplanar_rise(substrate_held_half_w);
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (lower_width_margin/2)/(h) */
+    for (i = 0; i < n; i++) {
         product_11[i] = 0.5 * lower_width_margin[i];
-        const double substrate_u_half_lower_width_margin = substrate_rate * product_11[i];
+        const double substrate_u_half_lower_width_margin = substrate_rate[i] * product_11[i];
         const double substrate_held_half_lower_width_margin = coplanar_min(substrate_u_half_lower_width_margin, 300.0);
         substrate_decay_half_lower_width_margin[i] = coplanar_decay(substrate_held_half_lower_width_margin);
         substrate_rise_half_lower_width_margin[i] = coplanar_rise(substrate_held_half_lower_width_margin);
-        substrate_u_s[i] = substrate_rate * s[i];
+    }
+
+    /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h) */
+    for (i = 0; i < n; i++) {
+        substrate_u_s[i] = substrate_rate[i] * s[i];
         const double substrate_held_s = coplanar_min(substrate_u_s[i], 300.0);
         substrate_decay_s[i] = coplanar_decay(substrate_held_s);
         substrate_rise_s[i] = coplanar_rise(substrate_held_s);
+    }
+
+    /* substrate: the rectangle's nome */
+    for (i = 0; i < n; i++) {
         substrate_minus_log_nome[i] = lower_per_width[i] * h[i];
         substrate_nome[i] = coplanar_decay(coplanar_min(substrate_minus_log_nome[i], 300.0));
     }
@@ -508,17 +560,19 @@ COPLANAR_INLINE void cpw_suspended_loops(size_t n, const double *COPLANAR_RESTRI
     /* substrate: the cross-ratio */
     for (i = 0; i < n; i++) {
         const double substrate_shrink = (substrate_is_tall[i] != 0.0) ? 0.0 : substrate_u_s[i];
-        substrate_below[i] = substrate_theta1_4[i] * substrate_theta1_5[i] * (substrate_theta4_6[i]
+        const double substrate_below = substrate_theta1_4[i] * substrate_theta1_5[i] * (substrate_theta4_6[i]
             * substrate_theta4_6[i]);
         const double substrate_held = coplanar_min(substrate_shrink, 300.0);
-        substrate_above[i] = substrate_theta1_1[i] * substrate_theta1_1[i] * substrate_theta4_2[i]
+        const double substrate_above = substrate_theta1_1[i] * substrate_theta1_1[i] * substrate_theta4_2[i]
             * substrate_theta4_3[i] * coplanar_decay(substrate_held);
         substrate_excess[i] = substrate_shrink - substrate_held;
+        substrate_x[i] = coplanar_series_variable(substrate_above, substrate_below);
+        substrate_side[i] = substrate_above - substrate_below;
     }
 
     /* substrate: the ratio of elliptic integrals */
     for (i = 0; i < n; i++) {
-        ratio_substrate[i] = coplanar_k_ratio(substrate_above[i], substrate_below[i], substrate_excess[i]);
+        ratio_substrate[i] = coplanar_k_ratio(substrate_x[i], substrate_excess[i], substrate_side[i]);
     }
 
     /* Capacitances, in units of eps0 */
@@ -590,21 +644,25 @@ COPLANAR_INLINE void cpw_suspended_gradient_loops(size_t n, const double *COPLAN
             & (-8.881784197001252e-16 * lower_width[i] <= lower_width_room) & (-8.881784197001252e-16
             * lower_height[i] <= lower_height_room);
         const double one_if_valid = valid ? 1.0 : NAN;
-        /* upper: decaying exponentials */
+        /* upper: the rate of decay */
         const double upper_rate = 3.141592653589793 / upper_height[i];
+        /* upper: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(upper_height) */
         const double product_2 = 0.5 * w[i];
         const double upper_u_half_w = upper_rate * product_2;
         const double upper_held_half_w = coplanar_min(upper_u_half_w, 300.0);
         const double upper_decay_half_w = coplanar_decay(upper_held_half_w);
         const double upper_rise_half_w = coplanar_rise(upper_held_half_w);
+        /* upper: exp(-u) and 1 - exp(-u) for u = pi (s)/(upper_height) */
         const double upper_u_s = upper_rate * s[i];
         const double upper_held_s = coplanar_min(upper_u_s, 300.0);
         const double upper_decay_s = coplanar_decay(upper_held_s);
         const double upper_rise_s = coplanar_rise(upper_held_s);
+        /* upper: exp(-u) and 1 - exp(-u) for u = pi (upper_width_margin)/(upper_height) */
         const double upper_u_upper_width_margin = upper_rate * upper_width_margin;
         const double upper_held_upper_width_margin = coplanar_min(upper_u_upper_width_margin, 300.0);
         const double upper_decay_upper_width_margin = coplanar_decay(upper_held_upper_width_margin);
         const double upper_rise_upper_width_margin = coplanar_rise(upper_held_upper_width_margin);
+        /* upper: the rectangle's nome */
         const double product_3 = 0.5 * upper_width[i];
         const double upper_per_width = 3.141592653589793 / product_3;
         const double upper_minus_log_nome = upper_per_width * upper_height[i];
@@ -710,22 +768,28 @@ COPLANAR_INLINE void cpw_suspended_gradient_loops(size_t n, const double *COPLAN
         const double decay_1 = coplanar_decay(upper_held);
         const double upper_below = product_18 * decay_1;
         const double upper_excess = upper_grow - upper_held;
+        const double upper_x = coplanar_series_variable(upper_above, upper_below);
+        const double upper_side = upper_above - upper_below;
         /* upper: the ratio of elliptic integrals */
-        const double ratio_upper = coplanar_k_ratio(upper_above, upper_below, upper_excess);
-        /* lower: decaying exponentials */
+        const double ratio_upper = coplanar_k_ratio(upper_x, upper_excess, upper_side);
+        /* lower: the rate of decay */
         const double lower_rate = 3.141592653589793 / lower_height[i];
+        /* lower: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(lower_height) */
         const double lower_u_half_w = lower_rate * product_2;
         const double lower_held_half_w = coplanar_min(lower_u_half_w, 300.0);
         const double lower_decay_half_w = coplanar_decay(lower_held_half_w);
         const double lower_rise_half_w = coplanar_rise(lower_held_half_w);
+        /* lower: exp(-u) and 1 - exp(-u) for u = pi (lower_width_margin)/(lower_height) */
         const double lower_u_lower_width_margin = lower_rate * lower_width_margin;
         const double lower_held_lower_width_margin = coplanar_min(lower_u_lower_width_margin, 300.0);
         const double lower_decay_lower_width_margin = coplanar_decay(lower_held_lower_width_margin);
         const double lower_rise_lower_width_margin = coplanar_rise(lower_held_lower_width_margin);
+        /* lower: exp(-u) and 1 - exp(-u) for u = pi (s)/(lower_height) */
         const double lower_u_s = lower_rate * s[i];
         const double lower_held_s = coplanar_min(lower_u_s, 300.0);
         const double lower_decay_s = coplanar_decay(lower_held_s);
         const double lower_rise_s = coplanar_rise(lower_held_s);
+        /* lower: the rectangle's nome */
         const double product_19 = 0.5 * lower_width[i];
         const double lower_per_width = 3.141592653589793 / product_19;
         const double lower_minus_log_nome = lower_per_width * lower_height[i];
@@ -834,23 +898,29 @@ COPLANAR_INLINE void cpw_suspended_gradient_loops(size_t n, const double *COPLAN
         const double decay_2 = coplanar_decay(lower_held);
         const double lower_below = product_37 * decay_2;
         const double lower_excess = lower_grow - lower_held;
+        const double lower_x = coplanar_series_variable(lower_above, lower_below);
+        const double lower_side = lower_above - lower_below;
         /* lower: the ratio of elliptic integrals */
-        const double ratio_lower = coplanar_k_ratio(lower_above, lower_below, lower_excess);
-        /* substrate: decaying exponentials */
+        const double ratio_lower = coplanar_k_ratio(lower_x, lower_excess, lower_side);
+        /* substrate: the rate of decay */
         const double substrate_rate = 3.141592653589793 / h[i];
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h) */
         const double substrate_u_half_w = substrate_rate * product_2;
         const double substrate_held_half_w = coplanar_min(substrate_u_half_w, 300.0);
         const double substrate_decay_half_w = coplanar_decay(substrate_held_half_w);
         const double substrate_rise_half_w = coplanar_rise(substrate_held_half_w);
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (lower_width_margin/2)/(h) */
         const double product_38 = 0.5 * lower_width_margin;
         const double substrate_u_half_lower_width_margin = substrate_rate * product_38;
         const double substrate_held_half_lower_width_margin = coplanar_min(substrate_u_half_lower_width_margin, 300.0);
         const double substrate_decay_half_lower_width_margin = coplanar_decay(substrate_held_half_lower_width_margin);
         const double substrate_rise_half_lower_width_margin = coplanar_rise(substrate_held_half_lower_width_margin);
+        /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h) */
         const double substrate_u_s = substrate_rate * s[i];
         const double substrate_held_s = coplanar_min(substrate_u_s, 300.0);
         const double substrate_decay_s = coplanar_decay(substrate_held_s);
         const double substrate_rise_s = coplanar_rise(substrate_held_s);
+        /* substrate: the rectangle's nome */
         const double substrate_minus_log_nome = lower_per_width * h[i];
         const double substrate_nome = coplanar_decay(coplanar_min(substrate_minus_log_nome, 300.0));
         /* substrate: the smaller of the two nomes */
@@ -977,8 +1047,10 @@ COPLANAR_INLINE void cpw_suspended_gradient_loops(size_t n, const double *COPLAN
         const double decay_3 = coplanar_decay(substrate_held);
         const double substrate_above = product_48 * decay_3;
         const double substrate_excess = substrate_shrink - substrate_held;
+        const double substrate_x = coplanar_series_variable(substrate_above, substrate_below);
+        const double substrate_side = substrate_above - substrate_below;
         /* substrate: the ratio of elliptic integrals */
-        const double ratio_substrate = coplanar_k_ratio(substrate_above, substrate_below, substrate_excess);
+        const double ratio_substrate = coplanar_k_ratio(substrate_x, substrate_excess, substrate_side);
         /* Capacitances, in units of eps0 */
         const double air_capacitance = 2.0 * ratio_lower + 2.0 * ratio_upper;
         const double filling_factor = 2.0 * ratio_substrate / air_capacitance;
@@ -986,10 +1058,13 @@ COPLANAR_INLINE void cpw_suspended_gradient_loops(size_t n, const double *COPLAN
         const double permittivity = 1.0 + difference_12 * filling_factor;
         const double impedance = 376.7303134120299 / (air_capacitance * sqrt(permittivity));
         /* lower: derivatives of ratio_lower */
-        const coplanar_slopes ratio_lower_slopes = coplanar_k_ratio_slopes(lower_above, lower_below, lower_excess);
-        const double d_lower_d_above = ratio_lower_slopes.of[0];
-        const double d_lower_d_below = ratio_lower_slopes.of[1];
-        const double d_lower_d_excess = ratio_lower_slopes.of[2];
+        const coplanar_slopes ratio_lower_slopes = coplanar_k_ratio_slopes(lower_x, lower_excess, lower_side);
+        const double d_lower_d_x = ratio_lower_slopes.of[0];
+        const double d_lower_d_excess = ratio_lower_slopes.of[1];
+        const double d_lower_d_side = ratio_lower_slopes.of[2];
+        const coplanar_slopes lower_x_slopes = coplanar_series_variable_slopes(lower_above, lower_below);
+        const double d_lower_d_above = d_lower_d_side + d_lower_d_x * lower_x_slopes.of[0];
+        const double d_lower_d_below = -d_lower_d_side + d_lower_d_x * lower_x_slopes.of[1];
         const double product_51 = d_lower_d_below * decay_2;
         const double d_lower_d_held = -d_lower_d_excess - d_lower_d_below * product_37 * decay_2;
         const double d_lower_d_grow = d_lower_d_excess + (lower_grow < 300.0 ? d_lower_d_held : 0.0);
@@ -1150,11 +1225,14 @@ COPLANAR_INLINE void cpw_suspended_gradient_loops(size_t n, const double *COPLAN
         const double d_lower_d_s = (is_less_2 ? product_66 : 0.0) + sum_35 + d_lower_d_u_s * lower_rate + choice_11
             + choice_19 + -2.0 * d_lower_d_width_margin + 2.0 * choice_24;
         /* substrate: derivatives of ratio_substrate */
-        const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_above, substrate_below,
-            substrate_excess);
-        const double d_substrate_d_above = ratio_substrate_slopes.of[0];
-        const double d_substrate_d_below = ratio_substrate_slopes.of[1];
-        const double d_substrate_d_excess = ratio_substrate_slopes.of[2];
+        const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_x, substrate_excess,
+            substrate_side);
+        const double d_substrate_d_x = ratio_substrate_slopes.of[0];
+        const double d_substrate_d_excess = ratio_substrate_slopes.of[1];
+        const double d_substrate_d_side = ratio_substrate_slopes.of[2];
+        const coplanar_slopes substrate_x_slopes = coplanar_series_variable_slopes(substrate_above, substrate_below);
+        const double d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[0];
+        const double d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[1];
         const double product_81 = d_substrate_d_above * decay_3;
         const double d_substrate_d_held = -d_substrate_d_excess - d_substrate_d_above * product_48 * decay_3;
         const double d_substrate_d_shrink = d_substrate_d_excess + (substrate_shrink < 300.0 ? d_substrate_d_held
@@ -1349,10 +1427,13 @@ COPLANAR_INLINE void cpw_suspended_gradient_loops(size_t n, const double *COPLAN
         const double d_substrate_d_s = sum_36 + d_substrate_d_u_s * substrate_rate + (is_less_2 ? product_118 : 0.0)
             + sum_37 + choice_42 + -2.0 * d_substrate_d_lower_width_margin + 2.0 * choice_44;
         /* upper: derivatives of ratio_upper */
-        const coplanar_slopes ratio_upper_slopes = coplanar_k_ratio_slopes(upper_above, upper_below, upper_excess);
-        const double d_upper_d_above = ratio_upper_slopes.of[0];
-        const double d_upper_d_below = ratio_upper_slopes.of[1];
-        const double d_upper_d_excess = ratio_upper_slopes.of[2];
+        const coplanar_slopes ratio_upper_slopes = coplanar_k_ratio_slopes(upper_x, upper_excess, upper_side);
+        const double d_upper_d_x = ratio_upper_slopes.of[0];
+        const double d_upper_d_excess = ratio_upper_slopes.of[1];
+        const double d_upper_d_side = ratio_upper_slopes.of[2];
+        const coplanar_slopes upper_x_slopes = coplanar_series_variable_slopes(upper_above, upper_below);
+        const double d_upper_d_above = d_upper_d_side + d_upper_d_x * upper_x_slopes.of[0];
+        const double d_upper_d_below = -d_upper_d_side + d_upper_d_x * upper_x_slopes.of[1];
         const double product_121 = d_upper_d_below * decay_1;
         const double d_upper_d_held = -d_upper_d_excess - d_upper_d_below * product_18 * decay_1;
         const double d_upper_d_grow = d_upper_d_excess + (upper_grow < 300.0 ? d_upper_d_held : 0.0);

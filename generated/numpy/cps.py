@@ -65,16 +65,22 @@ def _cps_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = False) -> tupl
     length_s_w = s + w
     air_above = 4.0 * length_s_w * w
     air_below = s * s
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     substrate_u_half_s = substrate_rate * (0.5 * s)
     substrate_held_half_s = np.minimum(substrate_u_half_s, 300.0)
     substrate_decay_half_s = np.exp(-substrate_held_half_s)
     substrate_rise_half_s = -np.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = np.minimum(substrate_u_w, 300.0)
     substrate_decay_w = np.exp(-substrate_held_w)
@@ -91,9 +97,11 @@ def _cps_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = False) -> tupl
     )
     substrate_above = 4.0 * substrate_rise_s_w * substrate_rise_w * substrate_decay_half_s
     substrate_excess = substrate_u_half_s - substrate_held_half_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     filling_factor = 0.5 * ratio_substrate / ratio_air
@@ -124,12 +132,16 @@ def _cps_thick_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms: bool = 
     # air: the cross-ratio
     air_below = s * s
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     substrate_u_half_s = substrate_rate * (0.5 * s)
     substrate_held_half_s = np.minimum(substrate_u_half_s, 300.0)
     substrate_decay_half_s = np.exp(-substrate_held_half_s)
     substrate_rise_half_s = -np.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = np.minimum(substrate_u_w, 300.0)
     substrate_decay_w = np.exp(-substrate_held_w)
@@ -146,9 +158,11 @@ def _cps_thick_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms: bool = 
     )
     substrate_above = 4.0 * substrate_rise_s_w * substrate_rise_w * substrate_decay_half_s
     substrate_excess = substrate_u_half_s - substrate_held_half_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # The flat line that stands for the thick one: every edge moves outwards
     product_1 = 0.3183098861837907 * nonzero_t * np.log1p(67.0 / (nonzero_t * (1.0 / w + 1.0 / s)))
@@ -159,9 +173,11 @@ def _cps_thick_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms: bool = 
     length_s_w = shifted_s + shifted_w
     thick_open_above = 4.0 * length_s_w * shifted_w
     thick_open_below = shifted_s * shifted_s
+    thick_open_x = _series_variable(thick_open_above, thick_open_below)
+    thick_open_side = thick_open_above - thick_open_below
 
     # thick_open: the ratio of elliptic integrals
-    ratio_thick_open = _k_ratio(thick_open_above, thick_open_below, 0.0)
+    ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
     air_capacitance = ratio_thick_open + 0.19 * (nonzero_t * nonzero_t) / air_below
@@ -171,7 +187,7 @@ def _cps_thick_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms: bool = 
     if not alarms:
         return valid, impedance, permittivity
 
-    # Where the result deserves a warning
+    # The range of the correction for thickness
     difference_1 = nonzero_t - 1.000000000001 * np.minimum(s, 0.2 * w)
     return valid, impedance, permittivity, difference_1
 
@@ -198,16 +214,22 @@ def _cps_duality_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = False)
     length_s_w = s + w
     air_above = 4.0 * length_s_w * w
     air_below = s * s
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     substrate_u_half_s = substrate_rate * (0.5 * s)
     substrate_held_half_s = np.minimum(substrate_u_half_s, 300.0)
     substrate_decay_half_s = np.exp(-substrate_held_half_s)
     substrate_rise_half_s = -np.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = np.minimum(substrate_u_w, 300.0)
     substrate_decay_w = np.exp(-substrate_held_w)
@@ -220,12 +242,18 @@ def _cps_duality_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = False)
     substrate_below = substrate_rise_s_w * substrate_rise_w
     substrate_above = substrate_rise_half_s * substrate_rise_half_s * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
+
+    # dual_air: the cross-ratio
+    dual_air_x = _series_variable(air_below, air_above)
+    dual_air_side = air_below - air_above
 
     # dual_air: the ratio of elliptic integrals
-    ratio_dual_air = _k_ratio(air_below, air_above, 0.0)
+    ratio_dual_air = _k_ratio(dual_air_x, 0.0, dual_air_side)
 
     # Capacitances, in units of eps0
     filling_factor = 0.5 * ratio_substrate / ratio_dual_air
@@ -257,16 +285,22 @@ def _cps_duality_thick_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms:
     length_s_w = s + w
     air_above = 4.0 * length_s_w * w
     air_below = s * s
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     substrate_u_half_s = substrate_rate * (0.5 * s)
     substrate_held_half_s = np.minimum(substrate_u_half_s, 300.0)
     substrate_decay_half_s = np.exp(-substrate_held_half_s)
     substrate_rise_half_s = -np.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = np.minimum(substrate_u_w, 300.0)
     substrate_decay_w = np.exp(-substrate_held_w)
@@ -279,12 +313,18 @@ def _cps_duality_thick_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms:
     substrate_below = substrate_rise_s_w * substrate_rise_w
     substrate_above = substrate_rise_half_s * substrate_rise_half_s * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
+
+    # dual_air: the cross-ratio
+    dual_air_x = _series_variable(air_below, air_above)
+    dual_air_side = air_below - air_above
 
     # dual_air: the ratio of elliptic integrals
-    ratio_dual_air = _k_ratio(air_below, air_above, 0.0)
+    ratio_dual_air = _k_ratio(dual_air_x, 0.0, dual_air_side)
 
     # The flat line that stands for the thick one: every edge moves outwards
     product_1 = 0.3183098861837907 * nonzero_t * np.log1p(67.0 / (nonzero_t * (1.0 / w + 1.0 / s)))
@@ -295,9 +335,11 @@ def _cps_duality_thick_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms:
     length_s_w_2 = shifted_s + shifted_w
     thick_open_above = 4.0 * length_s_w_2 * shifted_w
     thick_open_below = shifted_s * shifted_s
+    thick_open_x = _series_variable(thick_open_above, thick_open_below)
+    thick_open_side = thick_open_above - thick_open_below
 
     # thick_open: the ratio of elliptic integrals
-    ratio_thick_open = _k_ratio(thick_open_above, thick_open_below, 0.0)
+    ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
     air_capacitance = ratio_thick_open + 0.19 * (nonzero_t * nonzero_t) / air_below
@@ -307,7 +349,7 @@ def _cps_duality_thick_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms:
     if not alarms:
         return valid, impedance, permittivity
 
-    # Where the result deserves a warning
+    # The range of the correction for thickness
     difference_1 = nonzero_t - 1.000000000001 * np.minimum(s, 0.2 * w)
     return valid, impedance, permittivity, difference_1
 
@@ -334,16 +376,22 @@ def _cps_sinh_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = False) ->
     length_s_w = s + w
     air_above = 4.0 * length_s_w * w
     air_below = s * s
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     substrate_u_half_s = substrate_rate * (0.5 * s)
     substrate_held_half_s = np.minimum(substrate_u_half_s, 300.0)
     substrate_decay_half_s = np.exp(-substrate_held_half_s)
     substrate_rise_half_s = -np.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = np.minimum(substrate_u_w, 300.0)
     substrate_decay_w = np.exp(-substrate_held_w)
@@ -356,9 +404,11 @@ def _cps_sinh_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = False) ->
     substrate_above = substrate_rise_s_w * substrate_rise_w
     substrate_below = substrate_rise_half_s * substrate_rise_half_s * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     filling_factor = 0.5 * ratio_substrate / ratio_air
@@ -389,12 +439,16 @@ def _cps_sinh_thick_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms: bo
     # air: the cross-ratio
     air_below = s * s
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     substrate_u_half_s = substrate_rate * (0.5 * s)
     substrate_held_half_s = np.minimum(substrate_u_half_s, 300.0)
     substrate_decay_half_s = np.exp(-substrate_held_half_s)
     substrate_rise_half_s = -np.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = np.minimum(substrate_u_w, 300.0)
     substrate_decay_w = np.exp(-substrate_held_w)
@@ -407,9 +461,11 @@ def _cps_sinh_thick_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms: bo
     substrate_above = substrate_rise_s_w * substrate_rise_w
     substrate_below = substrate_rise_half_s * substrate_rise_half_s * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # The flat line that stands for the thick one: every edge moves outwards
     product_1 = 0.3183098861837907 * nonzero_t * np.log1p(67.0 / (nonzero_t * (1.0 / w + 1.0 / s)))
@@ -420,9 +476,11 @@ def _cps_sinh_thick_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms: bo
     length_s_w = shifted_s + shifted_w
     thick_open_above = 4.0 * length_s_w * shifted_w
     thick_open_below = shifted_s * shifted_s
+    thick_open_x = _series_variable(thick_open_above, thick_open_below)
+    thick_open_side = thick_open_above - thick_open_below
 
     # thick_open: the ratio of elliptic integrals
-    ratio_thick_open = _k_ratio(thick_open_above, thick_open_below, 0.0)
+    ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
     air_capacitance = ratio_thick_open + 0.19 * (nonzero_t * nonzero_t) / air_below
@@ -432,7 +490,7 @@ def _cps_sinh_thick_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms: bo
     if not alarms:
         return valid, impedance, permittivity
 
-    # Where the result deserves a warning
+    # The range of the correction for thickness
     difference_1 = nonzero_t - 1.000000000001 * np.minimum(s, 0.2 * w)
     return valid, impedance, permittivity, difference_1
 
@@ -456,16 +514,22 @@ def _cps_slab_block(w: Any, s: Any, h: Any, alarms: bool = False) -> tuple[Any, 
     length_s_w = s + w
     air_above = 4.0 * length_s_w * w
     air_below = s * s
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     substrate_u_half_s = substrate_rate * (0.5 * s)
     substrate_held_half_s = np.minimum(substrate_u_half_s, 300.0)
     substrate_decay_half_s = np.exp(-substrate_held_half_s)
     substrate_rise_half_s = -np.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = np.minimum(substrate_u_w, 300.0)
     substrate_decay_w = np.exp(-substrate_held_w)
@@ -482,9 +546,11 @@ def _cps_slab_block(w: Any, s: Any, h: Any, alarms: bool = False) -> tuple[Any, 
     )
     substrate_above = 4.0 * substrate_rise_s_w * substrate_rise_w * substrate_decay_half_s
     substrate_excess = substrate_u_half_s - substrate_held_half_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     filling_factor = 0.5 * ratio_substrate / ratio_air
@@ -517,12 +583,16 @@ def _cps_slab_thick_block(w: Any, s: Any, h: Any, t: Any, alarms: bool = False) 
     # air: the cross-ratio
     air_below = s * s
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     substrate_u_half_s = substrate_rate * (0.5 * s)
     substrate_held_half_s = np.minimum(substrate_u_half_s, 300.0)
     substrate_decay_half_s = np.exp(-substrate_held_half_s)
     substrate_rise_half_s = -np.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = np.minimum(substrate_u_w, 300.0)
     substrate_decay_w = np.exp(-substrate_held_w)
@@ -539,9 +609,11 @@ def _cps_slab_thick_block(w: Any, s: Any, h: Any, t: Any, alarms: bool = False) 
     )
     substrate_above = 4.0 * substrate_rise_s_w * substrate_rise_w * substrate_decay_half_s
     substrate_excess = substrate_u_half_s - substrate_held_half_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # The flat line that stands for the thick one: every edge moves outwards
     product_1 = 0.3183098861837907 * nonzero_t * np.log1p(67.0 / (nonzero_t * (1.0 / w + 1.0 / s)))
@@ -552,9 +624,11 @@ def _cps_slab_thick_block(w: Any, s: Any, h: Any, t: Any, alarms: bool = False) 
     length_s_w = shifted_s + shifted_w
     thick_open_above = 4.0 * length_s_w * shifted_w
     thick_open_below = shifted_s * shifted_s
+    thick_open_x = _series_variable(thick_open_above, thick_open_below)
+    thick_open_side = thick_open_above - thick_open_below
 
     # thick_open: the ratio of elliptic integrals
-    ratio_thick_open = _k_ratio(thick_open_above, thick_open_below, 0.0)
+    ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
     air_capacitance = ratio_thick_open + 0.19 * (nonzero_t * nonzero_t) / air_below
@@ -563,7 +637,7 @@ def _cps_slab_thick_block(w: Any, s: Any, h: Any, t: Any, alarms: bool = False) 
     if not alarms:
         return valid, quotient_1, filling_factor
 
-    # Where the result deserves a warning
+    # The range of the correction for thickness
     difference_1 = nonzero_t - 1.000000000001 * np.minimum(s, 0.2 * w)
     return valid, quotient_1, filling_factor, difference_1
 
@@ -593,16 +667,22 @@ def _cps_duality_slab_block(w: Any, s: Any, h: Any, alarms: bool = False) -> tup
     length_s_w = s + w
     air_above = 4.0 * length_s_w * w
     air_below = s * s
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     substrate_u_half_s = substrate_rate * (0.5 * s)
     substrate_held_half_s = np.minimum(substrate_u_half_s, 300.0)
     substrate_decay_half_s = np.exp(-substrate_held_half_s)
     substrate_rise_half_s = -np.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = np.minimum(substrate_u_w, 300.0)
     substrate_decay_w = np.exp(-substrate_held_w)
@@ -615,12 +695,18 @@ def _cps_duality_slab_block(w: Any, s: Any, h: Any, alarms: bool = False) -> tup
     substrate_below = substrate_rise_s_w * substrate_rise_w
     substrate_above = substrate_rise_half_s * substrate_rise_half_s * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
+
+    # dual_air: the cross-ratio
+    dual_air_x = _series_variable(air_below, air_above)
+    dual_air_side = air_below - air_above
 
     # dual_air: the ratio of elliptic integrals
-    ratio_dual_air = _k_ratio(air_below, air_above, 0.0)
+    ratio_dual_air = _k_ratio(dual_air_x, 0.0, dual_air_side)
 
     # Capacitances, in units of eps0
     filling_factor = 0.5 * ratio_substrate / ratio_dual_air
@@ -654,16 +740,22 @@ def _cps_duality_slab_thick_block(w: Any, s: Any, h: Any, t: Any, alarms: bool =
     length_s_w = s + w
     air_above = 4.0 * length_s_w * w
     air_below = s * s
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     substrate_u_half_s = substrate_rate * (0.5 * s)
     substrate_held_half_s = np.minimum(substrate_u_half_s, 300.0)
     substrate_decay_half_s = np.exp(-substrate_held_half_s)
     substrate_rise_half_s = -np.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = np.minimum(substrate_u_w, 300.0)
     substrate_decay_w = np.exp(-substrate_held_w)
@@ -676,12 +768,18 @@ def _cps_duality_slab_thick_block(w: Any, s: Any, h: Any, t: Any, alarms: bool =
     substrate_below = substrate_rise_s_w * substrate_rise_w
     substrate_above = substrate_rise_half_s * substrate_rise_half_s * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
+
+    # dual_air: the cross-ratio
+    dual_air_x = _series_variable(air_below, air_above)
+    dual_air_side = air_below - air_above
 
     # dual_air: the ratio of elliptic integrals
-    ratio_dual_air = _k_ratio(air_below, air_above, 0.0)
+    ratio_dual_air = _k_ratio(dual_air_x, 0.0, dual_air_side)
 
     # The flat line that stands for the thick one: every edge moves outwards
     product_1 = 0.3183098861837907 * nonzero_t * np.log1p(67.0 / (nonzero_t * (1.0 / w + 1.0 / s)))
@@ -692,9 +790,11 @@ def _cps_duality_slab_thick_block(w: Any, s: Any, h: Any, t: Any, alarms: bool =
     length_s_w_2 = shifted_s + shifted_w
     thick_open_above = 4.0 * length_s_w_2 * shifted_w
     thick_open_below = shifted_s * shifted_s
+    thick_open_x = _series_variable(thick_open_above, thick_open_below)
+    thick_open_side = thick_open_above - thick_open_below
 
     # thick_open: the ratio of elliptic integrals
-    ratio_thick_open = _k_ratio(thick_open_above, thick_open_below, 0.0)
+    ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
     air_capacitance = ratio_thick_open + 0.19 * (nonzero_t * nonzero_t) / air_below
@@ -703,7 +803,7 @@ def _cps_duality_slab_thick_block(w: Any, s: Any, h: Any, t: Any, alarms: bool =
     if not alarms:
         return valid, quotient_1, filling_factor
 
-    # Where the result deserves a warning
+    # The range of the correction for thickness
     difference_1 = nonzero_t - 1.000000000001 * np.minimum(s, 0.2 * w)
     return valid, quotient_1, filling_factor, difference_1
 
@@ -733,16 +833,22 @@ def _cps_sinh_slab_block(w: Any, s: Any, h: Any, alarms: bool = False) -> tuple[
     length_s_w = s + w
     air_above = 4.0 * length_s_w * w
     air_below = s * s
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     substrate_u_half_s = substrate_rate * (0.5 * s)
     substrate_held_half_s = np.minimum(substrate_u_half_s, 300.0)
     substrate_decay_half_s = np.exp(-substrate_held_half_s)
     substrate_rise_half_s = -np.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = np.minimum(substrate_u_w, 300.0)
     substrate_decay_w = np.exp(-substrate_held_w)
@@ -755,9 +861,11 @@ def _cps_sinh_slab_block(w: Any, s: Any, h: Any, alarms: bool = False) -> tuple[
     substrate_above = substrate_rise_s_w * substrate_rise_w
     substrate_below = substrate_rise_half_s * substrate_rise_half_s * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     filling_factor = 0.5 * ratio_substrate / ratio_air
@@ -790,12 +898,16 @@ def _cps_sinh_slab_thick_block(w: Any, s: Any, h: Any, t: Any, alarms: bool = Fa
     # air: the cross-ratio
     air_below = s * s
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     substrate_u_half_s = substrate_rate * (0.5 * s)
     substrate_held_half_s = np.minimum(substrate_u_half_s, 300.0)
     substrate_decay_half_s = np.exp(-substrate_held_half_s)
     substrate_rise_half_s = -np.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = np.minimum(substrate_u_w, 300.0)
     substrate_decay_w = np.exp(-substrate_held_w)
@@ -808,9 +920,11 @@ def _cps_sinh_slab_thick_block(w: Any, s: Any, h: Any, t: Any, alarms: bool = Fa
     substrate_above = substrate_rise_s_w * substrate_rise_w
     substrate_below = substrate_rise_half_s * substrate_rise_half_s * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # The flat line that stands for the thick one: every edge moves outwards
     product_1 = 0.3183098861837907 * nonzero_t * np.log1p(67.0 / (nonzero_t * (1.0 / w + 1.0 / s)))
@@ -821,9 +935,11 @@ def _cps_sinh_slab_thick_block(w: Any, s: Any, h: Any, t: Any, alarms: bool = Fa
     length_s_w = shifted_s + shifted_w
     thick_open_above = 4.0 * length_s_w * shifted_w
     thick_open_below = shifted_s * shifted_s
+    thick_open_x = _series_variable(thick_open_above, thick_open_below)
+    thick_open_side = thick_open_above - thick_open_below
 
     # thick_open: the ratio of elliptic integrals
-    ratio_thick_open = _k_ratio(thick_open_above, thick_open_below, 0.0)
+    ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
     air_capacitance = ratio_thick_open + 0.19 * (nonzero_t * nonzero_t) / air_below
@@ -832,7 +948,7 @@ def _cps_sinh_slab_thick_block(w: Any, s: Any, h: Any, t: Any, alarms: bool = Fa
     if not alarms:
         return valid, quotient_1, filling_factor
 
-    # Where the result deserves a warning
+    # The range of the correction for thickness
     difference_1 = nonzero_t - 1.000000000001 * np.minimum(s, 0.2 * w)
     return valid, quotient_1, filling_factor, difference_1
 
@@ -867,17 +983,23 @@ def _cps_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = False
     product_2 = 4.0 * length_s_w
     air_above = product_2 * w
     air_below = s * s
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     product_3 = 0.5 * s
     substrate_u_half_s = substrate_rate * product_3
     substrate_held_half_s = np.minimum(substrate_u_half_s, 300.0)
     substrate_decay_half_s = np.exp(-substrate_held_half_s)
     substrate_rise_half_s = -np.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = np.minimum(substrate_u_w, 300.0)
     substrate_decay_w = np.exp(-substrate_held_w)
@@ -896,9 +1018,11 @@ def _cps_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = False
     substrate_below = product_6 * product_7
     substrate_above = product_5 * substrate_decay_half_s
     substrate_excess = substrate_u_half_s - substrate_held_half_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     filling_factor = 0.5 * ratio_substrate / ratio_air
@@ -907,19 +1031,25 @@ def _cps_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = False
     impedance = 376.7303134120299 / (ratio_air * np.sqrt(permittivity))
 
     # air: derivatives of ratio_air
-    ratio_air_slopes = _k_ratio_slopes(air_above, air_below, 0.0)
-    d_air_d_above = ratio_air_slopes[0]
-    d_air_d_below = ratio_air_slopes[1]
+    ratio_air_slopes = _k_ratio_slopes(air_x, 0.0, air_side)
+    d_air_d_x = ratio_air_slopes[0]
+    d_air_d_side = ratio_air_slopes[2]
+    air_x_slopes = _series_variable_slopes(air_above, air_below)
+    d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes[0]
+    d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes[1]
     product_8 = d_air_d_below * s
     d_air_d_length_s_w = 4.0 * (d_air_d_above * w)
     d_air_d_s = product_8 + product_8 + d_air_d_length_s_w
     d_air_d_w = d_air_d_above * product_2 + d_air_d_length_s_w
 
     # substrate: derivatives of ratio_substrate
-    ratio_substrate_slopes = _k_ratio_slopes(substrate_above, substrate_below, substrate_excess)
-    d_substrate_d_above = ratio_substrate_slopes[0]
-    d_substrate_d_below = ratio_substrate_slopes[1]
-    d_substrate_d_excess = ratio_substrate_slopes[2]
+    ratio_substrate_slopes = _k_ratio_slopes(substrate_x, substrate_excess, substrate_side)
+    d_substrate_d_x = ratio_substrate_slopes[0]
+    d_substrate_d_excess = ratio_substrate_slopes[1]
+    d_substrate_d_side = ratio_substrate_slopes[2]
+    substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
+    d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
+    d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
     product_9 = d_substrate_d_above * substrate_decay_half_s
     product_10 = d_substrate_d_below * product_6 * substrate_rise_half_s
     d_substrate_d_rise_half_s = product_10 + product_10
@@ -992,13 +1122,17 @@ def _cps_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms
     # air: the cross-ratio
     air_below = s * s
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     product_2 = 0.5 * s
     substrate_u_half_s = substrate_rate * product_2
     substrate_held_half_s = np.minimum(substrate_u_half_s, 300.0)
     substrate_decay_half_s = np.exp(-substrate_held_half_s)
     substrate_rise_half_s = -np.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = np.minimum(substrate_u_w, 300.0)
     substrate_decay_w = np.exp(-substrate_held_w)
@@ -1017,9 +1151,11 @@ def _cps_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms
     substrate_below = product_5 * product_6
     substrate_above = product_4 * substrate_decay_half_s
     substrate_excess = substrate_u_half_s - substrate_held_half_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # The flat line that stands for the thick one: every edge moves outwards
     quotient_1 = 1.0 / w
@@ -1041,9 +1177,11 @@ def _cps_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms
     product_10 = 4.0 * length_s_w
     thick_open_above = product_10 * shifted_w
     thick_open_below = shifted_s * shifted_s
+    thick_open_x = _series_variable(thick_open_above, thick_open_below)
+    thick_open_side = thick_open_above - thick_open_below
 
     # thick_open: the ratio of elliptic integrals
-    ratio_thick_open = _k_ratio(thick_open_above, thick_open_below, 0.0)
+    ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
     product_11 = nonzero_t * nonzero_t
@@ -1054,10 +1192,13 @@ def _cps_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms
     impedance = 376.7303134120299 / (air_capacitance * np.sqrt(permittivity))
 
     # substrate: derivatives of ratio_substrate
-    ratio_substrate_slopes = _k_ratio_slopes(substrate_above, substrate_below, substrate_excess)
-    d_substrate_d_above = ratio_substrate_slopes[0]
-    d_substrate_d_below = ratio_substrate_slopes[1]
-    d_substrate_d_excess = ratio_substrate_slopes[2]
+    ratio_substrate_slopes = _k_ratio_slopes(substrate_x, substrate_excess, substrate_side)
+    d_substrate_d_x = ratio_substrate_slopes[0]
+    d_substrate_d_excess = ratio_substrate_slopes[1]
+    d_substrate_d_side = ratio_substrate_slopes[2]
+    substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
+    d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
+    d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
     product_12 = d_substrate_d_above * substrate_decay_half_s
     product_13 = d_substrate_d_below * product_5 * substrate_rise_half_s
     d_substrate_d_rise_half_s = product_13 + product_13
@@ -1086,9 +1227,12 @@ def _cps_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms
     d_substrate_d_h = np.where(h < product_1, d_substrate_d_finite_h, 0.0)
 
     # thick_open: derivatives of ratio_thick_open
-    ratio_thick_open_slopes = _k_ratio_slopes(thick_open_above, thick_open_below, 0.0)
-    d_thick_open_d_above = ratio_thick_open_slopes[0]
-    d_thick_open_d_below = ratio_thick_open_slopes[1]
+    ratio_thick_open_slopes = _k_ratio_slopes(thick_open_x, 0.0, thick_open_side)
+    d_thick_open_d_x = ratio_thick_open_slopes[0]
+    d_thick_open_d_side = ratio_thick_open_slopes[2]
+    thick_open_x_slopes = _series_variable_slopes(thick_open_above, thick_open_below)
+    d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[0]
+    d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[1]
     product_16 = d_thick_open_d_below * shifted_s
     d_thick_open_d_length_s_w = 4.0 * (d_thick_open_d_above * shifted_w)
     d_thick_open_d_shifted_s = product_16 + product_16 + d_thick_open_d_length_s_w
@@ -1166,17 +1310,23 @@ def _cps_duality_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool
     product_2 = 4.0 * length_s_w
     air_above = product_2 * w
     air_below = s * s
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     product_3 = 0.5 * s
     substrate_u_half_s = substrate_rate * product_3
     substrate_held_half_s = np.minimum(substrate_u_half_s, 300.0)
     substrate_decay_half_s = np.exp(-substrate_held_half_s)
     substrate_rise_half_s = -np.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = np.minimum(substrate_u_w, 300.0)
     substrate_decay_w = np.exp(-substrate_held_w)
@@ -1190,12 +1340,18 @@ def _cps_duality_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool
     substrate_below = substrate_rise_s_w * substrate_rise_w
     substrate_above = product_4 * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
+
+    # dual_air: the cross-ratio
+    dual_air_x = _series_variable(air_below, air_above)
+    dual_air_side = air_below - air_above
 
     # dual_air: the ratio of elliptic integrals
-    ratio_dual_air = _k_ratio(air_below, air_above, 0.0)
+    ratio_dual_air = _k_ratio(dual_air_x, 0.0, dual_air_side)
 
     # Capacitances, in units of eps0
     filling_factor = 0.5 * ratio_substrate / ratio_dual_air
@@ -1204,28 +1360,37 @@ def _cps_duality_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool
     impedance = 376.7303134120299 / (ratio_air * np.sqrt(permittivity))
 
     # air: derivatives of ratio_air
-    ratio_air_slopes = _k_ratio_slopes(air_above, air_below, 0.0)
-    d_air_d_above = ratio_air_slopes[0]
-    d_air_d_below = ratio_air_slopes[1]
+    ratio_air_slopes = _k_ratio_slopes(air_x, 0.0, air_side)
+    d_air_d_x = ratio_air_slopes[0]
+    d_air_d_side = ratio_air_slopes[2]
+    air_x_slopes = _series_variable_slopes(air_above, air_below)
+    d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes[0]
+    d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes[1]
     product_5 = d_air_d_below * s
     d_air_d_length_s_w = 4.0 * (d_air_d_above * w)
     d_air_d_s = product_5 + product_5 + d_air_d_length_s_w
     d_air_d_w = d_air_d_above * product_2 + d_air_d_length_s_w
 
     # dual_air: derivatives of ratio_dual_air
-    ratio_dual_air_slopes = _k_ratio_slopes(air_below, air_above, 0.0)
-    d_dual_air_d_air_below = ratio_dual_air_slopes[0]
-    d_dual_air_d_air_above = ratio_dual_air_slopes[1]
+    ratio_dual_air_slopes = _k_ratio_slopes(dual_air_x, 0.0, dual_air_side)
+    d_dual_air_d_x = ratio_dual_air_slopes[0]
+    d_dual_air_d_side = ratio_dual_air_slopes[2]
+    dual_air_x_slopes = _series_variable_slopes(air_below, air_above)
+    d_dual_air_d_air_below = d_dual_air_d_side + d_dual_air_d_x * dual_air_x_slopes[0]
+    d_dual_air_d_air_above = -d_dual_air_d_side + d_dual_air_d_x * dual_air_x_slopes[1]
     product_6 = d_dual_air_d_air_below * s
     d_dual_air_d_length_s_w = 4.0 * (d_dual_air_d_air_above * w)
     d_dual_air_d_s = product_6 + product_6 + d_dual_air_d_length_s_w
     d_dual_air_d_w = d_dual_air_d_air_above * product_2 + d_dual_air_d_length_s_w
 
     # substrate: derivatives of ratio_substrate
-    ratio_substrate_slopes = _k_ratio_slopes(substrate_above, substrate_below, substrate_excess)
-    d_substrate_d_above = ratio_substrate_slopes[0]
-    d_substrate_d_below = ratio_substrate_slopes[1]
-    d_substrate_d_excess = ratio_substrate_slopes[2]
+    ratio_substrate_slopes = _k_ratio_slopes(substrate_x, substrate_excess, substrate_side)
+    d_substrate_d_x = ratio_substrate_slopes[0]
+    d_substrate_d_excess = ratio_substrate_slopes[1]
+    d_substrate_d_side = ratio_substrate_slopes[2]
+    substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
+    d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
+    d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
     d_substrate_d_rise_s_w = d_substrate_d_below * substrate_rise_w
     d_substrate_d_rise_w = d_substrate_d_below * substrate_rise_s_w
     product_7 = d_substrate_d_above * substrate_decay_w * substrate_rise_half_s
@@ -1296,17 +1461,23 @@ def _cps_duality_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any
     product_2 = 4.0 * length_s_w
     air_above = product_2 * w
     air_below = s * s
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     product_3 = 0.5 * s
     substrate_u_half_s = substrate_rate * product_3
     substrate_held_half_s = np.minimum(substrate_u_half_s, 300.0)
     substrate_decay_half_s = np.exp(-substrate_held_half_s)
     substrate_rise_half_s = -np.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = np.minimum(substrate_u_w, 300.0)
     substrate_decay_w = np.exp(-substrate_held_w)
@@ -1320,12 +1491,18 @@ def _cps_duality_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any
     substrate_below = substrate_rise_s_w * substrate_rise_w
     substrate_above = product_4 * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
+
+    # dual_air: the cross-ratio
+    dual_air_x = _series_variable(air_below, air_above)
+    dual_air_side = air_below - air_above
 
     # dual_air: the ratio of elliptic integrals
-    ratio_dual_air = _k_ratio(air_below, air_above, 0.0)
+    ratio_dual_air = _k_ratio(dual_air_x, 0.0, dual_air_side)
 
     # The flat line that stands for the thick one: every edge moves outwards
     quotient_1 = 1.0 / w
@@ -1347,9 +1524,11 @@ def _cps_duality_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any
     product_8 = 4.0 * length_s_w_2
     thick_open_above = product_8 * shifted_w
     thick_open_below = shifted_s * shifted_s
+    thick_open_x = _series_variable(thick_open_above, thick_open_below)
+    thick_open_side = thick_open_above - thick_open_below
 
     # thick_open: the ratio of elliptic integrals
-    ratio_thick_open = _k_ratio(thick_open_above, thick_open_below, 0.0)
+    ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
     product_9 = nonzero_t * nonzero_t
@@ -1360,28 +1539,37 @@ def _cps_duality_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any
     impedance = 376.7303134120299 / (air_capacitance * np.sqrt(permittivity))
 
     # air: derivatives of ratio_air
-    ratio_air_slopes = _k_ratio_slopes(air_above, air_below, 0.0)
-    d_air_d_above = ratio_air_slopes[0]
-    d_air_d_below = ratio_air_slopes[1]
+    ratio_air_slopes = _k_ratio_slopes(air_x, 0.0, air_side)
+    d_air_d_x = ratio_air_slopes[0]
+    d_air_d_side = ratio_air_slopes[2]
+    air_x_slopes = _series_variable_slopes(air_above, air_below)
+    d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes[0]
+    d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes[1]
     product_10 = d_air_d_below * s
     d_air_d_length_s_w = 4.0 * (d_air_d_above * w)
     d_air_d_s = product_10 + product_10 + d_air_d_length_s_w
     d_air_d_w = d_air_d_above * product_2 + d_air_d_length_s_w
 
     # dual_air: derivatives of ratio_dual_air
-    ratio_dual_air_slopes = _k_ratio_slopes(air_below, air_above, 0.0)
-    d_dual_air_d_air_below = ratio_dual_air_slopes[0]
-    d_dual_air_d_air_above = ratio_dual_air_slopes[1]
+    ratio_dual_air_slopes = _k_ratio_slopes(dual_air_x, 0.0, dual_air_side)
+    d_dual_air_d_x = ratio_dual_air_slopes[0]
+    d_dual_air_d_side = ratio_dual_air_slopes[2]
+    dual_air_x_slopes = _series_variable_slopes(air_below, air_above)
+    d_dual_air_d_air_below = d_dual_air_d_side + d_dual_air_d_x * dual_air_x_slopes[0]
+    d_dual_air_d_air_above = -d_dual_air_d_side + d_dual_air_d_x * dual_air_x_slopes[1]
     product_11 = d_dual_air_d_air_below * s
     d_dual_air_d_length_s_w = 4.0 * (d_dual_air_d_air_above * w)
     d_dual_air_d_s = product_11 + product_11 + d_dual_air_d_length_s_w
     d_dual_air_d_w = d_dual_air_d_air_above * product_2 + d_dual_air_d_length_s_w
 
     # substrate: derivatives of ratio_substrate
-    ratio_substrate_slopes = _k_ratio_slopes(substrate_above, substrate_below, substrate_excess)
-    d_substrate_d_above = ratio_substrate_slopes[0]
-    d_substrate_d_below = ratio_substrate_slopes[1]
-    d_substrate_d_excess = ratio_substrate_slopes[2]
+    ratio_substrate_slopes = _k_ratio_slopes(substrate_x, substrate_excess, substrate_side)
+    d_substrate_d_x = ratio_substrate_slopes[0]
+    d_substrate_d_excess = ratio_substrate_slopes[1]
+    d_substrate_d_side = ratio_substrate_slopes[2]
+    substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
+    d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
+    d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
     d_substrate_d_rise_s_w = d_substrate_d_below * substrate_rise_w
     d_substrate_d_rise_w = d_substrate_d_below * substrate_rise_s_w
     product_12 = d_substrate_d_above * substrate_decay_w * substrate_rise_half_s
@@ -1404,9 +1592,12 @@ def _cps_duality_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any
     d_substrate_d_h = np.where(h < product_1, d_substrate_d_finite_h, 0.0)
 
     # thick_open: derivatives of ratio_thick_open
-    ratio_thick_open_slopes = _k_ratio_slopes(thick_open_above, thick_open_below, 0.0)
-    d_thick_open_d_above = ratio_thick_open_slopes[0]
-    d_thick_open_d_below = ratio_thick_open_slopes[1]
+    ratio_thick_open_slopes = _k_ratio_slopes(thick_open_x, 0.0, thick_open_side)
+    d_thick_open_d_x = ratio_thick_open_slopes[0]
+    d_thick_open_d_side = ratio_thick_open_slopes[2]
+    thick_open_x_slopes = _series_variable_slopes(thick_open_above, thick_open_below)
+    d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[0]
+    d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[1]
     product_14 = d_thick_open_d_below * shifted_s
     d_thick_open_d_length_s_w = 4.0 * (d_thick_open_d_above * shifted_w)
     d_thick_open_d_shifted_s = product_14 + product_14 + d_thick_open_d_length_s_w
@@ -1494,17 +1685,23 @@ def _cps_sinh_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = 
     product_2 = 4.0 * length_s_w
     air_above = product_2 * w
     air_below = s * s
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     product_3 = 0.5 * s
     substrate_u_half_s = substrate_rate * product_3
     substrate_held_half_s = np.minimum(substrate_u_half_s, 300.0)
     substrate_decay_half_s = np.exp(-substrate_held_half_s)
     substrate_rise_half_s = -np.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = np.minimum(substrate_u_w, 300.0)
     substrate_decay_w = np.exp(-substrate_held_w)
@@ -1518,9 +1715,11 @@ def _cps_sinh_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = 
     product_4 = substrate_rise_half_s * substrate_rise_half_s
     substrate_below = product_4 * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     filling_factor = 0.5 * ratio_substrate / ratio_air
@@ -1529,19 +1728,25 @@ def _cps_sinh_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = 
     impedance = 376.7303134120299 / (ratio_air * np.sqrt(permittivity))
 
     # air: derivatives of ratio_air
-    ratio_air_slopes = _k_ratio_slopes(air_above, air_below, 0.0)
-    d_air_d_above = ratio_air_slopes[0]
-    d_air_d_below = ratio_air_slopes[1]
+    ratio_air_slopes = _k_ratio_slopes(air_x, 0.0, air_side)
+    d_air_d_x = ratio_air_slopes[0]
+    d_air_d_side = ratio_air_slopes[2]
+    air_x_slopes = _series_variable_slopes(air_above, air_below)
+    d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes[0]
+    d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes[1]
     product_5 = d_air_d_below * s
     d_air_d_length_s_w = 4.0 * (d_air_d_above * w)
     d_air_d_s = product_5 + product_5 + d_air_d_length_s_w
     d_air_d_w = d_air_d_above * product_2 + d_air_d_length_s_w
 
     # substrate: derivatives of ratio_substrate
-    ratio_substrate_slopes = _k_ratio_slopes(substrate_above, substrate_below, substrate_excess)
-    d_substrate_d_above = ratio_substrate_slopes[0]
-    d_substrate_d_below = ratio_substrate_slopes[1]
-    d_substrate_d_excess = ratio_substrate_slopes[2]
+    ratio_substrate_slopes = _k_ratio_slopes(substrate_x, substrate_excess, substrate_side)
+    d_substrate_d_x = ratio_substrate_slopes[0]
+    d_substrate_d_excess = ratio_substrate_slopes[1]
+    d_substrate_d_side = ratio_substrate_slopes[2]
+    substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
+    d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
+    d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
     product_6 = d_substrate_d_below * substrate_decay_w * substrate_rise_half_s
     d_substrate_d_rise_half_s = product_6 + product_6
     d_substrate_d_rise_s_w = d_substrate_d_above * substrate_rise_w
@@ -1609,13 +1814,17 @@ def _cps_sinh_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, a
     # air: the cross-ratio
     air_below = s * s
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     product_2 = 0.5 * s
     substrate_u_half_s = substrate_rate * product_2
     substrate_held_half_s = np.minimum(substrate_u_half_s, 300.0)
     substrate_decay_half_s = np.exp(-substrate_held_half_s)
     substrate_rise_half_s = -np.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = np.minimum(substrate_u_w, 300.0)
     substrate_decay_w = np.exp(-substrate_held_w)
@@ -1629,9 +1838,11 @@ def _cps_sinh_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, a
     product_3 = substrate_rise_half_s * substrate_rise_half_s
     substrate_below = product_3 * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # The flat line that stands for the thick one: every edge moves outwards
     quotient_1 = 1.0 / w
@@ -1653,9 +1864,11 @@ def _cps_sinh_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, a
     product_7 = 4.0 * length_s_w
     thick_open_above = product_7 * shifted_w
     thick_open_below = shifted_s * shifted_s
+    thick_open_x = _series_variable(thick_open_above, thick_open_below)
+    thick_open_side = thick_open_above - thick_open_below
 
     # thick_open: the ratio of elliptic integrals
-    ratio_thick_open = _k_ratio(thick_open_above, thick_open_below, 0.0)
+    ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
     product_8 = nonzero_t * nonzero_t
@@ -1666,10 +1879,13 @@ def _cps_sinh_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, a
     impedance = 376.7303134120299 / (air_capacitance * np.sqrt(permittivity))
 
     # substrate: derivatives of ratio_substrate
-    ratio_substrate_slopes = _k_ratio_slopes(substrate_above, substrate_below, substrate_excess)
-    d_substrate_d_above = ratio_substrate_slopes[0]
-    d_substrate_d_below = ratio_substrate_slopes[1]
-    d_substrate_d_excess = ratio_substrate_slopes[2]
+    ratio_substrate_slopes = _k_ratio_slopes(substrate_x, substrate_excess, substrate_side)
+    d_substrate_d_x = ratio_substrate_slopes[0]
+    d_substrate_d_excess = ratio_substrate_slopes[1]
+    d_substrate_d_side = ratio_substrate_slopes[2]
+    substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
+    d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
+    d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
     product_9 = d_substrate_d_below * substrate_decay_w * substrate_rise_half_s
     d_substrate_d_rise_half_s = product_9 + product_9
     d_substrate_d_rise_s_w = d_substrate_d_above * substrate_rise_w
@@ -1692,9 +1908,12 @@ def _cps_sinh_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, a
     d_substrate_d_h = np.where(h < product_1, d_substrate_d_finite_h, 0.0)
 
     # thick_open: derivatives of ratio_thick_open
-    ratio_thick_open_slopes = _k_ratio_slopes(thick_open_above, thick_open_below, 0.0)
-    d_thick_open_d_above = ratio_thick_open_slopes[0]
-    d_thick_open_d_below = ratio_thick_open_slopes[1]
+    ratio_thick_open_slopes = _k_ratio_slopes(thick_open_x, 0.0, thick_open_side)
+    d_thick_open_d_x = ratio_thick_open_slopes[0]
+    d_thick_open_d_side = ratio_thick_open_slopes[2]
+    thick_open_x_slopes = _series_variable_slopes(thick_open_above, thick_open_below)
+    d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[0]
+    d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[1]
     product_11 = d_thick_open_d_below * shifted_s
     d_thick_open_d_length_s_w = 4.0 * (d_thick_open_d_above * shifted_w)
     d_thick_open_d_shifted_s = product_11 + product_11 + d_thick_open_d_length_s_w
@@ -1770,28 +1989,27 @@ def _stack(slabs: list[tuple[Any, Any]], layers: list[tuple[Any, Any]]) -> tuple
     return slabs[0][0] / np.sqrt(eps_eff), eps_eff
 
 
-def _k_ratio(above: Any, below: Any, excess: Any) -> Any:
-    """K(k)/K(k') without iteration, where k^2 : k'^2 = above : below.
-
-    The smaller of the two stands for itself times exp(-excess), which might underflow.
-    """
+def _series_variable(above: Any, below: Any) -> Any:
+    """m/(2 - m), where k^2 : k'^2 = above : below and m is the smaller of k^2 and k'^2. It is at most 1/3."""
     lesser = np.minimum(above, below)
-    x = lesser / (lesser + 2.0 * np.maximum(above, below))
+    quotient_1 = lesser / (lesser + 2.0 * np.maximum(above, below))
+    return quotient_1
+
+
+def _k_ratio(x: Any, excess: Any, side: Any) -> Any:
+    """K(k)/K(k') without iteration, from the series variable x exp(-excess). `side` has the sign of k - k'."""
     square = x * x
     series = (
         _polynomial(square, (0.31250000000000056, 0.13134765624920186, 0.07889811217012578, 0.054970544918057695,
         0.04155623854851477, 0.03305870416737044, 0.02759432026671819, 0.02048015150378079, 0.031521761581380134))
     )
     minus_log_nome = excess - np.log(0.125 * x) - square * series
-    choice_1 = np.where(above < below, 3.141592653589793 / minus_log_nome, 0.3183098861837907 * minus_log_nome)
+    choice_1 = np.where(side < 0.0, 3.141592653589793 / minus_log_nome, 0.3183098861837907 * minus_log_nome)
     return choice_1
 
 
-def _k_ratio_slopes(above: Any, below: Any, excess: Any) -> tuple[Any, ...]:
-    """The derivatives of k_ratio with respect to above, below, excess."""
-    lesser = np.minimum(above, below)
-    sum_1 = lesser + 2.0 * np.maximum(above, below)
-    x = lesser / sum_1
+def _k_ratio_slopes(x: Any, excess: Any, side: Any) -> tuple[Any, ...]:
+    """The derivatives of k_ratio with respect to x, excess, side."""
     square = x * x
     series = (
         _polynomial(square, (0.31250000000000056, 0.13134765624920186, 0.07889811217012578, 0.054970544918057695,
@@ -1799,7 +2017,7 @@ def _k_ratio_slopes(above: Any, below: Any, excess: Any) -> tuple[Any, ...]:
     )
     product_1 = 0.125 * x
     minus_log_nome = excess - np.log(product_1) - square * series
-    is_less_1 = above < below
+    is_less_1 = side < 0.0
     d_result_d_minus_log_nome = (
         0.3183098861837907 * np.where(is_less_1, 0.0, 1.0) - np.where(is_less_1, 1.0, 0.0) / minus_log_nome
         * (3.141592653589793 / minus_log_nome)
@@ -1811,13 +2029,21 @@ def _k_ratio_slopes(above: Any, below: Any, excess: Any) -> tuple[Any, ...]:
     d_result_d_square = -(d_result_d_minus_log_nome * series) - d_result_d_minus_log_nome * square * series_slope
     product_2 = d_result_d_square * x
     d_result_d_x = -(0.125 * (d_result_d_minus_log_nome / product_1)) + product_2 + product_2
-    quotient_1 = d_result_d_x / sum_1
-    product_3 = quotient_1 * x
-    d_result_d_lesser = quotient_1 - product_3
-    negative_1 = -(2.0 * product_3)
+    return d_result_d_x, d_result_d_minus_log_nome, 0.0
+
+
+def _series_variable_slopes(above: Any, below: Any) -> tuple[Any, ...]:
+    """The derivatives of series_variable with respect to above, below."""
+    lesser = np.minimum(above, below)
+    sum_1 = lesser + 2.0 * np.maximum(above, below)
+    quotient_1 = 1.0 / sum_1
+    product_1 = quotient_1 * (lesser / sum_1)
+    d_result_d_lesser = quotient_1 - product_1
+    negative_1 = -(2.0 * product_1)
+    is_less_1 = above < below
     d_result_d_above = np.where(is_less_1, 0.0, negative_1) + np.where(is_less_1, d_result_d_lesser, 0.0)
     d_result_d_below = np.where(is_less_1, negative_1, 0.0) + np.where(is_less_1, 0.0, d_result_d_lesser)
-    return d_result_d_above, d_result_d_below, d_result_d_minus_log_nome
+    return d_result_d_above, d_result_d_below
 
 
 def _polynomial(x: Any, coefficients: tuple[float, ...]) -> Any:
@@ -1828,6 +2054,10 @@ def _polynomial(x: Any, coefficients: tuple[float, ...]) -> Any:
         total *= x
     total += coefficients[0]
     return total
+
+
+def _rough_log(above: Any, below: Any) -> Any:
+    return np.log(above / below, dtype=np.float32)
 
 
 def _blockwise(block: Any, results: int, *arguments: Any) -> tuple[Any, ...]:

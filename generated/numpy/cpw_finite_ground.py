@@ -56,20 +56,28 @@ def _cpw_finite_ground_block(w: Any, s: Any, ground: Any, h: Any, eps_r: Any, al
     length_2ground_2s_w = 2.0 * ground + product_1 + w
     air_above = w * w * ground * length_ground_2s_w
     air_below = s * length_s_w * (length_2ground_2s_w * length_2ground_2s_w)
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     substrate_u_half_w = substrate_rate * (0.5 * w)
     substrate_held_half_w = np.minimum(substrate_u_half_w, 300.0)
     substrate_decay_half_w = np.exp(-substrate_held_half_w)
     substrate_rise_half_w = -np.expm1(-substrate_held_half_w)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (ground)/(h)
     substrate_u_ground = substrate_rate * ground
     substrate_held_ground = np.minimum(substrate_u_ground, 300.0)
     substrate_decay_ground = np.exp(-substrate_held_ground)
     substrate_rise_ground = -np.expm1(-substrate_held_ground)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = np.minimum(substrate_u_s, 300.0)
     substrate_decay_s = np.exp(-substrate_held_s)
@@ -94,9 +102,11 @@ def _cpw_finite_ground_block(w: Any, s: Any, ground: Any, h: Any, eps_r: Any, al
         * substrate_decay_s
     )
     substrate_excess = substrate_u_s - substrate_held_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     air_capacitance = 4.0 * ratio_air
@@ -126,16 +136,22 @@ def _cpw_finite_ground_thick_block(w: Any, s: Any, ground: Any, h: Any, eps_r: A
         & (longest <= 1e+60) & (1.0 <= eps_r) & (eps_r <= 1e+30)
     )
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     substrate_u_half_w = substrate_rate * (0.5 * w)
     substrate_held_half_w = np.minimum(substrate_u_half_w, 300.0)
     substrate_decay_half_w = np.exp(-substrate_held_half_w)
     substrate_rise_half_w = -np.expm1(-substrate_held_half_w)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (ground)/(h)
     substrate_u_ground = substrate_rate * ground
     substrate_held_ground = np.minimum(substrate_u_ground, 300.0)
     substrate_decay_ground = np.exp(-substrate_held_ground)
     substrate_rise_ground = -np.expm1(-substrate_held_ground)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = np.minimum(substrate_u_s, 300.0)
     substrate_decay_s = np.exp(-substrate_held_s)
@@ -160,9 +176,11 @@ def _cpw_finite_ground_thick_block(w: Any, s: Any, ground: Any, h: Any, eps_r: A
         * substrate_decay_s
     )
     substrate_excess = substrate_u_s - substrate_held_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # The flat line that stands for the thick one: every edge moves outwards
     product_1 = 0.3183098861837907 * nonzero_t * np.log1p(67.0 / (nonzero_t * (1.0 / w + 1.0 / s + 1.0 / ground)))
@@ -177,9 +195,11 @@ def _cpw_finite_ground_thick_block(w: Any, s: Any, ground: Any, h: Any, eps_r: A
     length_2ground_2s_w = 2.0 * shifted_ground + product_2 + shifted_w
     thick_open_above = shifted_w * shifted_w * shifted_ground * length_ground_2s_w
     thick_open_below = shifted_s * length_s_w * (length_2ground_2s_w * length_2ground_2s_w)
+    thick_open_x = _series_variable(thick_open_above, thick_open_below)
+    thick_open_side = thick_open_above - thick_open_below
 
     # thick_open: the ratio of elliptic integrals
-    ratio_thick_open = _k_ratio(thick_open_above, thick_open_below, 0.0)
+    ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
     air_capacitance = 4.0 * ratio_thick_open + 0.38 * (nonzero_t * nonzero_t) / (s * s)
@@ -189,7 +209,7 @@ def _cpw_finite_ground_thick_block(w: Any, s: Any, ground: Any, h: Any, eps_r: A
     if not alarms:
         return valid, impedance, permittivity
 
-    # Where the result deserves a warning
+    # The range of the correction for thickness
     difference_1 = nonzero_t - 1.000000000001 * np.minimum(np.minimum(0.2 * ground, s), 0.2 * w)
     return valid, impedance, permittivity, difference_1
 
@@ -219,20 +239,28 @@ def _cpw_finite_ground_slab_block(w: Any, s: Any, ground: Any, h: Any, alarms: b
     length_2ground_2s_w = 2.0 * ground + product_1 + w
     air_above = w * w * ground * length_ground_2s_w
     air_below = s * length_s_w * (length_2ground_2s_w * length_2ground_2s_w)
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     substrate_u_half_w = substrate_rate * (0.5 * w)
     substrate_held_half_w = np.minimum(substrate_u_half_w, 300.0)
     substrate_decay_half_w = np.exp(-substrate_held_half_w)
     substrate_rise_half_w = -np.expm1(-substrate_held_half_w)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (ground)/(h)
     substrate_u_ground = substrate_rate * ground
     substrate_held_ground = np.minimum(substrate_u_ground, 300.0)
     substrate_decay_ground = np.exp(-substrate_held_ground)
     substrate_rise_ground = -np.expm1(-substrate_held_ground)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = np.minimum(substrate_u_s, 300.0)
     substrate_decay_s = np.exp(-substrate_held_s)
@@ -257,9 +285,11 @@ def _cpw_finite_ground_slab_block(w: Any, s: Any, ground: Any, h: Any, alarms: b
         * substrate_decay_s
     )
     substrate_excess = substrate_u_s - substrate_held_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     air_capacitance = 4.0 * ratio_air
@@ -294,16 +324,22 @@ def _cpw_finite_ground_slab_thick_block(w: Any, s: Any, ground: Any, h: Any, t: 
         & (longest <= 1e+60)
     )
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     substrate_u_half_w = substrate_rate * (0.5 * w)
     substrate_held_half_w = np.minimum(substrate_u_half_w, 300.0)
     substrate_decay_half_w = np.exp(-substrate_held_half_w)
     substrate_rise_half_w = -np.expm1(-substrate_held_half_w)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (ground)/(h)
     substrate_u_ground = substrate_rate * ground
     substrate_held_ground = np.minimum(substrate_u_ground, 300.0)
     substrate_decay_ground = np.exp(-substrate_held_ground)
     substrate_rise_ground = -np.expm1(-substrate_held_ground)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = np.minimum(substrate_u_s, 300.0)
     substrate_decay_s = np.exp(-substrate_held_s)
@@ -328,9 +364,11 @@ def _cpw_finite_ground_slab_thick_block(w: Any, s: Any, ground: Any, h: Any, t: 
         * substrate_decay_s
     )
     substrate_excess = substrate_u_s - substrate_held_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # The flat line that stands for the thick one: every edge moves outwards
     product_1 = 0.3183098861837907 * nonzero_t * np.log1p(67.0 / (nonzero_t * (1.0 / w + 1.0 / s + 1.0 / ground)))
@@ -345,9 +383,11 @@ def _cpw_finite_ground_slab_thick_block(w: Any, s: Any, ground: Any, h: Any, t: 
     length_2ground_2s_w = 2.0 * shifted_ground + product_2 + shifted_w
     thick_open_above = shifted_w * shifted_w * shifted_ground * length_ground_2s_w
     thick_open_below = shifted_s * length_s_w * (length_2ground_2s_w * length_2ground_2s_w)
+    thick_open_x = _series_variable(thick_open_above, thick_open_below)
+    thick_open_side = thick_open_above - thick_open_below
 
     # thick_open: the ratio of elliptic integrals
-    ratio_thick_open = _k_ratio(thick_open_above, thick_open_below, 0.0)
+    ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
     air_capacitance = 4.0 * ratio_thick_open + 0.38 * (nonzero_t * nonzero_t) / (s * s)
@@ -356,7 +396,7 @@ def _cpw_finite_ground_slab_thick_block(w: Any, s: Any, ground: Any, h: Any, t: 
     if not alarms:
         return valid, quotient_1, filling_factor
 
-    # Where the result deserves a warning
+    # The range of the correction for thickness
     difference_1 = nonzero_t - 1.000000000001 * np.minimum(np.minimum(0.2 * ground, s), 0.2 * w)
     return valid, quotient_1, filling_factor, difference_1
 
@@ -400,21 +440,29 @@ def _cpw_finite_ground_gradient_block(w: Any, s: Any, ground: Any, h: Any, eps_r
     product_5 = length_2ground_2s_w * length_2ground_2s_w
     product_6 = s * length_s_w
     air_below = product_6 * product_5
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     product_7 = 0.5 * w
     substrate_u_half_w = substrate_rate * product_7
     substrate_held_half_w = np.minimum(substrate_u_half_w, 300.0)
     substrate_decay_half_w = np.exp(-substrate_held_half_w)
     substrate_rise_half_w = -np.expm1(-substrate_held_half_w)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (ground)/(h)
     substrate_u_ground = substrate_rate * ground
     substrate_held_ground = np.minimum(substrate_u_ground, 300.0)
     substrate_decay_ground = np.exp(-substrate_held_ground)
     substrate_rise_ground = -np.expm1(-substrate_held_ground)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = np.minimum(substrate_u_s, 300.0)
     substrate_decay_s = np.exp(-substrate_held_s)
@@ -440,9 +488,11 @@ def _cpw_finite_ground_gradient_block(w: Any, s: Any, ground: Any, h: Any, eps_r
     substrate_below = product_12 * product_11
     substrate_above = product_10 * substrate_decay_s
     substrate_excess = substrate_u_s - substrate_held_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     air_capacitance = 4.0 * ratio_air
@@ -452,9 +502,12 @@ def _cpw_finite_ground_gradient_block(w: Any, s: Any, ground: Any, h: Any, eps_r
     impedance = 376.7303134120299 / (air_capacitance * np.sqrt(permittivity))
 
     # air: derivatives of ratio_air
-    ratio_air_slopes = _k_ratio_slopes(air_above, air_below, 0.0)
-    d_air_d_above = ratio_air_slopes[0]
-    d_air_d_below = ratio_air_slopes[1]
+    ratio_air_slopes = _k_ratio_slopes(air_x, 0.0, air_side)
+    d_air_d_x = ratio_air_slopes[0]
+    d_air_d_side = ratio_air_slopes[2]
+    air_x_slopes = _series_variable_slopes(air_above, air_below)
+    d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes[0]
+    d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes[1]
     product_13 = d_air_d_below * product_5
     d_air_d_length_s_w = product_13 * s
     product_14 = d_air_d_below * product_6 * length_2ground_2s_w
@@ -469,10 +522,13 @@ def _cpw_finite_ground_gradient_block(w: Any, s: Any, ground: Any, h: Any, eps_r
     )
 
     # substrate: derivatives of ratio_substrate
-    ratio_substrate_slopes = _k_ratio_slopes(substrate_above, substrate_below, substrate_excess)
-    d_substrate_d_above = ratio_substrate_slopes[0]
-    d_substrate_d_below = ratio_substrate_slopes[1]
-    d_substrate_d_excess = ratio_substrate_slopes[2]
+    ratio_substrate_slopes = _k_ratio_slopes(substrate_x, substrate_excess, substrate_side)
+    d_substrate_d_x = ratio_substrate_slopes[0]
+    d_substrate_d_excess = ratio_substrate_slopes[1]
+    d_substrate_d_side = ratio_substrate_slopes[2]
+    substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
+    d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
+    d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
     product_17 = d_substrate_d_above * substrate_decay_s
     product_18 = d_substrate_d_below * product_11
     d_substrate_d_rise_s = product_18 * substrate_rise_s_w
@@ -566,17 +622,23 @@ def _cpw_finite_ground_thick_gradient_block(w: Any, s: Any, ground: Any, h: Any,
         & (longest <= 1e+60) & (1.0 <= eps_r) & (eps_r <= 1e+30)
     )
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     product_2 = 0.5 * w
     substrate_u_half_w = substrate_rate * product_2
     substrate_held_half_w = np.minimum(substrate_u_half_w, 300.0)
     substrate_decay_half_w = np.exp(-substrate_held_half_w)
     substrate_rise_half_w = -np.expm1(-substrate_held_half_w)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (ground)/(h)
     substrate_u_ground = substrate_rate * ground
     substrate_held_ground = np.minimum(substrate_u_ground, 300.0)
     substrate_decay_ground = np.exp(-substrate_held_ground)
     substrate_rise_ground = -np.expm1(-substrate_held_ground)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = np.minimum(substrate_u_s, 300.0)
     substrate_decay_s = np.exp(-substrate_held_s)
@@ -602,9 +664,11 @@ def _cpw_finite_ground_thick_gradient_block(w: Any, s: Any, ground: Any, h: Any,
     substrate_below = product_7 * product_6
     substrate_above = product_5 * substrate_decay_s
     substrate_excess = substrate_u_s - substrate_held_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # The flat line that stands for the thick one: every edge moves outwards
     quotient_1 = 1.0 / w
@@ -634,9 +698,11 @@ def _cpw_finite_ground_thick_gradient_block(w: Any, s: Any, ground: Any, h: Any,
     product_14 = length_2ground_2s_w * length_2ground_2s_w
     product_15 = shifted_s * length_s_w
     thick_open_below = product_15 * product_14
+    thick_open_x = _series_variable(thick_open_above, thick_open_below)
+    thick_open_side = thick_open_above - thick_open_below
 
     # thick_open: the ratio of elliptic integrals
-    ratio_thick_open = _k_ratio(thick_open_above, thick_open_below, 0.0)
+    ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
     product_16 = nonzero_t * nonzero_t
@@ -648,10 +714,13 @@ def _cpw_finite_ground_thick_gradient_block(w: Any, s: Any, ground: Any, h: Any,
     impedance = 376.7303134120299 / (air_capacitance * np.sqrt(permittivity))
 
     # substrate: derivatives of ratio_substrate
-    ratio_substrate_slopes = _k_ratio_slopes(substrate_above, substrate_below, substrate_excess)
-    d_substrate_d_above = ratio_substrate_slopes[0]
-    d_substrate_d_below = ratio_substrate_slopes[1]
-    d_substrate_d_excess = ratio_substrate_slopes[2]
+    ratio_substrate_slopes = _k_ratio_slopes(substrate_x, substrate_excess, substrate_side)
+    d_substrate_d_x = ratio_substrate_slopes[0]
+    d_substrate_d_excess = ratio_substrate_slopes[1]
+    d_substrate_d_side = ratio_substrate_slopes[2]
+    substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
+    d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
+    d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
     product_18 = d_substrate_d_above * substrate_decay_s
     product_19 = d_substrate_d_below * product_6
     d_substrate_d_rise_s = product_19 * substrate_rise_s_w
@@ -698,9 +767,12 @@ def _cpw_finite_ground_thick_gradient_block(w: Any, s: Any, ground: Any, h: Any,
     d_substrate_d_h = np.where(h < product_1, d_substrate_d_finite_h, 0.0)
 
     # thick_open: derivatives of ratio_thick_open
-    ratio_thick_open_slopes = _k_ratio_slopes(thick_open_above, thick_open_below, 0.0)
-    d_thick_open_d_above = ratio_thick_open_slopes[0]
-    d_thick_open_d_below = ratio_thick_open_slopes[1]
+    ratio_thick_open_slopes = _k_ratio_slopes(thick_open_x, 0.0, thick_open_side)
+    d_thick_open_d_x = ratio_thick_open_slopes[0]
+    d_thick_open_d_side = ratio_thick_open_slopes[2]
+    thick_open_x_slopes = _series_variable_slopes(thick_open_above, thick_open_below)
+    d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[0]
+    d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[1]
     product_27 = d_thick_open_d_below * product_14
     d_thick_open_d_length_s_w = product_27 * shifted_s
     product_28 = d_thick_open_d_below * product_15 * length_2ground_2s_w
@@ -797,28 +869,27 @@ def _stack(slabs: list[tuple[Any, Any]], layers: list[tuple[Any, Any]]) -> tuple
     return slabs[0][0] / np.sqrt(eps_eff), eps_eff
 
 
-def _k_ratio(above: Any, below: Any, excess: Any) -> Any:
-    """K(k)/K(k') without iteration, where k^2 : k'^2 = above : below.
-
-    The smaller of the two stands for itself times exp(-excess), which might underflow.
-    """
+def _series_variable(above: Any, below: Any) -> Any:
+    """m/(2 - m), where k^2 : k'^2 = above : below and m is the smaller of k^2 and k'^2. It is at most 1/3."""
     lesser = np.minimum(above, below)
-    x = lesser / (lesser + 2.0 * np.maximum(above, below))
+    quotient_1 = lesser / (lesser + 2.0 * np.maximum(above, below))
+    return quotient_1
+
+
+def _k_ratio(x: Any, excess: Any, side: Any) -> Any:
+    """K(k)/K(k') without iteration, from the series variable x exp(-excess). `side` has the sign of k - k'."""
     square = x * x
     series = (
         _polynomial(square, (0.31250000000000056, 0.13134765624920186, 0.07889811217012578, 0.054970544918057695,
         0.04155623854851477, 0.03305870416737044, 0.02759432026671819, 0.02048015150378079, 0.031521761581380134))
     )
     minus_log_nome = excess - np.log(0.125 * x) - square * series
-    choice_1 = np.where(above < below, 3.141592653589793 / minus_log_nome, 0.3183098861837907 * minus_log_nome)
+    choice_1 = np.where(side < 0.0, 3.141592653589793 / minus_log_nome, 0.3183098861837907 * minus_log_nome)
     return choice_1
 
 
-def _k_ratio_slopes(above: Any, below: Any, excess: Any) -> tuple[Any, ...]:
-    """The derivatives of k_ratio with respect to above, below, excess."""
-    lesser = np.minimum(above, below)
-    sum_1 = lesser + 2.0 * np.maximum(above, below)
-    x = lesser / sum_1
+def _k_ratio_slopes(x: Any, excess: Any, side: Any) -> tuple[Any, ...]:
+    """The derivatives of k_ratio with respect to x, excess, side."""
     square = x * x
     series = (
         _polynomial(square, (0.31250000000000056, 0.13134765624920186, 0.07889811217012578, 0.054970544918057695,
@@ -826,7 +897,7 @@ def _k_ratio_slopes(above: Any, below: Any, excess: Any) -> tuple[Any, ...]:
     )
     product_1 = 0.125 * x
     minus_log_nome = excess - np.log(product_1) - square * series
-    is_less_1 = above < below
+    is_less_1 = side < 0.0
     d_result_d_minus_log_nome = (
         0.3183098861837907 * np.where(is_less_1, 0.0, 1.0) - np.where(is_less_1, 1.0, 0.0) / minus_log_nome
         * (3.141592653589793 / minus_log_nome)
@@ -838,13 +909,21 @@ def _k_ratio_slopes(above: Any, below: Any, excess: Any) -> tuple[Any, ...]:
     d_result_d_square = -(d_result_d_minus_log_nome * series) - d_result_d_minus_log_nome * square * series_slope
     product_2 = d_result_d_square * x
     d_result_d_x = -(0.125 * (d_result_d_minus_log_nome / product_1)) + product_2 + product_2
-    quotient_1 = d_result_d_x / sum_1
-    product_3 = quotient_1 * x
-    d_result_d_lesser = quotient_1 - product_3
-    negative_1 = -(2.0 * product_3)
+    return d_result_d_x, d_result_d_minus_log_nome, 0.0
+
+
+def _series_variable_slopes(above: Any, below: Any) -> tuple[Any, ...]:
+    """The derivatives of series_variable with respect to above, below."""
+    lesser = np.minimum(above, below)
+    sum_1 = lesser + 2.0 * np.maximum(above, below)
+    quotient_1 = 1.0 / sum_1
+    product_1 = quotient_1 * (lesser / sum_1)
+    d_result_d_lesser = quotient_1 - product_1
+    negative_1 = -(2.0 * product_1)
+    is_less_1 = above < below
     d_result_d_above = np.where(is_less_1, 0.0, negative_1) + np.where(is_less_1, d_result_d_lesser, 0.0)
     d_result_d_below = np.where(is_less_1, negative_1, 0.0) + np.where(is_less_1, 0.0, d_result_d_lesser)
-    return d_result_d_above, d_result_d_below, d_result_d_minus_log_nome
+    return d_result_d_above, d_result_d_below
 
 
 def _polynomial(x: Any, coefficients: tuple[float, ...]) -> Any:
@@ -855,6 +934,10 @@ def _polynomial(x: Any, coefficients: tuple[float, ...]) -> Any:
         total *= x
     total += coefficients[0]
     return total
+
+
+def _rough_log(above: Any, below: Any) -> Any:
+    return np.log(above / below, dtype=np.float32)
 
 
 def _blockwise(block: Any, results: int, *arguments: Any) -> tuple[Any, ...]:

@@ -63,20 +63,28 @@ def _cpw_slotted_block(w: Any, s: Any, slot: Any, h: Any, eps_r: Any, alarms: bo
     length_s_slot_w_margin = s + w
     air_above = w_margin * length_2slot_w_margin
     air_below = 4.0 * s * length_s_slot_w_margin
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w_margin/2)/(h)
     substrate_u_half_w_margin = substrate_rate * (0.5 * w_margin)
     substrate_held_half_w_margin = np.minimum(substrate_u_half_w_margin, 300.0)
     substrate_decay_half_w_margin = np.exp(-substrate_held_half_w_margin)
     substrate_rise_half_w_margin = -np.expm1(-substrate_held_half_w_margin)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (slot)/(h)
     substrate_u_slot = substrate_rate * slot
     substrate_held_slot = np.minimum(substrate_u_slot, 300.0)
     substrate_decay_slot = np.exp(-substrate_held_slot)
     substrate_rise_slot = -np.expm1(-substrate_held_slot)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = np.minimum(substrate_u_s, 300.0)
     substrate_decay_s = np.exp(-substrate_held_s)
@@ -93,9 +101,11 @@ def _cpw_slotted_block(w: Any, s: Any, slot: Any, h: Any, eps_r: Any, alarms: bo
     substrate_below = substrate_rise_s * substrate_rise_s_slot_w_margin
     substrate_above = substrate_rise_half_w_margin * substrate_rise_slot_half_w_margin * substrate_decay_s
     substrate_excess = substrate_u_s - substrate_held_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     air_capacitance = 4.0 * ratio_air
@@ -128,9 +138,11 @@ def _cpw_slotted_zhang_block(w: Any, s: Any, slot: Any, h: Any, eps_r: Any, alar
     length_s_slot_w_margin = s + w
     air_above = w * w
     air_below = 4.0 * s * length_s_slot_w_margin
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    air_complete = _k_ratio(air_above, air_below, 0.0)
+    air_complete = _k_ratio(air_x, 0.0, air_side)
 
     # air_cot: the cross-ratio
     length_2slot_w_margin = slot + w
@@ -146,16 +158,22 @@ def _cpw_slotted_zhang_block(w: Any, s: Any, slot: Any, h: Any, eps_r: Any, alar
     # air: its share of the charge
     ratio_air = air_incomplete / _complementary_k(air_complete)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (slot/2)/(h)
     substrate_u_half_slot = substrate_rate * (0.5 * slot)
     substrate_held_half_slot = np.minimum(substrate_u_half_slot, 300.0)
     substrate_decay_half_slot = np.exp(-substrate_held_half_slot)
     substrate_rise_half_slot = -np.expm1(-substrate_held_half_slot)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w_margin/2)/(h)
     substrate_u_half_w_margin = substrate_rate * (0.5 * w_margin)
     substrate_held_half_w_margin = np.minimum(substrate_u_half_w_margin, 300.0)
     substrate_decay_half_w_margin = np.exp(-substrate_held_half_w_margin)
     substrate_rise_half_w_margin = -np.expm1(-substrate_held_half_w_margin)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = np.minimum(substrate_u_s, 300.0)
     substrate_decay_s = np.exp(-substrate_held_s)
@@ -178,9 +196,11 @@ def _cpw_slotted_zhang_block(w: Any, s: Any, slot: Any, h: Any, eps_r: Any, alar
         substrate_rise_half_slot_half_w_margin * substrate_rise_half_slot_half_w_margin * substrate_decay_s
     )
     substrate_excess = substrate_u_s - substrate_held_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    substrate_complete = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    substrate_complete = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # substrate_cot: the cross-ratio
     substrate_cot_rise_slot_half_w_margin = substrate_rise_slot + substrate_decay_slot * substrate_rise_half_w_margin
@@ -238,20 +258,28 @@ def _cpw_slotted_slab_block(w: Any, s: Any, slot: Any, h: Any, alarms: bool = Fa
     length_s_slot_w_margin = s + w
     air_above = w_margin * length_2slot_w_margin
     air_below = 4.0 * s * length_s_slot_w_margin
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w_margin/2)/(h)
     substrate_u_half_w_margin = substrate_rate * (0.5 * w_margin)
     substrate_held_half_w_margin = np.minimum(substrate_u_half_w_margin, 300.0)
     substrate_decay_half_w_margin = np.exp(-substrate_held_half_w_margin)
     substrate_rise_half_w_margin = -np.expm1(-substrate_held_half_w_margin)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (slot)/(h)
     substrate_u_slot = substrate_rate * slot
     substrate_held_slot = np.minimum(substrate_u_slot, 300.0)
     substrate_decay_slot = np.exp(-substrate_held_slot)
     substrate_rise_slot = -np.expm1(-substrate_held_slot)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = np.minimum(substrate_u_s, 300.0)
     substrate_decay_s = np.exp(-substrate_held_s)
@@ -268,9 +296,11 @@ def _cpw_slotted_slab_block(w: Any, s: Any, slot: Any, h: Any, alarms: bool = Fa
     substrate_below = substrate_rise_s * substrate_rise_s_slot_w_margin
     substrate_above = substrate_rise_half_w_margin * substrate_rise_slot_half_w_margin * substrate_decay_s
     substrate_excess = substrate_u_s - substrate_held_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     air_capacitance = 4.0 * ratio_air
@@ -308,9 +338,11 @@ def _cpw_slotted_zhang_slab_block(w: Any, s: Any, slot: Any, h: Any, alarms: boo
     length_s_slot_w_margin = s + w
     air_above = w * w
     air_below = 4.0 * s * length_s_slot_w_margin
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    air_complete = _k_ratio(air_above, air_below, 0.0)
+    air_complete = _k_ratio(air_x, 0.0, air_side)
 
     # air_cot: the cross-ratio
     length_2slot_w_margin = slot + w
@@ -326,16 +358,22 @@ def _cpw_slotted_zhang_slab_block(w: Any, s: Any, slot: Any, h: Any, alarms: boo
     # air: its share of the charge
     ratio_air = air_incomplete / _complementary_k(air_complete)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (slot/2)/(h)
     substrate_u_half_slot = substrate_rate * (0.5 * slot)
     substrate_held_half_slot = np.minimum(substrate_u_half_slot, 300.0)
     substrate_decay_half_slot = np.exp(-substrate_held_half_slot)
     substrate_rise_half_slot = -np.expm1(-substrate_held_half_slot)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w_margin/2)/(h)
     substrate_u_half_w_margin = substrate_rate * (0.5 * w_margin)
     substrate_held_half_w_margin = np.minimum(substrate_u_half_w_margin, 300.0)
     substrate_decay_half_w_margin = np.exp(-substrate_held_half_w_margin)
     substrate_rise_half_w_margin = -np.expm1(-substrate_held_half_w_margin)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = np.minimum(substrate_u_s, 300.0)
     substrate_decay_s = np.exp(-substrate_held_s)
@@ -358,9 +396,11 @@ def _cpw_slotted_zhang_slab_block(w: Any, s: Any, slot: Any, h: Any, alarms: boo
         substrate_rise_half_slot_half_w_margin * substrate_rise_half_slot_half_w_margin * substrate_decay_s
     )
     substrate_excess = substrate_u_s - substrate_held_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    substrate_complete = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    substrate_complete = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # substrate_cot: the cross-ratio
     substrate_cot_rise_slot_half_w_margin = substrate_rise_slot + substrate_decay_slot * substrate_rise_half_w_margin
@@ -427,21 +467,29 @@ def _cpw_slotted_gradient_block(w: Any, s: Any, slot: Any, h: Any, eps_r: Any, a
     air_above = w_margin * length_2slot_w_margin
     product_2 = 4.0 * s
     air_below = product_2 * length_s_slot_w_margin
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w_margin/2)/(h)
     product_3 = 0.5 * w_margin
     substrate_u_half_w_margin = substrate_rate * product_3
     substrate_held_half_w_margin = np.minimum(substrate_u_half_w_margin, 300.0)
     substrate_decay_half_w_margin = np.exp(-substrate_held_half_w_margin)
     substrate_rise_half_w_margin = -np.expm1(-substrate_held_half_w_margin)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (slot)/(h)
     substrate_u_slot = substrate_rate * nonzero_slot
     substrate_held_slot = np.minimum(substrate_u_slot, 300.0)
     substrate_decay_slot = np.exp(-substrate_held_slot)
     substrate_rise_slot = -np.expm1(-substrate_held_slot)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = np.minimum(substrate_u_s, 300.0)
     substrate_decay_s = np.exp(-substrate_held_s)
@@ -460,9 +508,11 @@ def _cpw_slotted_gradient_block(w: Any, s: Any, slot: Any, h: Any, eps_r: Any, a
     substrate_below = substrate_rise_s * substrate_rise_s_slot_w_margin
     substrate_above = product_4 * substrate_decay_s
     substrate_excess = substrate_u_s - substrate_held_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     air_capacitance = 4.0 * ratio_air
@@ -472,9 +522,12 @@ def _cpw_slotted_gradient_block(w: Any, s: Any, slot: Any, h: Any, eps_r: Any, a
     impedance = 376.7303134120299 / (air_capacitance * np.sqrt(permittivity))
 
     # air: derivatives of ratio_air
-    ratio_air_slopes = _k_ratio_slopes(air_above, air_below, 0.0)
-    d_air_d_above = ratio_air_slopes[0]
-    d_air_d_below = ratio_air_slopes[1]
+    ratio_air_slopes = _k_ratio_slopes(air_x, 0.0, air_side)
+    d_air_d_x = ratio_air_slopes[0]
+    d_air_d_side = ratio_air_slopes[2]
+    air_x_slopes = _series_variable_slopes(air_above, air_below)
+    d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes[0]
+    d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes[1]
     d_air_d_length_s_slot_w_margin = d_air_d_below * product_2
     d_air_d_w_margin = d_air_d_above * length_2slot_w_margin
     d_air_d_length_2slot_w_margin = d_air_d_above * w_margin
@@ -483,10 +536,13 @@ def _cpw_slotted_gradient_block(w: Any, s: Any, slot: Any, h: Any, eps_r: Any, a
     d_air_d_nonzero_slot = d_air_d_length_2slot_w_margin - d_air_d_w_margin
 
     # substrate: derivatives of ratio_substrate
-    ratio_substrate_slopes = _k_ratio_slopes(substrate_above, substrate_below, substrate_excess)
-    d_substrate_d_above = ratio_substrate_slopes[0]
-    d_substrate_d_below = ratio_substrate_slopes[1]
-    d_substrate_d_excess = ratio_substrate_slopes[2]
+    ratio_substrate_slopes = _k_ratio_slopes(substrate_x, substrate_excess, substrate_side)
+    d_substrate_d_x = ratio_substrate_slopes[0]
+    d_substrate_d_excess = ratio_substrate_slopes[1]
+    d_substrate_d_side = ratio_substrate_slopes[2]
+    substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
+    d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
+    d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
     product_5 = d_substrate_d_above * substrate_decay_s
     d_substrate_d_rise_s = d_substrate_d_below * substrate_rise_s_slot_w_margin
     d_substrate_d_rise_s_slot_w_margin = d_substrate_d_below * substrate_rise_s
@@ -577,9 +633,11 @@ def _cpw_slotted_zhang_gradient_block(w: Any, s: Any, slot: Any, h: Any, eps_r: 
     air_above = w * w
     product_2 = 4.0 * s
     air_below = product_2 * length_s_slot_w_margin
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    air_complete = _k_ratio(air_above, air_below, 0.0)
+    air_complete = _k_ratio(air_x, 0.0, air_side)
 
     # air_cot: the cross-ratio
     length_2slot_w_margin = nonzero_slot + w
@@ -601,18 +659,24 @@ def _cpw_slotted_zhang_gradient_block(w: Any, s: Any, slot: Any, h: Any, eps_r: 
     call_1 = _complementary_k(air_complete)
     ratio_air = air_incomplete / call_1
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (slot/2)/(h)
     product_7 = 0.5 * nonzero_slot
     substrate_u_half_slot = substrate_rate * product_7
     substrate_held_half_slot = np.minimum(substrate_u_half_slot, 300.0)
     substrate_decay_half_slot = np.exp(-substrate_held_half_slot)
     substrate_rise_half_slot = -np.expm1(-substrate_held_half_slot)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w_margin/2)/(h)
     product_8 = 0.5 * w_margin
     substrate_u_half_w_margin = substrate_rate * product_8
     substrate_held_half_w_margin = np.minimum(substrate_u_half_w_margin, 300.0)
     substrate_decay_half_w_margin = np.exp(-substrate_held_half_w_margin)
     substrate_rise_half_w_margin = -np.expm1(-substrate_held_half_w_margin)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = np.minimum(substrate_u_s, 300.0)
     substrate_decay_s = np.exp(-substrate_held_s)
@@ -635,9 +699,11 @@ def _cpw_slotted_zhang_gradient_block(w: Any, s: Any, slot: Any, h: Any, eps_r: 
     substrate_below = substrate_rise_s * substrate_rise_s_slot_w_margin
     substrate_above = product_9 * substrate_decay_s
     substrate_excess = substrate_u_s - substrate_held_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    substrate_complete = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    substrate_complete = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # substrate_cot: the cross-ratio
     substrate_cot_rise_slot_half_w_margin = substrate_rise_slot + substrate_decay_slot * substrate_rise_half_w_margin
@@ -689,17 +755,20 @@ def _cpw_slotted_zhang_gradient_block(w: Any, s: Any, slot: Any, h: Any, eps_r: 
     d_air_d_length_2s_slot_w_margin = -product_21 - product_21
     product_22 = d_air_d_cot_above * length_s_slot_w_margin
     product_23 = 4.0 * (product_22 * s) * nonzero_slot
-    air_complete_slopes = _k_ratio_slopes(air_above, air_below, 0.0)
-    d_air_d_above = -product_16 - product_15 * air_complete_slopes[0]
-    d_air_d_below = quotient_1 - product_16 - product_15 * air_complete_slopes[1]
+    air_complete_slopes = _k_ratio_slopes(air_x, 0.0, air_side)
+    product_24 = product_15 * air_complete_slopes[0]
+    product_25 = product_15 * air_complete_slopes[2]
+    air_x_slopes = _series_variable_slopes(air_above, air_below)
+    d_air_d_above = -product_16 - product_25 - product_24 * air_x_slopes[0]
+    d_air_d_below = quotient_1 - product_16 + product_25 - product_24 * air_x_slopes[1]
     d_air_d_length_s_slot_w_margin = d_air_d_cot_above * product_4 + d_air_d_below * product_2
-    product_24 = d_air_d_above * w
+    product_26 = d_air_d_above * w
     d_air_d_s = (
         product_22 * product_3 + 2.0 * d_air_d_length_2s_slot_w_margin + 4.0 * (d_air_d_below * length_s_slot_w_margin)
         + d_air_d_length_s_slot_w_margin
     )
     d_air_d_w = (
-        d_air_d_length_2s_slot_w_margin - product_20 + product_24 + product_24 + d_air_d_length_s_slot_w_margin
+        d_air_d_length_2s_slot_w_margin - product_20 + product_26 + product_26 + d_air_d_length_s_slot_w_margin
         - product_19
     )
     d_air_d_nonzero_slot = product_23 + product_23 - product_20 + product_19
@@ -707,57 +776,60 @@ def _cpw_slotted_zhang_gradient_block(w: Any, s: Any, slot: Any, h: Any, eps_r: 
     # substrate: derivatives of ratio_substrate
     d_substrate_d_incomplete = 1.0 / call_2
     complementary_k_slopes_2 = _complementary_k_slopes(substrate_complete)
-    product_25 = d_substrate_d_incomplete * ratio_substrate * complementary_k_slopes_2
+    product_27 = d_substrate_d_incomplete * ratio_substrate * complementary_k_slopes_2
     substrate_incomplete_slopes = _elliptic_f_slopes(substrate_cot_squared, substrate_k_prime_squared)
     d_substrate_d_cot_squared = d_substrate_d_incomplete * substrate_incomplete_slopes[0]
     d_substrate_d_k_prime_squared = d_substrate_d_incomplete * substrate_incomplete_slopes[1]
     quotient_2 = d_substrate_d_k_prime_squared / sum_2
-    product_26 = quotient_2 * substrate_k_prime_squared
+    product_28 = quotient_2 * substrate_k_prime_squared
     d_substrate_d_cot_above = d_substrate_d_cot_squared / substrate_cot_below
-    product_27 = d_substrate_d_cot_above * substrate_cot_squared
-    product_28 = d_substrate_d_cot_above * substrate_decay_half_w_margin
-    product_29 = product_27 * product_13
-    d_substrate_d_cot_decay_slot_half_w_margin = product_29 * substrate_rise_half_w_margin
-    product_30 = product_27 * product_14 * substrate_cot_rise_s_half_slot_half_w_margin
-    d_substrate_d_cot_rise_s_half_slot_half_w_margin = -product_30 - product_30
-    product_31 = product_28 * substrate_rise_s_slot_w_margin
-    product_32 = product_31 * substrate_rise_s * substrate_rise_half_slot
-    d_substrate_d_rise_half_slot = product_32 + product_32
-    product_33 = d_substrate_d_cot_rise_s_half_slot_half_w_margin * substrate_decay_half_w_margin
-    substrate_complete_slopes = _k_ratio_slopes(substrate_above, substrate_below, substrate_excess)
-    product_34 = product_25 * substrate_complete_slopes[2]
-    d_substrate_d_excess = -product_34
-    d_substrate_d_above = -product_26 - product_25 * substrate_complete_slopes[0]
-    d_substrate_d_below = quotient_2 - product_26 - product_25 * substrate_complete_slopes[1]
-    d_substrate_d_rise_s = product_31 * product_10 + d_substrate_d_below * substrate_rise_s_slot_w_margin
-    d_substrate_d_rise_s_slot_w_margin = product_28 * product_11 + d_substrate_d_below * substrate_rise_s
-    product_35 = d_substrate_d_above * substrate_decay_s * substrate_rise_half_slot_half_w_margin
-    d_substrate_d_rise_half_slot_half_w_margin = product_35 + product_35
-    product_36 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_w_margin
-    product_37 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_s_slot * substrate_decay_half_w_margin
+    product_29 = d_substrate_d_cot_above * substrate_cot_squared
+    product_30 = d_substrate_d_cot_above * substrate_decay_half_w_margin
+    product_31 = product_29 * product_13
+    d_substrate_d_cot_decay_slot_half_w_margin = product_31 * substrate_rise_half_w_margin
+    product_32 = product_29 * product_14 * substrate_cot_rise_s_half_slot_half_w_margin
+    d_substrate_d_cot_rise_s_half_slot_half_w_margin = -product_32 - product_32
+    product_33 = product_30 * substrate_rise_s_slot_w_margin
+    product_34 = product_33 * substrate_rise_s * substrate_rise_half_slot
+    d_substrate_d_rise_half_slot = product_34 + product_34
+    product_35 = d_substrate_d_cot_rise_s_half_slot_half_w_margin * substrate_decay_half_w_margin
+    substrate_complete_slopes = _k_ratio_slopes(substrate_x, substrate_excess, substrate_side)
+    product_36 = product_27 * substrate_complete_slopes[0]
+    product_37 = product_27 * substrate_complete_slopes[1]
+    d_substrate_d_excess = -product_37
+    product_38 = product_27 * substrate_complete_slopes[2]
+    substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
+    d_substrate_d_above = -product_28 - product_38 - product_36 * substrate_x_slopes[0]
+    d_substrate_d_below = quotient_2 - product_28 + product_38 - product_36 * substrate_x_slopes[1]
+    d_substrate_d_rise_s = product_33 * product_10 + d_substrate_d_below * substrate_rise_s_slot_w_margin
+    d_substrate_d_rise_s_slot_w_margin = product_30 * product_11 + d_substrate_d_below * substrate_rise_s
+    product_39 = d_substrate_d_above * substrate_decay_s * substrate_rise_half_slot_half_w_margin
+    d_substrate_d_rise_half_slot_half_w_margin = product_39 + product_39
+    product_40 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_w_margin
+    product_41 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_s_slot * substrate_decay_half_w_margin
     d_substrate_d_decay_s = (
-        -(product_33 * substrate_decay_half_slot) + d_substrate_d_above * product_9 - product_36 * substrate_decay_slot
+        -(product_35 * substrate_decay_half_slot) + d_substrate_d_above * product_9 - product_40 * substrate_decay_slot
     )
     d_substrate_d_decay_slot = (
-        d_substrate_d_cot_decay_slot_half_w_margin * substrate_decay_half_w_margin - product_36 * substrate_decay_s
+        d_substrate_d_cot_decay_slot_half_w_margin * substrate_decay_half_w_margin - product_40 * substrate_decay_s
     )
-    product_38 = d_substrate_d_decay_slot * substrate_decay_half_slot
+    product_42 = d_substrate_d_decay_slot * substrate_decay_half_slot
     d_substrate_d_decay_half_slot = (
-        -(product_33 * substrate_decay_s) + product_38 + product_38 - d_substrate_d_rise_half_slot_half_w_margin
+        -(product_35 * substrate_decay_s) + product_42 + product_42 - d_substrate_d_rise_half_slot_half_w_margin
         * substrate_decay_half_w_margin
     )
     d_substrate_d_decay_half_w_margin = (
         d_substrate_d_cot_above * product_12 - d_substrate_d_cot_rise_s_half_slot_half_w_margin
         * substrate_cot_decay_s_half_slot + d_substrate_d_cot_decay_slot_half_w_margin * substrate_decay_slot
-        - product_37 - product_37 - d_substrate_d_rise_half_slot_half_w_margin * substrate_decay_half_slot
+        - product_41 - product_41 - d_substrate_d_rise_half_slot_half_w_margin * substrate_decay_half_slot
     )
     d_substrate_d_held_s = (
-        product_34 + d_substrate_d_rise_s * substrate_decay_s - d_substrate_d_decay_s * substrate_decay_s
+        product_37 + d_substrate_d_rise_s * substrate_decay_s - d_substrate_d_decay_s * substrate_decay_s
     )
     d_substrate_d_u_s = d_substrate_d_excess + np.where(substrate_u_s < 300.0, d_substrate_d_held_s, 0.0)
     d_substrate_d_s = d_substrate_d_u_s * substrate_rate
     d_substrate_d_held_half_w_margin = (
-        -(product_29 * substrate_cot_rise_slot_half_w_margin * substrate_decay_half_w_margin)
+        -(product_31 * substrate_cot_rise_slot_half_w_margin * substrate_decay_half_w_margin)
         - d_substrate_d_decay_half_w_margin * substrate_decay_half_w_margin
     )
     d_substrate_d_u_half_w_margin = np.where(substrate_u_half_w_margin < 300.0, d_substrate_d_held_half_w_margin, 0.0)
@@ -824,20 +896,22 @@ def _stack(slabs: list[tuple[Any, Any]], layers: list[tuple[Any, Any]]) -> tuple
     return slabs[0][0] / np.sqrt(eps_eff), eps_eff
 
 
-def _k_ratio(above: Any, below: Any, excess: Any) -> Any:
-    """K(k)/K(k') without iteration, where k^2 : k'^2 = above : below.
-
-    The smaller of the two stands for itself times exp(-excess), which might underflow.
-    """
+def _series_variable(above: Any, below: Any) -> Any:
+    """m/(2 - m), where k^2 : k'^2 = above : below and m is the smaller of k^2 and k'^2. It is at most 1/3."""
     lesser = np.minimum(above, below)
-    x = lesser / (lesser + 2.0 * np.maximum(above, below))
+    quotient_1 = lesser / (lesser + 2.0 * np.maximum(above, below))
+    return quotient_1
+
+
+def _k_ratio(x: Any, excess: Any, side: Any) -> Any:
+    """K(k)/K(k') without iteration, from the series variable x exp(-excess). `side` has the sign of k - k'."""
     square = x * x
     series = (
         _polynomial(square, (0.31250000000000056, 0.13134765624920186, 0.07889811217012578, 0.054970544918057695,
         0.04155623854851477, 0.03305870416737044, 0.02759432026671819, 0.02048015150378079, 0.031521761581380134))
     )
     minus_log_nome = excess - np.log(0.125 * x) - square * series
-    choice_1 = np.where(above < below, 3.141592653589793 / minus_log_nome, 0.3183098861837907 * minus_log_nome)
+    choice_1 = np.where(side < 0.0, 3.141592653589793 / minus_log_nome, 0.3183098861837907 * minus_log_nome)
     return choice_1
 
 
@@ -926,11 +1000,8 @@ def _complementary_k(ratio: Any) -> Any:
     return product_1
 
 
-def _k_ratio_slopes(above: Any, below: Any, excess: Any) -> tuple[Any, ...]:
-    """The derivatives of k_ratio with respect to above, below, excess."""
-    lesser = np.minimum(above, below)
-    sum_1 = lesser + 2.0 * np.maximum(above, below)
-    x = lesser / sum_1
+def _k_ratio_slopes(x: Any, excess: Any, side: Any) -> tuple[Any, ...]:
+    """The derivatives of k_ratio with respect to x, excess, side."""
     square = x * x
     series = (
         _polynomial(square, (0.31250000000000056, 0.13134765624920186, 0.07889811217012578, 0.054970544918057695,
@@ -938,7 +1009,7 @@ def _k_ratio_slopes(above: Any, below: Any, excess: Any) -> tuple[Any, ...]:
     )
     product_1 = 0.125 * x
     minus_log_nome = excess - np.log(product_1) - square * series
-    is_less_1 = above < below
+    is_less_1 = side < 0.0
     d_result_d_minus_log_nome = (
         0.3183098861837907 * np.where(is_less_1, 0.0, 1.0) - np.where(is_less_1, 1.0, 0.0) / minus_log_nome
         * (3.141592653589793 / minus_log_nome)
@@ -950,13 +1021,21 @@ def _k_ratio_slopes(above: Any, below: Any, excess: Any) -> tuple[Any, ...]:
     d_result_d_square = -(d_result_d_minus_log_nome * series) - d_result_d_minus_log_nome * square * series_slope
     product_2 = d_result_d_square * x
     d_result_d_x = -(0.125 * (d_result_d_minus_log_nome / product_1)) + product_2 + product_2
-    quotient_1 = d_result_d_x / sum_1
-    product_3 = quotient_1 * x
-    d_result_d_lesser = quotient_1 - product_3
-    negative_1 = -(2.0 * product_3)
+    return d_result_d_x, d_result_d_minus_log_nome, 0.0
+
+
+def _series_variable_slopes(above: Any, below: Any) -> tuple[Any, ...]:
+    """The derivatives of series_variable with respect to above, below."""
+    lesser = np.minimum(above, below)
+    sum_1 = lesser + 2.0 * np.maximum(above, below)
+    quotient_1 = 1.0 / sum_1
+    product_1 = quotient_1 * (lesser / sum_1)
+    d_result_d_lesser = quotient_1 - product_1
+    negative_1 = -(2.0 * product_1)
+    is_less_1 = above < below
     d_result_d_above = np.where(is_less_1, 0.0, negative_1) + np.where(is_less_1, d_result_d_lesser, 0.0)
     d_result_d_below = np.where(is_less_1, negative_1, 0.0) + np.where(is_less_1, 0.0, d_result_d_lesser)
-    return d_result_d_above, d_result_d_below, d_result_d_minus_log_nome
+    return d_result_d_above, d_result_d_below
 
 
 def _complementary_k_slopes(ratio: Any) -> Any:
@@ -1157,6 +1236,10 @@ def _polynomial(x: Any, coefficients: tuple[float, ...]) -> Any:
         total *= x
     total += coefficients[0]
     return total
+
+
+def _rough_log(above: Any, below: Any) -> Any:
+    return np.log(above / below, dtype=np.float32)
 
 
 def _blockwise(block: Any, results: int, *arguments: Any) -> tuple[Any, ...]:

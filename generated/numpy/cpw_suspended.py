@@ -73,21 +73,29 @@ def _cpw_suspended_block(w: Any, s: Any, upper_width: Any, upper_height: Any, lo
         * lower_height <= lower_height_room)
     )
 
-    # upper: decaying exponentials
+    # upper: the rate of decay
     upper_rate = 3.141592653589793 / upper_height
+
+    # upper: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(upper_height)
     product_2 = 0.5 * w
     upper_u_half_w = upper_rate * product_2
     upper_held_half_w = np.minimum(upper_u_half_w, 300.0)
     upper_decay_half_w = np.exp(-upper_held_half_w)
     upper_rise_half_w = -np.expm1(-upper_held_half_w)
+
+    # upper: exp(-u) and 1 - exp(-u) for u = pi (s)/(upper_height)
     upper_u_s = upper_rate * s
     upper_held_s = np.minimum(upper_u_s, 300.0)
     upper_decay_s = np.exp(-upper_held_s)
     upper_rise_s = -np.expm1(-upper_held_s)
+
+    # upper: exp(-u) and 1 - exp(-u) for u = pi (upper_width_margin)/(upper_height)
     upper_u_upper_width_margin = upper_rate * upper_width_margin
     upper_held_upper_width_margin = np.minimum(upper_u_upper_width_margin, 300.0)
     upper_decay_upper_width_margin = np.exp(-upper_held_upper_width_margin)
     upper_rise_upper_width_margin = -np.expm1(-upper_held_upper_width_margin)
+
+    # upper: the rectangle's nome
     upper_per_width = 3.141592653589793 / (0.5 * upper_width)
     upper_minus_log_nome = upper_per_width * upper_height
     upper_nome = np.exp(-np.minimum(upper_minus_log_nome, 300.0))
@@ -180,24 +188,34 @@ def _cpw_suspended_block(w: Any, s: Any, upper_width: Any, upper_height: Any, lo
     upper_held = np.minimum(upper_grow, 300.0)
     upper_below = upper_theta1_3 * upper_theta1_4 * (upper_theta4_5 * upper_theta4_5) * np.exp(-upper_held)
     upper_excess = upper_grow - upper_held
+    upper_x = _series_variable(upper_above, upper_below)
+    upper_side = upper_above - upper_below
 
     # upper: the ratio of elliptic integrals
-    ratio_upper = _k_ratio(upper_above, upper_below, upper_excess)
+    ratio_upper = _k_ratio(upper_x, upper_excess, upper_side)
 
-    # lower: decaying exponentials
+    # lower: the rate of decay
     lower_rate = 3.141592653589793 / lower_height
+
+    # lower: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(lower_height)
     lower_u_half_w = lower_rate * product_2
     lower_held_half_w = np.minimum(lower_u_half_w, 300.0)
     lower_decay_half_w = np.exp(-lower_held_half_w)
     lower_rise_half_w = -np.expm1(-lower_held_half_w)
+
+    # lower: exp(-u) and 1 - exp(-u) for u = pi (lower_width_margin)/(lower_height)
     lower_u_lower_width_margin = lower_rate * lower_width_margin
     lower_held_lower_width_margin = np.minimum(lower_u_lower_width_margin, 300.0)
     lower_decay_lower_width_margin = np.exp(-lower_held_lower_width_margin)
     lower_rise_lower_width_margin = -np.expm1(-lower_held_lower_width_margin)
+
+    # lower: exp(-u) and 1 - exp(-u) for u = pi (s)/(lower_height)
     lower_u_s = lower_rate * s
     lower_held_s = np.minimum(lower_u_s, 300.0)
     lower_decay_s = np.exp(-lower_held_s)
     lower_rise_s = -np.expm1(-lower_held_s)
+
+    # lower: the rectangle's nome
     product_5 = 0.5 * lower_width
     lower_per_width = 3.141592653589793 / product_5
     lower_minus_log_nome = lower_per_width * lower_height
@@ -291,25 +309,35 @@ def _cpw_suspended_block(w: Any, s: Any, upper_width: Any, upper_height: Any, lo
     lower_held = np.minimum(lower_grow, 300.0)
     lower_below = lower_theta1_3 * lower_theta1_4 * (lower_theta4_5 * lower_theta4_5) * np.exp(-lower_held)
     lower_excess = lower_grow - lower_held
+    lower_x = _series_variable(lower_above, lower_below)
+    lower_side = lower_above - lower_below
 
     # lower: the ratio of elliptic integrals
-    ratio_lower = _k_ratio(lower_above, lower_below, lower_excess)
+    ratio_lower = _k_ratio(lower_x, lower_excess, lower_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     substrate_u_half_w = substrate_rate * product_2
     substrate_held_half_w = np.minimum(substrate_u_half_w, 300.0)
     substrate_decay_half_w = np.exp(-substrate_held_half_w)
     substrate_rise_half_w = -np.expm1(-substrate_held_half_w)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (lower_width_margin/2)/(h)
     product_11 = 0.5 * lower_width_margin
     substrate_u_half_lower_width_margin = substrate_rate * product_11
     substrate_held_half_lower_width_margin = np.minimum(substrate_u_half_lower_width_margin, 300.0)
     substrate_decay_half_lower_width_margin = np.exp(-substrate_held_half_lower_width_margin)
     substrate_rise_half_lower_width_margin = -np.expm1(-substrate_held_half_lower_width_margin)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = np.minimum(substrate_u_s, 300.0)
     substrate_decay_s = np.exp(-substrate_held_s)
     substrate_rise_s = -np.expm1(-substrate_held_s)
+
+    # substrate: the rectangle's nome
     substrate_minus_log_nome = lower_per_width * h
     substrate_nome = np.exp(-np.minimum(substrate_minus_log_nome, 300.0))
 
@@ -440,9 +468,11 @@ def _cpw_suspended_block(w: Any, s: Any, upper_width: Any, upper_height: Any, lo
         substrate_theta1_1 * substrate_theta1_1 * substrate_theta4_2 * substrate_theta4_3 * np.exp(-substrate_held)
     )
     substrate_excess = substrate_shrink - substrate_held
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     air_capacitance = 2.0 * ratio_lower + 2.0 * ratio_upper
@@ -488,21 +518,29 @@ def _cpw_suspended_gradient_block(w: Any, s: Any, upper_width: Any, upper_height
         * lower_height <= lower_height_room)
     )
 
-    # upper: decaying exponentials
+    # upper: the rate of decay
     upper_rate = 3.141592653589793 / upper_height
+
+    # upper: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(upper_height)
     product_2 = 0.5 * w
     upper_u_half_w = upper_rate * product_2
     upper_held_half_w = np.minimum(upper_u_half_w, 300.0)
     upper_decay_half_w = np.exp(-upper_held_half_w)
     upper_rise_half_w = -np.expm1(-upper_held_half_w)
+
+    # upper: exp(-u) and 1 - exp(-u) for u = pi (s)/(upper_height)
     upper_u_s = upper_rate * s
     upper_held_s = np.minimum(upper_u_s, 300.0)
     upper_decay_s = np.exp(-upper_held_s)
     upper_rise_s = -np.expm1(-upper_held_s)
+
+    # upper: exp(-u) and 1 - exp(-u) for u = pi (upper_width_margin)/(upper_height)
     upper_u_upper_width_margin = upper_rate * upper_width_margin
     upper_held_upper_width_margin = np.minimum(upper_u_upper_width_margin, 300.0)
     upper_decay_upper_width_margin = np.exp(-upper_held_upper_width_margin)
     upper_rise_upper_width_margin = -np.expm1(-upper_held_upper_width_margin)
+
+    # upper: the rectangle's nome
     product_3 = 0.5 * upper_width
     upper_per_width = 3.141592653589793 / product_3
     upper_minus_log_nome = upper_per_width * upper_height
@@ -620,24 +658,34 @@ def _cpw_suspended_gradient_block(w: Any, s: Any, upper_width: Any, upper_height
     decay_1 = np.exp(-upper_held)
     upper_below = product_18 * decay_1
     upper_excess = upper_grow - upper_held
+    upper_x = _series_variable(upper_above, upper_below)
+    upper_side = upper_above - upper_below
 
     # upper: the ratio of elliptic integrals
-    ratio_upper = _k_ratio(upper_above, upper_below, upper_excess)
+    ratio_upper = _k_ratio(upper_x, upper_excess, upper_side)
 
-    # lower: decaying exponentials
+    # lower: the rate of decay
     lower_rate = 3.141592653589793 / lower_height
+
+    # lower: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(lower_height)
     lower_u_half_w = lower_rate * product_2
     lower_held_half_w = np.minimum(lower_u_half_w, 300.0)
     lower_decay_half_w = np.exp(-lower_held_half_w)
     lower_rise_half_w = -np.expm1(-lower_held_half_w)
+
+    # lower: exp(-u) and 1 - exp(-u) for u = pi (lower_width_margin)/(lower_height)
     lower_u_lower_width_margin = lower_rate * lower_width_margin
     lower_held_lower_width_margin = np.minimum(lower_u_lower_width_margin, 300.0)
     lower_decay_lower_width_margin = np.exp(-lower_held_lower_width_margin)
     lower_rise_lower_width_margin = -np.expm1(-lower_held_lower_width_margin)
+
+    # lower: exp(-u) and 1 - exp(-u) for u = pi (s)/(lower_height)
     lower_u_s = lower_rate * s
     lower_held_s = np.minimum(lower_u_s, 300.0)
     lower_decay_s = np.exp(-lower_held_s)
     lower_rise_s = -np.expm1(-lower_held_s)
+
+    # lower: the rectangle's nome
     product_19 = 0.5 * lower_width
     lower_per_width = 3.141592653589793 / product_19
     lower_minus_log_nome = lower_per_width * lower_height
@@ -752,25 +800,35 @@ def _cpw_suspended_gradient_block(w: Any, s: Any, upper_width: Any, upper_height
     decay_2 = np.exp(-lower_held)
     lower_below = product_37 * decay_2
     lower_excess = lower_grow - lower_held
+    lower_x = _series_variable(lower_above, lower_below)
+    lower_side = lower_above - lower_below
 
     # lower: the ratio of elliptic integrals
-    ratio_lower = _k_ratio(lower_above, lower_below, lower_excess)
+    ratio_lower = _k_ratio(lower_x, lower_excess, lower_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     substrate_u_half_w = substrate_rate * product_2
     substrate_held_half_w = np.minimum(substrate_u_half_w, 300.0)
     substrate_decay_half_w = np.exp(-substrate_held_half_w)
     substrate_rise_half_w = -np.expm1(-substrate_held_half_w)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (lower_width_margin/2)/(h)
     product_38 = 0.5 * lower_width_margin
     substrate_u_half_lower_width_margin = substrate_rate * product_38
     substrate_held_half_lower_width_margin = np.minimum(substrate_u_half_lower_width_margin, 300.0)
     substrate_decay_half_lower_width_margin = np.exp(-substrate_held_half_lower_width_margin)
     substrate_rise_half_lower_width_margin = -np.expm1(-substrate_held_half_lower_width_margin)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = np.minimum(substrate_u_s, 300.0)
     substrate_decay_s = np.exp(-substrate_held_s)
     substrate_rise_s = -np.expm1(-substrate_held_s)
+
+    # substrate: the rectangle's nome
     substrate_minus_log_nome = lower_per_width * h
     substrate_nome = np.exp(-np.minimum(substrate_minus_log_nome, 300.0))
 
@@ -899,9 +957,11 @@ def _cpw_suspended_gradient_block(w: Any, s: Any, upper_width: Any, upper_height
     decay_3 = np.exp(-substrate_held)
     substrate_above = product_48 * decay_3
     substrate_excess = substrate_shrink - substrate_held
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     air_capacitance = 2.0 * ratio_lower + 2.0 * ratio_upper
@@ -911,10 +971,13 @@ def _cpw_suspended_gradient_block(w: Any, s: Any, upper_width: Any, upper_height
     impedance = 376.7303134120299 / (air_capacitance * np.sqrt(permittivity))
 
     # lower: derivatives of ratio_lower
-    ratio_lower_slopes = _k_ratio_slopes(lower_above, lower_below, lower_excess)
-    d_lower_d_above = ratio_lower_slopes[0]
-    d_lower_d_below = ratio_lower_slopes[1]
-    d_lower_d_excess = ratio_lower_slopes[2]
+    ratio_lower_slopes = _k_ratio_slopes(lower_x, lower_excess, lower_side)
+    d_lower_d_x = ratio_lower_slopes[0]
+    d_lower_d_excess = ratio_lower_slopes[1]
+    d_lower_d_side = ratio_lower_slopes[2]
+    lower_x_slopes = _series_variable_slopes(lower_above, lower_below)
+    d_lower_d_above = d_lower_d_side + d_lower_d_x * lower_x_slopes[0]
+    d_lower_d_below = -d_lower_d_side + d_lower_d_x * lower_x_slopes[1]
     product_51 = d_lower_d_below * decay_2
     d_lower_d_held = -d_lower_d_excess - d_lower_d_below * product_37 * decay_2
     d_lower_d_grow = d_lower_d_excess + np.where(lower_grow < 300.0, d_lower_d_held, 0.0)
@@ -1095,10 +1158,13 @@ def _cpw_suspended_gradient_block(w: Any, s: Any, upper_width: Any, upper_height
     )
 
     # substrate: derivatives of ratio_substrate
-    ratio_substrate_slopes = _k_ratio_slopes(substrate_above, substrate_below, substrate_excess)
-    d_substrate_d_above = ratio_substrate_slopes[0]
-    d_substrate_d_below = ratio_substrate_slopes[1]
-    d_substrate_d_excess = ratio_substrate_slopes[2]
+    ratio_substrate_slopes = _k_ratio_slopes(substrate_x, substrate_excess, substrate_side)
+    d_substrate_d_x = ratio_substrate_slopes[0]
+    d_substrate_d_excess = ratio_substrate_slopes[1]
+    d_substrate_d_side = ratio_substrate_slopes[2]
+    substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
+    d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
+    d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
     product_81 = d_substrate_d_above * decay_3
     d_substrate_d_held = -d_substrate_d_excess - d_substrate_d_above * product_48 * decay_3
     d_substrate_d_shrink = d_substrate_d_excess + np.where(substrate_shrink < 300.0, d_substrate_d_held, 0.0)
@@ -1328,10 +1394,13 @@ def _cpw_suspended_gradient_block(w: Any, s: Any, upper_width: Any, upper_height
     )
 
     # upper: derivatives of ratio_upper
-    ratio_upper_slopes = _k_ratio_slopes(upper_above, upper_below, upper_excess)
-    d_upper_d_above = ratio_upper_slopes[0]
-    d_upper_d_below = ratio_upper_slopes[1]
-    d_upper_d_excess = ratio_upper_slopes[2]
+    ratio_upper_slopes = _k_ratio_slopes(upper_x, upper_excess, upper_side)
+    d_upper_d_x = ratio_upper_slopes[0]
+    d_upper_d_excess = ratio_upper_slopes[1]
+    d_upper_d_side = ratio_upper_slopes[2]
+    upper_x_slopes = _series_variable_slopes(upper_above, upper_below)
+    d_upper_d_above = d_upper_d_side + d_upper_d_x * upper_x_slopes[0]
+    d_upper_d_below = -d_upper_d_side + d_upper_d_x * upper_x_slopes[1]
     product_121 = d_upper_d_below * decay_1
     d_upper_d_held = -d_upper_d_excess - d_upper_d_below * product_18 * decay_1
     d_upper_d_grow = d_upper_d_excess + np.where(upper_grow < 300.0, d_upper_d_held, 0.0)
@@ -1563,28 +1632,27 @@ def _theta_tail(linear: Any, constant: Any, step: Any) -> Any:
     return product_1
 
 
-def _k_ratio(above: Any, below: Any, excess: Any) -> Any:
-    """K(k)/K(k') without iteration, where k^2 : k'^2 = above : below.
-
-    The smaller of the two stands for itself times exp(-excess), which might underflow.
-    """
+def _series_variable(above: Any, below: Any) -> Any:
+    """m/(2 - m), where k^2 : k'^2 = above : below and m is the smaller of k^2 and k'^2. It is at most 1/3."""
     lesser = np.minimum(above, below)
-    x = lesser / (lesser + 2.0 * np.maximum(above, below))
+    quotient_1 = lesser / (lesser + 2.0 * np.maximum(above, below))
+    return quotient_1
+
+
+def _k_ratio(x: Any, excess: Any, side: Any) -> Any:
+    """K(k)/K(k') without iteration, from the series variable x exp(-excess). `side` has the sign of k - k'."""
     square = x * x
     series = (
         _polynomial(square, (0.31250000000000056, 0.13134765624920186, 0.07889811217012578, 0.054970544918057695,
         0.04155623854851477, 0.03305870416737044, 0.02759432026671819, 0.02048015150378079, 0.031521761581380134))
     )
     minus_log_nome = excess - np.log(0.125 * x) - square * series
-    choice_1 = np.where(above < below, 3.141592653589793 / minus_log_nome, 0.3183098861837907 * minus_log_nome)
+    choice_1 = np.where(side < 0.0, 3.141592653589793 / minus_log_nome, 0.3183098861837907 * minus_log_nome)
     return choice_1
 
 
-def _k_ratio_slopes(above: Any, below: Any, excess: Any) -> tuple[Any, ...]:
-    """The derivatives of k_ratio with respect to above, below, excess."""
-    lesser = np.minimum(above, below)
-    sum_1 = lesser + 2.0 * np.maximum(above, below)
-    x = lesser / sum_1
+def _k_ratio_slopes(x: Any, excess: Any, side: Any) -> tuple[Any, ...]:
+    """The derivatives of k_ratio with respect to x, excess, side."""
     square = x * x
     series = (
         _polynomial(square, (0.31250000000000056, 0.13134765624920186, 0.07889811217012578, 0.054970544918057695,
@@ -1592,7 +1660,7 @@ def _k_ratio_slopes(above: Any, below: Any, excess: Any) -> tuple[Any, ...]:
     )
     product_1 = 0.125 * x
     minus_log_nome = excess - np.log(product_1) - square * series
-    is_less_1 = above < below
+    is_less_1 = side < 0.0
     d_result_d_minus_log_nome = (
         0.3183098861837907 * np.where(is_less_1, 0.0, 1.0) - np.where(is_less_1, 1.0, 0.0) / minus_log_nome
         * (3.141592653589793 / minus_log_nome)
@@ -1604,13 +1672,21 @@ def _k_ratio_slopes(above: Any, below: Any, excess: Any) -> tuple[Any, ...]:
     d_result_d_square = -(d_result_d_minus_log_nome * series) - d_result_d_minus_log_nome * square * series_slope
     product_2 = d_result_d_square * x
     d_result_d_x = -(0.125 * (d_result_d_minus_log_nome / product_1)) + product_2 + product_2
-    quotient_1 = d_result_d_x / sum_1
-    product_3 = quotient_1 * x
-    d_result_d_lesser = quotient_1 - product_3
-    negative_1 = -(2.0 * product_3)
+    return d_result_d_x, d_result_d_minus_log_nome, 0.0
+
+
+def _series_variable_slopes(above: Any, below: Any) -> tuple[Any, ...]:
+    """The derivatives of series_variable with respect to above, below."""
+    lesser = np.minimum(above, below)
+    sum_1 = lesser + 2.0 * np.maximum(above, below)
+    quotient_1 = 1.0 / sum_1
+    product_1 = quotient_1 * (lesser / sum_1)
+    d_result_d_lesser = quotient_1 - product_1
+    negative_1 = -(2.0 * product_1)
+    is_less_1 = above < below
     d_result_d_above = np.where(is_less_1, 0.0, negative_1) + np.where(is_less_1, d_result_d_lesser, 0.0)
     d_result_d_below = np.where(is_less_1, negative_1, 0.0) + np.where(is_less_1, 0.0, d_result_d_lesser)
-    return d_result_d_above, d_result_d_below, d_result_d_minus_log_nome
+    return d_result_d_above, d_result_d_below
 
 
 def _theta_tail_slopes(linear: Any, constant: Any, step: Any) -> tuple[Any, ...]:
@@ -1665,6 +1741,10 @@ def _polynomial(x: Any, coefficients: tuple[float, ...]) -> Any:
         total *= x
     total += coefficients[0]
     return total
+
+
+def _rough_log(above: Any, below: Any) -> Any:
+    return np.log(above / below, dtype=np.float32)
 
 
 def _blockwise(block: Any, results: int, *arguments: Any) -> tuple[Any, ...]:

@@ -71,16 +71,22 @@ def cps(w: float, s: float, h: float, eps_r: float) -> tuple[float, float]:
     length_s_w = s + w
     air_above = 4.0 * length_s_w * w
     air_below = s * s
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     substrate_u_half_s = substrate_rate * (0.5 * s)
     substrate_held_half_s = min(substrate_u_half_s, 300.0)
     substrate_decay_half_s = math.exp(-substrate_held_half_s)
     substrate_rise_half_s = -math.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = min(substrate_u_w, 300.0)
     substrate_decay_w = math.exp(-substrate_held_w)
@@ -97,9 +103,11 @@ def cps(w: float, s: float, h: float, eps_r: float) -> tuple[float, float]:
     )
     substrate_above = 4.0 * substrate_rise_s_w * substrate_rise_w * substrate_decay_half_s
     substrate_excess = substrate_u_half_s - substrate_held_half_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     filling_factor = 0.5 * ratio_substrate / ratio_air
@@ -133,12 +141,16 @@ def cps_thick(w: float, s: float, h: float, eps_r: float, t: float) -> tuple[flo
     # air: the cross-ratio
     air_below = s * s
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     substrate_u_half_s = substrate_rate * (0.5 * s)
     substrate_held_half_s = min(substrate_u_half_s, 300.0)
     substrate_decay_half_s = math.exp(-substrate_held_half_s)
     substrate_rise_half_s = -math.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = min(substrate_u_w, 300.0)
     substrate_decay_w = math.exp(-substrate_held_w)
@@ -155,9 +167,11 @@ def cps_thick(w: float, s: float, h: float, eps_r: float, t: float) -> tuple[flo
     )
     substrate_above = 4.0 * substrate_rise_s_w * substrate_rise_w * substrate_decay_half_s
     substrate_excess = substrate_u_half_s - substrate_held_half_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # The flat line that stands for the thick one: every edge moves outwards
     product_1 = 0.3183098861837907 * nonzero_t * math.log1p(67.0 / (nonzero_t * (1.0 / w + 1.0 / s)))
@@ -168,9 +182,11 @@ def cps_thick(w: float, s: float, h: float, eps_r: float, t: float) -> tuple[flo
     length_s_w = shifted_s + shifted_w
     thick_open_above = 4.0 * length_s_w * shifted_w
     thick_open_below = shifted_s * shifted_s
+    thick_open_x = _series_variable(thick_open_above, thick_open_below)
+    thick_open_side = thick_open_above - thick_open_below
 
     # thick_open: the ratio of elliptic integrals
-    ratio_thick_open = _k_ratio(thick_open_above, thick_open_below, 0.0)
+    ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
     air_capacitance = ratio_thick_open + 0.19 * (nonzero_t * nonzero_t) / air_below
@@ -204,16 +220,22 @@ def cps_duality(w: float, s: float, h: float, eps_r: float) -> tuple[float, floa
     length_s_w = s + w
     air_above = 4.0 * length_s_w * w
     air_below = s * s
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     substrate_u_half_s = substrate_rate * (0.5 * s)
     substrate_held_half_s = min(substrate_u_half_s, 300.0)
     substrate_decay_half_s = math.exp(-substrate_held_half_s)
     substrate_rise_half_s = -math.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = min(substrate_u_w, 300.0)
     substrate_decay_w = math.exp(-substrate_held_w)
@@ -226,12 +248,18 @@ def cps_duality(w: float, s: float, h: float, eps_r: float) -> tuple[float, floa
     substrate_below = substrate_rise_s_w * substrate_rise_w
     substrate_above = substrate_rise_half_s * substrate_rise_half_s * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
+
+    # dual_air: the cross-ratio
+    dual_air_x = _series_variable(air_below, air_above)
+    dual_air_side = air_below - air_above
 
     # dual_air: the ratio of elliptic integrals
-    ratio_dual_air = _k_ratio(air_below, air_above, 0.0)
+    ratio_dual_air = _k_ratio(dual_air_x, 0.0, dual_air_side)
 
     # Capacitances, in units of eps0
     filling_factor = 0.5 * ratio_substrate / ratio_dual_air
@@ -266,16 +294,22 @@ def cps_duality_thick(w: float, s: float, h: float, eps_r: float, t: float) -> t
     length_s_w = s + w
     air_above = 4.0 * length_s_w * w
     air_below = s * s
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     substrate_u_half_s = substrate_rate * (0.5 * s)
     substrate_held_half_s = min(substrate_u_half_s, 300.0)
     substrate_decay_half_s = math.exp(-substrate_held_half_s)
     substrate_rise_half_s = -math.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = min(substrate_u_w, 300.0)
     substrate_decay_w = math.exp(-substrate_held_w)
@@ -288,12 +322,18 @@ def cps_duality_thick(w: float, s: float, h: float, eps_r: float, t: float) -> t
     substrate_below = substrate_rise_s_w * substrate_rise_w
     substrate_above = substrate_rise_half_s * substrate_rise_half_s * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
+
+    # dual_air: the cross-ratio
+    dual_air_x = _series_variable(air_below, air_above)
+    dual_air_side = air_below - air_above
 
     # dual_air: the ratio of elliptic integrals
-    ratio_dual_air = _k_ratio(air_below, air_above, 0.0)
+    ratio_dual_air = _k_ratio(dual_air_x, 0.0, dual_air_side)
 
     # The flat line that stands for the thick one: every edge moves outwards
     product_1 = 0.3183098861837907 * nonzero_t * math.log1p(67.0 / (nonzero_t * (1.0 / w + 1.0 / s)))
@@ -304,9 +344,11 @@ def cps_duality_thick(w: float, s: float, h: float, eps_r: float, t: float) -> t
     length_s_w_2 = shifted_s + shifted_w
     thick_open_above = 4.0 * length_s_w_2 * shifted_w
     thick_open_below = shifted_s * shifted_s
+    thick_open_x = _series_variable(thick_open_above, thick_open_below)
+    thick_open_side = thick_open_above - thick_open_below
 
     # thick_open: the ratio of elliptic integrals
-    ratio_thick_open = _k_ratio(thick_open_above, thick_open_below, 0.0)
+    ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
     air_capacitance = ratio_thick_open + 0.19 * (nonzero_t * nonzero_t) / air_below
@@ -340,16 +382,22 @@ def cps_sinh(w: float, s: float, h: float, eps_r: float) -> tuple[float, float]:
     length_s_w = s + w
     air_above = 4.0 * length_s_w * w
     air_below = s * s
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     substrate_u_half_s = substrate_rate * (0.5 * s)
     substrate_held_half_s = min(substrate_u_half_s, 300.0)
     substrate_decay_half_s = math.exp(-substrate_held_half_s)
     substrate_rise_half_s = -math.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = min(substrate_u_w, 300.0)
     substrate_decay_w = math.exp(-substrate_held_w)
@@ -362,9 +410,11 @@ def cps_sinh(w: float, s: float, h: float, eps_r: float) -> tuple[float, float]:
     substrate_above = substrate_rise_s_w * substrate_rise_w
     substrate_below = substrate_rise_half_s * substrate_rise_half_s * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     filling_factor = 0.5 * ratio_substrate / ratio_air
@@ -398,12 +448,16 @@ def cps_sinh_thick(w: float, s: float, h: float, eps_r: float, t: float) -> tupl
     # air: the cross-ratio
     air_below = s * s
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     substrate_u_half_s = substrate_rate * (0.5 * s)
     substrate_held_half_s = min(substrate_u_half_s, 300.0)
     substrate_decay_half_s = math.exp(-substrate_held_half_s)
     substrate_rise_half_s = -math.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = min(substrate_u_w, 300.0)
     substrate_decay_w = math.exp(-substrate_held_w)
@@ -416,9 +470,11 @@ def cps_sinh_thick(w: float, s: float, h: float, eps_r: float, t: float) -> tupl
     substrate_above = substrate_rise_s_w * substrate_rise_w
     substrate_below = substrate_rise_half_s * substrate_rise_half_s * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # The flat line that stands for the thick one: every edge moves outwards
     product_1 = 0.3183098861837907 * nonzero_t * math.log1p(67.0 / (nonzero_t * (1.0 / w + 1.0 / s)))
@@ -429,9 +485,11 @@ def cps_sinh_thick(w: float, s: float, h: float, eps_r: float, t: float) -> tupl
     length_s_w = shifted_s + shifted_w
     thick_open_above = 4.0 * length_s_w * shifted_w
     thick_open_below = shifted_s * shifted_s
+    thick_open_x = _series_variable(thick_open_above, thick_open_below)
+    thick_open_side = thick_open_above - thick_open_below
 
     # thick_open: the ratio of elliptic integrals
-    ratio_thick_open = _k_ratio(thick_open_above, thick_open_below, 0.0)
+    ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
     air_capacitance = ratio_thick_open + 0.19 * (nonzero_t * nonzero_t) / air_below
@@ -461,16 +519,22 @@ def cps_slab(w: float, s: float, h: float) -> tuple[float, float]:
     length_s_w = s + w
     air_above = 4.0 * length_s_w * w
     air_below = s * s
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     substrate_u_half_s = substrate_rate * (0.5 * s)
     substrate_held_half_s = min(substrate_u_half_s, 300.0)
     substrate_decay_half_s = math.exp(-substrate_held_half_s)
     substrate_rise_half_s = -math.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = min(substrate_u_w, 300.0)
     substrate_decay_w = math.exp(-substrate_held_w)
@@ -487,9 +551,11 @@ def cps_slab(w: float, s: float, h: float) -> tuple[float, float]:
     )
     substrate_above = 4.0 * substrate_rise_s_w * substrate_rise_w * substrate_decay_half_s
     substrate_excess = substrate_u_half_s - substrate_held_half_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     filling_factor = 0.5 * ratio_substrate / ratio_air
@@ -524,12 +590,16 @@ def cps_slab_thick(w: float, s: float, h: float, t: float) -> tuple[float, float
     # air: the cross-ratio
     air_below = s * s
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     substrate_u_half_s = substrate_rate * (0.5 * s)
     substrate_held_half_s = min(substrate_u_half_s, 300.0)
     substrate_decay_half_s = math.exp(-substrate_held_half_s)
     substrate_rise_half_s = -math.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = min(substrate_u_w, 300.0)
     substrate_decay_w = math.exp(-substrate_held_w)
@@ -546,9 +616,11 @@ def cps_slab_thick(w: float, s: float, h: float, t: float) -> tuple[float, float
     )
     substrate_above = 4.0 * substrate_rise_s_w * substrate_rise_w * substrate_decay_half_s
     substrate_excess = substrate_u_half_s - substrate_held_half_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # The flat line that stands for the thick one: every edge moves outwards
     product_1 = 0.3183098861837907 * nonzero_t * math.log1p(67.0 / (nonzero_t * (1.0 / w + 1.0 / s)))
@@ -559,9 +631,11 @@ def cps_slab_thick(w: float, s: float, h: float, t: float) -> tuple[float, float
     length_s_w = shifted_s + shifted_w
     thick_open_above = 4.0 * length_s_w * shifted_w
     thick_open_below = shifted_s * shifted_s
+    thick_open_x = _series_variable(thick_open_above, thick_open_below)
+    thick_open_side = thick_open_above - thick_open_below
 
     # thick_open: the ratio of elliptic integrals
-    ratio_thick_open = _k_ratio(thick_open_above, thick_open_below, 0.0)
+    ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
     air_capacitance = ratio_thick_open + 0.19 * (nonzero_t * nonzero_t) / air_below
@@ -596,16 +670,22 @@ def cps_duality_slab(w: float, s: float, h: float) -> tuple[float, float]:
     length_s_w = s + w
     air_above = 4.0 * length_s_w * w
     air_below = s * s
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     substrate_u_half_s = substrate_rate * (0.5 * s)
     substrate_held_half_s = min(substrate_u_half_s, 300.0)
     substrate_decay_half_s = math.exp(-substrate_held_half_s)
     substrate_rise_half_s = -math.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = min(substrate_u_w, 300.0)
     substrate_decay_w = math.exp(-substrate_held_w)
@@ -618,12 +698,18 @@ def cps_duality_slab(w: float, s: float, h: float) -> tuple[float, float]:
     substrate_below = substrate_rise_s_w * substrate_rise_w
     substrate_above = substrate_rise_half_s * substrate_rise_half_s * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
+
+    # dual_air: the cross-ratio
+    dual_air_x = _series_variable(air_below, air_above)
+    dual_air_side = air_below - air_above
 
     # dual_air: the ratio of elliptic integrals
-    ratio_dual_air = _k_ratio(air_below, air_above, 0.0)
+    ratio_dual_air = _k_ratio(dual_air_x, 0.0, dual_air_side)
 
     # Capacitances, in units of eps0
     filling_factor = 0.5 * ratio_substrate / ratio_dual_air
@@ -659,16 +745,22 @@ def cps_duality_slab_thick(w: float, s: float, h: float, t: float) -> tuple[floa
     length_s_w = s + w
     air_above = 4.0 * length_s_w * w
     air_below = s * s
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     substrate_u_half_s = substrate_rate * (0.5 * s)
     substrate_held_half_s = min(substrate_u_half_s, 300.0)
     substrate_decay_half_s = math.exp(-substrate_held_half_s)
     substrate_rise_half_s = -math.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = min(substrate_u_w, 300.0)
     substrate_decay_w = math.exp(-substrate_held_w)
@@ -681,12 +773,18 @@ def cps_duality_slab_thick(w: float, s: float, h: float, t: float) -> tuple[floa
     substrate_below = substrate_rise_s_w * substrate_rise_w
     substrate_above = substrate_rise_half_s * substrate_rise_half_s * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
+
+    # dual_air: the cross-ratio
+    dual_air_x = _series_variable(air_below, air_above)
+    dual_air_side = air_below - air_above
 
     # dual_air: the ratio of elliptic integrals
-    ratio_dual_air = _k_ratio(air_below, air_above, 0.0)
+    ratio_dual_air = _k_ratio(dual_air_x, 0.0, dual_air_side)
 
     # The flat line that stands for the thick one: every edge moves outwards
     product_1 = 0.3183098861837907 * nonzero_t * math.log1p(67.0 / (nonzero_t * (1.0 / w + 1.0 / s)))
@@ -697,9 +795,11 @@ def cps_duality_slab_thick(w: float, s: float, h: float, t: float) -> tuple[floa
     length_s_w_2 = shifted_s + shifted_w
     thick_open_above = 4.0 * length_s_w_2 * shifted_w
     thick_open_below = shifted_s * shifted_s
+    thick_open_x = _series_variable(thick_open_above, thick_open_below)
+    thick_open_side = thick_open_above - thick_open_below
 
     # thick_open: the ratio of elliptic integrals
-    ratio_thick_open = _k_ratio(thick_open_above, thick_open_below, 0.0)
+    ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
     air_capacitance = ratio_thick_open + 0.19 * (nonzero_t * nonzero_t) / air_below
@@ -734,16 +834,22 @@ def cps_sinh_slab(w: float, s: float, h: float) -> tuple[float, float]:
     length_s_w = s + w
     air_above = 4.0 * length_s_w * w
     air_below = s * s
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     substrate_u_half_s = substrate_rate * (0.5 * s)
     substrate_held_half_s = min(substrate_u_half_s, 300.0)
     substrate_decay_half_s = math.exp(-substrate_held_half_s)
     substrate_rise_half_s = -math.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = min(substrate_u_w, 300.0)
     substrate_decay_w = math.exp(-substrate_held_w)
@@ -756,9 +862,11 @@ def cps_sinh_slab(w: float, s: float, h: float) -> tuple[float, float]:
     substrate_above = substrate_rise_s_w * substrate_rise_w
     substrate_below = substrate_rise_half_s * substrate_rise_half_s * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     filling_factor = 0.5 * ratio_substrate / ratio_air
@@ -793,12 +901,16 @@ def cps_sinh_slab_thick(w: float, s: float, h: float, t: float) -> tuple[float, 
     # air: the cross-ratio
     air_below = s * s
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     substrate_u_half_s = substrate_rate * (0.5 * s)
     substrate_held_half_s = min(substrate_u_half_s, 300.0)
     substrate_decay_half_s = math.exp(-substrate_held_half_s)
     substrate_rise_half_s = -math.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = min(substrate_u_w, 300.0)
     substrate_decay_w = math.exp(-substrate_held_w)
@@ -811,9 +923,11 @@ def cps_sinh_slab_thick(w: float, s: float, h: float, t: float) -> tuple[float, 
     substrate_above = substrate_rise_s_w * substrate_rise_w
     substrate_below = substrate_rise_half_s * substrate_rise_half_s * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # The flat line that stands for the thick one: every edge moves outwards
     product_1 = 0.3183098861837907 * nonzero_t * math.log1p(67.0 / (nonzero_t * (1.0 / w + 1.0 / s)))
@@ -824,9 +938,11 @@ def cps_sinh_slab_thick(w: float, s: float, h: float, t: float) -> tuple[float, 
     length_s_w = shifted_s + shifted_w
     thick_open_above = 4.0 * length_s_w * shifted_w
     thick_open_below = shifted_s * shifted_s
+    thick_open_x = _series_variable(thick_open_above, thick_open_below)
+    thick_open_side = thick_open_above - thick_open_below
 
     # thick_open: the ratio of elliptic integrals
-    ratio_thick_open = _k_ratio(thick_open_above, thick_open_below, 0.0)
+    ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
     air_capacitance = ratio_thick_open + 0.19 * (nonzero_t * nonzero_t) / air_below
@@ -868,17 +984,23 @@ def cps_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[float, flo
     product_2 = 4.0 * length_s_w
     air_above = product_2 * w
     air_below = s * s
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     product_3 = 0.5 * s
     substrate_u_half_s = substrate_rate * product_3
     substrate_held_half_s = min(substrate_u_half_s, 300.0)
     substrate_decay_half_s = math.exp(-substrate_held_half_s)
     substrate_rise_half_s = -math.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = min(substrate_u_w, 300.0)
     substrate_decay_w = math.exp(-substrate_held_w)
@@ -897,9 +1019,11 @@ def cps_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[float, flo
     substrate_below = product_6 * product_7
     substrate_above = product_5 * substrate_decay_half_s
     substrate_excess = substrate_u_half_s - substrate_held_half_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     filling_factor = 0.5 * ratio_substrate / ratio_air
@@ -908,19 +1032,25 @@ def cps_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[float, flo
     impedance = 376.7303134120299 / (ratio_air * math.sqrt(permittivity))
 
     # air: derivatives of ratio_air
-    ratio_air_slopes = _k_ratio_slopes(air_above, air_below, 0.0)
-    d_air_d_above = ratio_air_slopes[0]
-    d_air_d_below = ratio_air_slopes[1]
+    ratio_air_slopes = _k_ratio_slopes(air_x, 0.0, air_side)
+    d_air_d_x = ratio_air_slopes[0]
+    d_air_d_side = ratio_air_slopes[2]
+    air_x_slopes = _series_variable_slopes(air_above, air_below)
+    d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes[0]
+    d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes[1]
     product_8 = d_air_d_below * s
     d_air_d_length_s_w = 4.0 * (d_air_d_above * w)
     d_air_d_s = product_8 + product_8 + d_air_d_length_s_w
     d_air_d_w = d_air_d_above * product_2 + d_air_d_length_s_w
 
     # substrate: derivatives of ratio_substrate
-    ratio_substrate_slopes = _k_ratio_slopes(substrate_above, substrate_below, substrate_excess)
-    d_substrate_d_above = ratio_substrate_slopes[0]
-    d_substrate_d_below = ratio_substrate_slopes[1]
-    d_substrate_d_excess = ratio_substrate_slopes[2]
+    ratio_substrate_slopes = _k_ratio_slopes(substrate_x, substrate_excess, substrate_side)
+    d_substrate_d_x = ratio_substrate_slopes[0]
+    d_substrate_d_excess = ratio_substrate_slopes[1]
+    d_substrate_d_side = ratio_substrate_slopes[2]
+    substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
+    d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
+    d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
     product_9 = d_substrate_d_above * substrate_decay_half_s
     product_10 = d_substrate_d_below * product_6 * substrate_rise_half_s
     d_substrate_d_rise_half_s = product_10 + product_10
@@ -997,13 +1127,17 @@ def cps_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float) -> 
     # air: the cross-ratio
     air_below = s * s
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     product_2 = 0.5 * s
     substrate_u_half_s = substrate_rate * product_2
     substrate_held_half_s = min(substrate_u_half_s, 300.0)
     substrate_decay_half_s = math.exp(-substrate_held_half_s)
     substrate_rise_half_s = -math.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = min(substrate_u_w, 300.0)
     substrate_decay_w = math.exp(-substrate_held_w)
@@ -1022,9 +1156,11 @@ def cps_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float) -> 
     substrate_below = product_5 * product_6
     substrate_above = product_4 * substrate_decay_half_s
     substrate_excess = substrate_u_half_s - substrate_held_half_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # The flat line that stands for the thick one: every edge moves outwards
     quotient_1 = 1.0 / w
@@ -1046,9 +1182,11 @@ def cps_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float) -> 
     product_10 = 4.0 * length_s_w
     thick_open_above = product_10 * shifted_w
     thick_open_below = shifted_s * shifted_s
+    thick_open_x = _series_variable(thick_open_above, thick_open_below)
+    thick_open_side = thick_open_above - thick_open_below
 
     # thick_open: the ratio of elliptic integrals
-    ratio_thick_open = _k_ratio(thick_open_above, thick_open_below, 0.0)
+    ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
     product_11 = nonzero_t * nonzero_t
@@ -1059,10 +1197,13 @@ def cps_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float) -> 
     impedance = 376.7303134120299 / (air_capacitance * math.sqrt(permittivity))
 
     # substrate: derivatives of ratio_substrate
-    ratio_substrate_slopes = _k_ratio_slopes(substrate_above, substrate_below, substrate_excess)
-    d_substrate_d_above = ratio_substrate_slopes[0]
-    d_substrate_d_below = ratio_substrate_slopes[1]
-    d_substrate_d_excess = ratio_substrate_slopes[2]
+    ratio_substrate_slopes = _k_ratio_slopes(substrate_x, substrate_excess, substrate_side)
+    d_substrate_d_x = ratio_substrate_slopes[0]
+    d_substrate_d_excess = ratio_substrate_slopes[1]
+    d_substrate_d_side = ratio_substrate_slopes[2]
+    substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
+    d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
+    d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
     product_12 = d_substrate_d_above * substrate_decay_half_s
     product_13 = d_substrate_d_below * product_5 * substrate_rise_half_s
     d_substrate_d_rise_half_s = product_13 + product_13
@@ -1091,9 +1232,12 @@ def cps_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float) -> 
     d_substrate_d_h = d_substrate_d_finite_h if h < product_1 else 0.0
 
     # thick_open: derivatives of ratio_thick_open
-    ratio_thick_open_slopes = _k_ratio_slopes(thick_open_above, thick_open_below, 0.0)
-    d_thick_open_d_above = ratio_thick_open_slopes[0]
-    d_thick_open_d_below = ratio_thick_open_slopes[1]
+    ratio_thick_open_slopes = _k_ratio_slopes(thick_open_x, 0.0, thick_open_side)
+    d_thick_open_d_x = ratio_thick_open_slopes[0]
+    d_thick_open_d_side = ratio_thick_open_slopes[2]
+    thick_open_x_slopes = _series_variable_slopes(thick_open_above, thick_open_below)
+    d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[0]
+    d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[1]
     product_16 = d_thick_open_d_below * shifted_s
     d_thick_open_d_length_s_w = 4.0 * (d_thick_open_d_above * shifted_w)
     d_thick_open_d_shifted_s = product_16 + product_16 + d_thick_open_d_length_s_w
@@ -1173,17 +1317,23 @@ def cps_duality_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[fl
     product_2 = 4.0 * length_s_w
     air_above = product_2 * w
     air_below = s * s
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     product_3 = 0.5 * s
     substrate_u_half_s = substrate_rate * product_3
     substrate_held_half_s = min(substrate_u_half_s, 300.0)
     substrate_decay_half_s = math.exp(-substrate_held_half_s)
     substrate_rise_half_s = -math.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = min(substrate_u_w, 300.0)
     substrate_decay_w = math.exp(-substrate_held_w)
@@ -1197,12 +1347,18 @@ def cps_duality_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[fl
     substrate_below = substrate_rise_s_w * substrate_rise_w
     substrate_above = product_4 * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
+
+    # dual_air: the cross-ratio
+    dual_air_x = _series_variable(air_below, air_above)
+    dual_air_side = air_below - air_above
 
     # dual_air: the ratio of elliptic integrals
-    ratio_dual_air = _k_ratio(air_below, air_above, 0.0)
+    ratio_dual_air = _k_ratio(dual_air_x, 0.0, dual_air_side)
 
     # Capacitances, in units of eps0
     filling_factor = 0.5 * ratio_substrate / ratio_dual_air
@@ -1211,28 +1367,37 @@ def cps_duality_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[fl
     impedance = 376.7303134120299 / (ratio_air * math.sqrt(permittivity))
 
     # air: derivatives of ratio_air
-    ratio_air_slopes = _k_ratio_slopes(air_above, air_below, 0.0)
-    d_air_d_above = ratio_air_slopes[0]
-    d_air_d_below = ratio_air_slopes[1]
+    ratio_air_slopes = _k_ratio_slopes(air_x, 0.0, air_side)
+    d_air_d_x = ratio_air_slopes[0]
+    d_air_d_side = ratio_air_slopes[2]
+    air_x_slopes = _series_variable_slopes(air_above, air_below)
+    d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes[0]
+    d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes[1]
     product_5 = d_air_d_below * s
     d_air_d_length_s_w = 4.0 * (d_air_d_above * w)
     d_air_d_s = product_5 + product_5 + d_air_d_length_s_w
     d_air_d_w = d_air_d_above * product_2 + d_air_d_length_s_w
 
     # dual_air: derivatives of ratio_dual_air
-    ratio_dual_air_slopes = _k_ratio_slopes(air_below, air_above, 0.0)
-    d_dual_air_d_air_below = ratio_dual_air_slopes[0]
-    d_dual_air_d_air_above = ratio_dual_air_slopes[1]
+    ratio_dual_air_slopes = _k_ratio_slopes(dual_air_x, 0.0, dual_air_side)
+    d_dual_air_d_x = ratio_dual_air_slopes[0]
+    d_dual_air_d_side = ratio_dual_air_slopes[2]
+    dual_air_x_slopes = _series_variable_slopes(air_below, air_above)
+    d_dual_air_d_air_below = d_dual_air_d_side + d_dual_air_d_x * dual_air_x_slopes[0]
+    d_dual_air_d_air_above = -d_dual_air_d_side + d_dual_air_d_x * dual_air_x_slopes[1]
     product_6 = d_dual_air_d_air_below * s
     d_dual_air_d_length_s_w = 4.0 * (d_dual_air_d_air_above * w)
     d_dual_air_d_s = product_6 + product_6 + d_dual_air_d_length_s_w
     d_dual_air_d_w = d_dual_air_d_air_above * product_2 + d_dual_air_d_length_s_w
 
     # substrate: derivatives of ratio_substrate
-    ratio_substrate_slopes = _k_ratio_slopes(substrate_above, substrate_below, substrate_excess)
-    d_substrate_d_above = ratio_substrate_slopes[0]
-    d_substrate_d_below = ratio_substrate_slopes[1]
-    d_substrate_d_excess = ratio_substrate_slopes[2]
+    ratio_substrate_slopes = _k_ratio_slopes(substrate_x, substrate_excess, substrate_side)
+    d_substrate_d_x = ratio_substrate_slopes[0]
+    d_substrate_d_excess = ratio_substrate_slopes[1]
+    d_substrate_d_side = ratio_substrate_slopes[2]
+    substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
+    d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
+    d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
     d_substrate_d_rise_s_w = d_substrate_d_below * substrate_rise_w
     d_substrate_d_rise_w = d_substrate_d_below * substrate_rise_s_w
     product_7 = d_substrate_d_above * substrate_decay_w * substrate_rise_half_s
@@ -1305,17 +1470,23 @@ def cps_duality_thick_gradient(w: float, s: float, h: float, eps_r: float, t: fl
     product_2 = 4.0 * length_s_w
     air_above = product_2 * w
     air_below = s * s
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     product_3 = 0.5 * s
     substrate_u_half_s = substrate_rate * product_3
     substrate_held_half_s = min(substrate_u_half_s, 300.0)
     substrate_decay_half_s = math.exp(-substrate_held_half_s)
     substrate_rise_half_s = -math.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = min(substrate_u_w, 300.0)
     substrate_decay_w = math.exp(-substrate_held_w)
@@ -1329,12 +1500,18 @@ def cps_duality_thick_gradient(w: float, s: float, h: float, eps_r: float, t: fl
     substrate_below = substrate_rise_s_w * substrate_rise_w
     substrate_above = product_4 * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
+
+    # dual_air: the cross-ratio
+    dual_air_x = _series_variable(air_below, air_above)
+    dual_air_side = air_below - air_above
 
     # dual_air: the ratio of elliptic integrals
-    ratio_dual_air = _k_ratio(air_below, air_above, 0.0)
+    ratio_dual_air = _k_ratio(dual_air_x, 0.0, dual_air_side)
 
     # The flat line that stands for the thick one: every edge moves outwards
     quotient_1 = 1.0 / w
@@ -1356,9 +1533,11 @@ def cps_duality_thick_gradient(w: float, s: float, h: float, eps_r: float, t: fl
     product_8 = 4.0 * length_s_w_2
     thick_open_above = product_8 * shifted_w
     thick_open_below = shifted_s * shifted_s
+    thick_open_x = _series_variable(thick_open_above, thick_open_below)
+    thick_open_side = thick_open_above - thick_open_below
 
     # thick_open: the ratio of elliptic integrals
-    ratio_thick_open = _k_ratio(thick_open_above, thick_open_below, 0.0)
+    ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
     product_9 = nonzero_t * nonzero_t
@@ -1369,28 +1548,37 @@ def cps_duality_thick_gradient(w: float, s: float, h: float, eps_r: float, t: fl
     impedance = 376.7303134120299 / (air_capacitance * math.sqrt(permittivity))
 
     # air: derivatives of ratio_air
-    ratio_air_slopes = _k_ratio_slopes(air_above, air_below, 0.0)
-    d_air_d_above = ratio_air_slopes[0]
-    d_air_d_below = ratio_air_slopes[1]
+    ratio_air_slopes = _k_ratio_slopes(air_x, 0.0, air_side)
+    d_air_d_x = ratio_air_slopes[0]
+    d_air_d_side = ratio_air_slopes[2]
+    air_x_slopes = _series_variable_slopes(air_above, air_below)
+    d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes[0]
+    d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes[1]
     product_10 = d_air_d_below * s
     d_air_d_length_s_w = 4.0 * (d_air_d_above * w)
     d_air_d_s = product_10 + product_10 + d_air_d_length_s_w
     d_air_d_w = d_air_d_above * product_2 + d_air_d_length_s_w
 
     # dual_air: derivatives of ratio_dual_air
-    ratio_dual_air_slopes = _k_ratio_slopes(air_below, air_above, 0.0)
-    d_dual_air_d_air_below = ratio_dual_air_slopes[0]
-    d_dual_air_d_air_above = ratio_dual_air_slopes[1]
+    ratio_dual_air_slopes = _k_ratio_slopes(dual_air_x, 0.0, dual_air_side)
+    d_dual_air_d_x = ratio_dual_air_slopes[0]
+    d_dual_air_d_side = ratio_dual_air_slopes[2]
+    dual_air_x_slopes = _series_variable_slopes(air_below, air_above)
+    d_dual_air_d_air_below = d_dual_air_d_side + d_dual_air_d_x * dual_air_x_slopes[0]
+    d_dual_air_d_air_above = -d_dual_air_d_side + d_dual_air_d_x * dual_air_x_slopes[1]
     product_11 = d_dual_air_d_air_below * s
     d_dual_air_d_length_s_w = 4.0 * (d_dual_air_d_air_above * w)
     d_dual_air_d_s = product_11 + product_11 + d_dual_air_d_length_s_w
     d_dual_air_d_w = d_dual_air_d_air_above * product_2 + d_dual_air_d_length_s_w
 
     # substrate: derivatives of ratio_substrate
-    ratio_substrate_slopes = _k_ratio_slopes(substrate_above, substrate_below, substrate_excess)
-    d_substrate_d_above = ratio_substrate_slopes[0]
-    d_substrate_d_below = ratio_substrate_slopes[1]
-    d_substrate_d_excess = ratio_substrate_slopes[2]
+    ratio_substrate_slopes = _k_ratio_slopes(substrate_x, substrate_excess, substrate_side)
+    d_substrate_d_x = ratio_substrate_slopes[0]
+    d_substrate_d_excess = ratio_substrate_slopes[1]
+    d_substrate_d_side = ratio_substrate_slopes[2]
+    substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
+    d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
+    d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
     d_substrate_d_rise_s_w = d_substrate_d_below * substrate_rise_w
     d_substrate_d_rise_w = d_substrate_d_below * substrate_rise_s_w
     product_12 = d_substrate_d_above * substrate_decay_w * substrate_rise_half_s
@@ -1413,9 +1601,12 @@ def cps_duality_thick_gradient(w: float, s: float, h: float, eps_r: float, t: fl
     d_substrate_d_h = d_substrate_d_finite_h if h < product_1 else 0.0
 
     # thick_open: derivatives of ratio_thick_open
-    ratio_thick_open_slopes = _k_ratio_slopes(thick_open_above, thick_open_below, 0.0)
-    d_thick_open_d_above = ratio_thick_open_slopes[0]
-    d_thick_open_d_below = ratio_thick_open_slopes[1]
+    ratio_thick_open_slopes = _k_ratio_slopes(thick_open_x, 0.0, thick_open_side)
+    d_thick_open_d_x = ratio_thick_open_slopes[0]
+    d_thick_open_d_side = ratio_thick_open_slopes[2]
+    thick_open_x_slopes = _series_variable_slopes(thick_open_above, thick_open_below)
+    d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[0]
+    d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[1]
     product_14 = d_thick_open_d_below * shifted_s
     d_thick_open_d_length_s_w = 4.0 * (d_thick_open_d_above * shifted_w)
     d_thick_open_d_shifted_s = product_14 + product_14 + d_thick_open_d_length_s_w
@@ -1505,17 +1696,23 @@ def cps_sinh_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[float
     product_2 = 4.0 * length_s_w
     air_above = product_2 * w
     air_below = s * s
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     product_3 = 0.5 * s
     substrate_u_half_s = substrate_rate * product_3
     substrate_held_half_s = min(substrate_u_half_s, 300.0)
     substrate_decay_half_s = math.exp(-substrate_held_half_s)
     substrate_rise_half_s = -math.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = min(substrate_u_w, 300.0)
     substrate_decay_w = math.exp(-substrate_held_w)
@@ -1529,9 +1726,11 @@ def cps_sinh_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[float
     product_4 = substrate_rise_half_s * substrate_rise_half_s
     substrate_below = product_4 * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     filling_factor = 0.5 * ratio_substrate / ratio_air
@@ -1540,19 +1739,25 @@ def cps_sinh_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[float
     impedance = 376.7303134120299 / (ratio_air * math.sqrt(permittivity))
 
     # air: derivatives of ratio_air
-    ratio_air_slopes = _k_ratio_slopes(air_above, air_below, 0.0)
-    d_air_d_above = ratio_air_slopes[0]
-    d_air_d_below = ratio_air_slopes[1]
+    ratio_air_slopes = _k_ratio_slopes(air_x, 0.0, air_side)
+    d_air_d_x = ratio_air_slopes[0]
+    d_air_d_side = ratio_air_slopes[2]
+    air_x_slopes = _series_variable_slopes(air_above, air_below)
+    d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes[0]
+    d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes[1]
     product_5 = d_air_d_below * s
     d_air_d_length_s_w = 4.0 * (d_air_d_above * w)
     d_air_d_s = product_5 + product_5 + d_air_d_length_s_w
     d_air_d_w = d_air_d_above * product_2 + d_air_d_length_s_w
 
     # substrate: derivatives of ratio_substrate
-    ratio_substrate_slopes = _k_ratio_slopes(substrate_above, substrate_below, substrate_excess)
-    d_substrate_d_above = ratio_substrate_slopes[0]
-    d_substrate_d_below = ratio_substrate_slopes[1]
-    d_substrate_d_excess = ratio_substrate_slopes[2]
+    ratio_substrate_slopes = _k_ratio_slopes(substrate_x, substrate_excess, substrate_side)
+    d_substrate_d_x = ratio_substrate_slopes[0]
+    d_substrate_d_excess = ratio_substrate_slopes[1]
+    d_substrate_d_side = ratio_substrate_slopes[2]
+    substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
+    d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
+    d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
     product_6 = d_substrate_d_below * substrate_decay_w * substrate_rise_half_s
     d_substrate_d_rise_half_s = product_6 + product_6
     d_substrate_d_rise_s_w = d_substrate_d_above * substrate_rise_w
@@ -1623,13 +1828,17 @@ def cps_sinh_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float
     # air: the cross-ratio
     air_below = s * s
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     product_2 = 0.5 * s
     substrate_u_half_s = substrate_rate * product_2
     substrate_held_half_s = min(substrate_u_half_s, 300.0)
     substrate_decay_half_s = math.exp(-substrate_held_half_s)
     substrate_rise_half_s = -math.expm1(-substrate_held_half_s)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
     substrate_u_w = substrate_rate * w
     substrate_held_w = min(substrate_u_w, 300.0)
     substrate_decay_w = math.exp(-substrate_held_w)
@@ -1643,9 +1852,11 @@ def cps_sinh_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float
     product_3 = substrate_rise_half_s * substrate_rise_half_s
     substrate_below = product_3 * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # The flat line that stands for the thick one: every edge moves outwards
     quotient_1 = 1.0 / w
@@ -1667,9 +1878,11 @@ def cps_sinh_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float
     product_7 = 4.0 * length_s_w
     thick_open_above = product_7 * shifted_w
     thick_open_below = shifted_s * shifted_s
+    thick_open_x = _series_variable(thick_open_above, thick_open_below)
+    thick_open_side = thick_open_above - thick_open_below
 
     # thick_open: the ratio of elliptic integrals
-    ratio_thick_open = _k_ratio(thick_open_above, thick_open_below, 0.0)
+    ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
     product_8 = nonzero_t * nonzero_t
@@ -1680,10 +1893,13 @@ def cps_sinh_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float
     impedance = 376.7303134120299 / (air_capacitance * math.sqrt(permittivity))
 
     # substrate: derivatives of ratio_substrate
-    ratio_substrate_slopes = _k_ratio_slopes(substrate_above, substrate_below, substrate_excess)
-    d_substrate_d_above = ratio_substrate_slopes[0]
-    d_substrate_d_below = ratio_substrate_slopes[1]
-    d_substrate_d_excess = ratio_substrate_slopes[2]
+    ratio_substrate_slopes = _k_ratio_slopes(substrate_x, substrate_excess, substrate_side)
+    d_substrate_d_x = ratio_substrate_slopes[0]
+    d_substrate_d_excess = ratio_substrate_slopes[1]
+    d_substrate_d_side = ratio_substrate_slopes[2]
+    substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
+    d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
+    d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
     product_9 = d_substrate_d_below * substrate_decay_w * substrate_rise_half_s
     d_substrate_d_rise_half_s = product_9 + product_9
     d_substrate_d_rise_s_w = d_substrate_d_above * substrate_rise_w
@@ -1706,9 +1922,12 @@ def cps_sinh_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float
     d_substrate_d_h = d_substrate_d_finite_h if h < product_1 else 0.0
 
     # thick_open: derivatives of ratio_thick_open
-    ratio_thick_open_slopes = _k_ratio_slopes(thick_open_above, thick_open_below, 0.0)
-    d_thick_open_d_above = ratio_thick_open_slopes[0]
-    d_thick_open_d_below = ratio_thick_open_slopes[1]
+    ratio_thick_open_slopes = _k_ratio_slopes(thick_open_x, 0.0, thick_open_side)
+    d_thick_open_d_x = ratio_thick_open_slopes[0]
+    d_thick_open_d_side = ratio_thick_open_slopes[2]
+    thick_open_x_slopes = _series_variable_slopes(thick_open_above, thick_open_below)
+    d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[0]
+    d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[1]
     product_11 = d_thick_open_d_below * shifted_s
     d_thick_open_d_length_s_w = 4.0 * (d_thick_open_d_above * shifted_w)
     d_thick_open_d_shifted_s = product_11 + product_11 + d_thick_open_d_length_s_w
@@ -1784,13 +2003,15 @@ def _stack(slabs: list[tuple[float, float]], layers: list[tuple[float, float]]) 
     return slabs[0][0] / math.sqrt(eps_eff), eps_eff
 
 
-def _k_ratio(above: float, below: float, excess: float) -> float:
-    """K(k)/K(k') without iteration, where k^2 : k'^2 = above : below.
-
-    The smaller of the two stands for itself times exp(-excess), which might underflow.
-    """
+def _series_variable(above: float, below: float) -> float:
+    """m/(2 - m), where k^2 : k'^2 = above : below and m is the smaller of k^2 and k'^2. It is at most 1/3."""
     lesser = min(above, below)
-    x = lesser / (lesser + 2.0 * max(above, below))
+    quotient_1 = lesser / (lesser + 2.0 * max(above, below))
+    return quotient_1
+
+
+def _k_ratio(x: float, excess: float, side: float) -> float:
+    """K(k)/K(k') without iteration, from the series variable x exp(-excess). `side` has the sign of k - k'."""
     square = x * x
     series = (
         0.31250000000000056 + square * (0.13134765624920186 + square * (0.07889811217012578 + square
@@ -1798,15 +2019,12 @@ def _k_ratio(above: float, below: float, excess: float) -> float:
         * (0.02759432026671819 + square * (0.02048015150378079 + square * 0.031521761581380134)))))))
     )
     minus_log_nome = excess - math.log(0.125 * x) - square * series
-    choice_1 = 3.141592653589793 / minus_log_nome if above < below else 0.3183098861837907 * minus_log_nome
+    choice_1 = 3.141592653589793 / minus_log_nome if side < 0.0 else 0.3183098861837907 * minus_log_nome
     return choice_1
 
 
-def _k_ratio_slopes(above: float, below: float, excess: float) -> tuple[float, ...]:
-    """The derivatives of k_ratio with respect to above, below, excess."""
-    lesser = min(above, below)
-    sum_1 = lesser + 2.0 * max(above, below)
-    x = lesser / sum_1
+def _k_ratio_slopes(x: float, excess: float, side: float) -> tuple[float, ...]:
+    """The derivatives of k_ratio with respect to x, excess, side."""
     square = x * x
     series = (
         0.31250000000000056 + square * (0.13134765624920186 + square * (0.07889811217012578 + square
@@ -1815,7 +2033,7 @@ def _k_ratio_slopes(above: float, below: float, excess: float) -> tuple[float, .
     )
     product_1 = 0.125 * x
     minus_log_nome = excess - math.log(product_1) - square * series
-    is_less_1 = above < below
+    is_less_1 = side < 0.0
     d_result_d_minus_log_nome = (
         0.3183098861837907 * (0.0 if is_less_1 else 1.0) - (1.0 if is_less_1 else 0.0) / minus_log_nome
         * (3.141592653589793 / minus_log_nome)
@@ -1828,10 +2046,18 @@ def _k_ratio_slopes(above: float, below: float, excess: float) -> tuple[float, .
     d_result_d_square = -(d_result_d_minus_log_nome * series) - d_result_d_minus_log_nome * square * series_slope
     product_2 = d_result_d_square * x
     d_result_d_x = -(0.125 * (d_result_d_minus_log_nome / product_1)) + product_2 + product_2
-    quotient_1 = d_result_d_x / sum_1
-    product_3 = quotient_1 * x
-    d_result_d_lesser = quotient_1 - product_3
-    negative_1 = -(2.0 * product_3)
+    return d_result_d_x, d_result_d_minus_log_nome, 0.0
+
+
+def _series_variable_slopes(above: float, below: float) -> tuple[float, ...]:
+    """The derivatives of series_variable with respect to above, below."""
+    lesser = min(above, below)
+    sum_1 = lesser + 2.0 * max(above, below)
+    quotient_1 = 1.0 / sum_1
+    product_1 = quotient_1 * (lesser / sum_1)
+    d_result_d_lesser = quotient_1 - product_1
+    negative_1 = -(2.0 * product_1)
+    is_less_1 = above < below
     d_result_d_above = (0.0 if is_less_1 else negative_1) + (d_result_d_lesser if is_less_1 else 0.0)
     d_result_d_below = (negative_1 if is_less_1 else 0.0) + (0.0 if is_less_1 else d_result_d_lesser)
-    return d_result_d_above, d_result_d_below, d_result_d_minus_log_nome
+    return d_result_d_above, d_result_d_below

@@ -57,16 +57,22 @@ def cpw(w: float, s: float, h: float, eps_r: float) -> tuple[float, float]:
     length_s_w = s + w
     air_above = w * w
     air_below = 4.0 * s * length_s_w
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     substrate_u_half_w = substrate_rate * (0.5 * w)
     substrate_held_half_w = min(substrate_u_half_w, 300.0)
     substrate_decay_half_w = math.exp(-substrate_held_half_w)
     substrate_rise_half_w = -math.expm1(-substrate_held_half_w)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = min(substrate_u_s, 300.0)
     substrate_decay_s = math.exp(-substrate_held_s)
@@ -78,9 +84,11 @@ def cpw(w: float, s: float, h: float, eps_r: float) -> tuple[float, float]:
     substrate_below = substrate_rise_s * substrate_rise_s_w
     substrate_above = substrate_rise_half_w * substrate_rise_half_w * substrate_decay_s
     substrate_excess = substrate_u_s - substrate_held_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     air_capacitance = 4.0 * ratio_air
@@ -112,12 +120,16 @@ def cpw_thick(w: float, s: float, h: float, eps_r: float, t: float) -> tuple[flo
     finite_h = min(h, 1e+17 * longest)
     nonzero_t = max(t, 1e-20 * least_allowed)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     substrate_u_half_w = substrate_rate * (0.5 * w)
     substrate_held_half_w = min(substrate_u_half_w, 300.0)
     substrate_decay_half_w = math.exp(-substrate_held_half_w)
     substrate_rise_half_w = -math.expm1(-substrate_held_half_w)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = min(substrate_u_s, 300.0)
     substrate_decay_s = math.exp(-substrate_held_s)
@@ -129,9 +141,11 @@ def cpw_thick(w: float, s: float, h: float, eps_r: float, t: float) -> tuple[flo
     substrate_below = substrate_rise_s * substrate_rise_s_w
     substrate_above = substrate_rise_half_w * substrate_rise_half_w * substrate_decay_s
     substrate_excess = substrate_u_s - substrate_held_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # The flat line that stands for the thick one: every edge moves outwards
     product_1 = 0.3183098861837907 * nonzero_t * math.log1p(67.0 / (nonzero_t * (1.0 / w + 1.0 / s)))
@@ -142,9 +156,11 @@ def cpw_thick(w: float, s: float, h: float, eps_r: float, t: float) -> tuple[flo
     length_s_w = shifted_s + shifted_w
     thick_open_above = shifted_w * shifted_w
     thick_open_below = 4.0 * shifted_s * length_s_w
+    thick_open_x = _series_variable(thick_open_above, thick_open_below)
+    thick_open_side = thick_open_above - thick_open_below
 
     # thick_open: the ratio of elliptic integrals
-    ratio_thick_open = _k_ratio(thick_open_above, thick_open_below, 0.0)
+    ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
     air_capacitance = 4.0 * ratio_thick_open + 0.38 * (nonzero_t * nonzero_t) / (s * s)
@@ -174,16 +190,22 @@ def cpw_slab(w: float, s: float, h: float) -> tuple[float, float]:
     length_s_w = s + w
     air_above = w * w
     air_below = 4.0 * s * length_s_w
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     substrate_u_half_w = substrate_rate * (0.5 * w)
     substrate_held_half_w = min(substrate_u_half_w, 300.0)
     substrate_decay_half_w = math.exp(-substrate_held_half_w)
     substrate_rise_half_w = -math.expm1(-substrate_held_half_w)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = min(substrate_u_s, 300.0)
     substrate_decay_s = math.exp(-substrate_held_s)
@@ -195,9 +217,11 @@ def cpw_slab(w: float, s: float, h: float) -> tuple[float, float]:
     substrate_below = substrate_rise_s * substrate_rise_s_w
     substrate_above = substrate_rise_half_w * substrate_rise_half_w * substrate_decay_s
     substrate_excess = substrate_u_s - substrate_held_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     air_capacitance = 4.0 * ratio_air
@@ -230,12 +254,16 @@ def cpw_slab_thick(w: float, s: float, h: float, t: float) -> tuple[float, float
     finite_h = min(h, 1e+17 * longest)
     nonzero_t = max(t, 1e-20 * least_allowed)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     substrate_u_half_w = substrate_rate * (0.5 * w)
     substrate_held_half_w = min(substrate_u_half_w, 300.0)
     substrate_decay_half_w = math.exp(-substrate_held_half_w)
     substrate_rise_half_w = -math.expm1(-substrate_held_half_w)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = min(substrate_u_s, 300.0)
     substrate_decay_s = math.exp(-substrate_held_s)
@@ -247,9 +275,11 @@ def cpw_slab_thick(w: float, s: float, h: float, t: float) -> tuple[float, float
     substrate_below = substrate_rise_s * substrate_rise_s_w
     substrate_above = substrate_rise_half_w * substrate_rise_half_w * substrate_decay_s
     substrate_excess = substrate_u_s - substrate_held_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # The flat line that stands for the thick one: every edge moves outwards
     product_1 = 0.3183098861837907 * nonzero_t * math.log1p(67.0 / (nonzero_t * (1.0 / w + 1.0 / s)))
@@ -260,9 +290,11 @@ def cpw_slab_thick(w: float, s: float, h: float, t: float) -> tuple[float, float
     length_s_w = shifted_s + shifted_w
     thick_open_above = shifted_w * shifted_w
     thick_open_below = 4.0 * shifted_s * length_s_w
+    thick_open_x = _series_variable(thick_open_above, thick_open_below)
+    thick_open_side = thick_open_above - thick_open_below
 
     # thick_open: the ratio of elliptic integrals
-    ratio_thick_open = _k_ratio(thick_open_above, thick_open_below, 0.0)
+    ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
     air_capacitance = 4.0 * ratio_thick_open + 0.38 * (nonzero_t * nonzero_t) / (s * s)
@@ -304,17 +336,23 @@ def cpw_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[float, flo
     air_above = w * w
     product_2 = 4.0 * s
     air_below = product_2 * length_s_w
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     product_3 = 0.5 * w
     substrate_u_half_w = substrate_rate * product_3
     substrate_held_half_w = min(substrate_u_half_w, 300.0)
     substrate_decay_half_w = math.exp(-substrate_held_half_w)
     substrate_rise_half_w = -math.expm1(-substrate_held_half_w)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = min(substrate_u_s, 300.0)
     substrate_decay_s = math.exp(-substrate_held_s)
@@ -328,9 +366,11 @@ def cpw_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[float, flo
     substrate_below = substrate_rise_s * substrate_rise_s_w
     substrate_above = product_4 * substrate_decay_s
     substrate_excess = substrate_u_s - substrate_held_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     air_capacitance = 4.0 * ratio_air
@@ -340,19 +380,25 @@ def cpw_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[float, flo
     impedance = 376.7303134120299 / (air_capacitance * math.sqrt(permittivity))
 
     # air: derivatives of ratio_air
-    ratio_air_slopes = _k_ratio_slopes(air_above, air_below, 0.0)
-    d_air_d_above = ratio_air_slopes[0]
-    d_air_d_below = ratio_air_slopes[1]
+    ratio_air_slopes = _k_ratio_slopes(air_x, 0.0, air_side)
+    d_air_d_x = ratio_air_slopes[0]
+    d_air_d_side = ratio_air_slopes[2]
+    air_x_slopes = _series_variable_slopes(air_above, air_below)
+    d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes[0]
+    d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes[1]
     d_air_d_length_s_w = d_air_d_below * product_2
     product_5 = d_air_d_above * w
     d_air_d_s = 4.0 * (d_air_d_below * length_s_w) + d_air_d_length_s_w
     d_air_d_w = product_5 + product_5 + d_air_d_length_s_w
 
     # substrate: derivatives of ratio_substrate
-    ratio_substrate_slopes = _k_ratio_slopes(substrate_above, substrate_below, substrate_excess)
-    d_substrate_d_above = ratio_substrate_slopes[0]
-    d_substrate_d_below = ratio_substrate_slopes[1]
-    d_substrate_d_excess = ratio_substrate_slopes[2]
+    ratio_substrate_slopes = _k_ratio_slopes(substrate_x, substrate_excess, substrate_side)
+    d_substrate_d_x = ratio_substrate_slopes[0]
+    d_substrate_d_excess = ratio_substrate_slopes[1]
+    d_substrate_d_side = ratio_substrate_slopes[2]
+    substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
+    d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
+    d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
     d_substrate_d_rise_s = d_substrate_d_below * substrate_rise_s_w
     d_substrate_d_rise_s_w = d_substrate_d_below * substrate_rise_s
     product_6 = d_substrate_d_above * substrate_decay_s * substrate_rise_half_w
@@ -420,13 +466,17 @@ def cpw_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float) -> 
     finite_h = min(h, product_1)
     nonzero_t = max(t, 1e-20 * least_allowed)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     product_2 = 0.5 * w
     substrate_u_half_w = substrate_rate * product_2
     substrate_held_half_w = min(substrate_u_half_w, 300.0)
     substrate_decay_half_w = math.exp(-substrate_held_half_w)
     substrate_rise_half_w = -math.expm1(-substrate_held_half_w)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = min(substrate_u_s, 300.0)
     substrate_decay_s = math.exp(-substrate_held_s)
@@ -440,9 +490,11 @@ def cpw_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float) -> 
     substrate_below = substrate_rise_s * substrate_rise_s_w
     substrate_above = product_3 * substrate_decay_s
     substrate_excess = substrate_u_s - substrate_held_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # The flat line that stands for the thick one: every edge moves outwards
     quotient_1 = 1.0 / w
@@ -464,9 +516,11 @@ def cpw_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float) -> 
     thick_open_above = shifted_w * shifted_w
     product_7 = 4.0 * shifted_s
     thick_open_below = product_7 * length_s_w
+    thick_open_x = _series_variable(thick_open_above, thick_open_below)
+    thick_open_side = thick_open_above - thick_open_below
 
     # thick_open: the ratio of elliptic integrals
-    ratio_thick_open = _k_ratio(thick_open_above, thick_open_below, 0.0)
+    ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
     product_8 = nonzero_t * nonzero_t
@@ -478,10 +532,13 @@ def cpw_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float) -> 
     impedance = 376.7303134120299 / (air_capacitance * math.sqrt(permittivity))
 
     # substrate: derivatives of ratio_substrate
-    ratio_substrate_slopes = _k_ratio_slopes(substrate_above, substrate_below, substrate_excess)
-    d_substrate_d_above = ratio_substrate_slopes[0]
-    d_substrate_d_below = ratio_substrate_slopes[1]
-    d_substrate_d_excess = ratio_substrate_slopes[2]
+    ratio_substrate_slopes = _k_ratio_slopes(substrate_x, substrate_excess, substrate_side)
+    d_substrate_d_x = ratio_substrate_slopes[0]
+    d_substrate_d_excess = ratio_substrate_slopes[1]
+    d_substrate_d_side = ratio_substrate_slopes[2]
+    substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
+    d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
+    d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
     d_substrate_d_rise_s = d_substrate_d_below * substrate_rise_s_w
     d_substrate_d_rise_s_w = d_substrate_d_below * substrate_rise_s
     product_10 = d_substrate_d_above * substrate_decay_s * substrate_rise_half_w
@@ -504,9 +561,12 @@ def cpw_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float) -> 
     d_substrate_d_h = d_substrate_d_finite_h if h < product_1 else 0.0
 
     # thick_open: derivatives of ratio_thick_open
-    ratio_thick_open_slopes = _k_ratio_slopes(thick_open_above, thick_open_below, 0.0)
-    d_thick_open_d_above = ratio_thick_open_slopes[0]
-    d_thick_open_d_below = ratio_thick_open_slopes[1]
+    ratio_thick_open_slopes = _k_ratio_slopes(thick_open_x, 0.0, thick_open_side)
+    d_thick_open_d_x = ratio_thick_open_slopes[0]
+    d_thick_open_d_side = ratio_thick_open_slopes[2]
+    thick_open_x_slopes = _series_variable_slopes(thick_open_above, thick_open_below)
+    d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[0]
+    d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[1]
     d_thick_open_d_length_s_w = d_thick_open_d_below * product_7
     product_12 = d_thick_open_d_above * shifted_w
     d_thick_open_d_shifted_s = 4.0 * (d_thick_open_d_below * length_s_w) + d_thick_open_d_length_s_w
@@ -582,13 +642,15 @@ def _stack(slabs: list[tuple[float, float]], layers: list[tuple[float, float]]) 
     return slabs[0][0] / math.sqrt(eps_eff), eps_eff
 
 
-def _k_ratio(above: float, below: float, excess: float) -> float:
-    """K(k)/K(k') without iteration, where k^2 : k'^2 = above : below.
-
-    The smaller of the two stands for itself times exp(-excess), which might underflow.
-    """
+def _series_variable(above: float, below: float) -> float:
+    """m/(2 - m), where k^2 : k'^2 = above : below and m is the smaller of k^2 and k'^2. It is at most 1/3."""
     lesser = min(above, below)
-    x = lesser / (lesser + 2.0 * max(above, below))
+    quotient_1 = lesser / (lesser + 2.0 * max(above, below))
+    return quotient_1
+
+
+def _k_ratio(x: float, excess: float, side: float) -> float:
+    """K(k)/K(k') without iteration, from the series variable x exp(-excess). `side` has the sign of k - k'."""
     square = x * x
     series = (
         0.31250000000000056 + square * (0.13134765624920186 + square * (0.07889811217012578 + square
@@ -596,15 +658,12 @@ def _k_ratio(above: float, below: float, excess: float) -> float:
         * (0.02759432026671819 + square * (0.02048015150378079 + square * 0.031521761581380134)))))))
     )
     minus_log_nome = excess - math.log(0.125 * x) - square * series
-    choice_1 = 3.141592653589793 / minus_log_nome if above < below else 0.3183098861837907 * minus_log_nome
+    choice_1 = 3.141592653589793 / minus_log_nome if side < 0.0 else 0.3183098861837907 * minus_log_nome
     return choice_1
 
 
-def _k_ratio_slopes(above: float, below: float, excess: float) -> tuple[float, ...]:
-    """The derivatives of k_ratio with respect to above, below, excess."""
-    lesser = min(above, below)
-    sum_1 = lesser + 2.0 * max(above, below)
-    x = lesser / sum_1
+def _k_ratio_slopes(x: float, excess: float, side: float) -> tuple[float, ...]:
+    """The derivatives of k_ratio with respect to x, excess, side."""
     square = x * x
     series = (
         0.31250000000000056 + square * (0.13134765624920186 + square * (0.07889811217012578 + square
@@ -613,7 +672,7 @@ def _k_ratio_slopes(above: float, below: float, excess: float) -> tuple[float, .
     )
     product_1 = 0.125 * x
     minus_log_nome = excess - math.log(product_1) - square * series
-    is_less_1 = above < below
+    is_less_1 = side < 0.0
     d_result_d_minus_log_nome = (
         0.3183098861837907 * (0.0 if is_less_1 else 1.0) - (1.0 if is_less_1 else 0.0) / minus_log_nome
         * (3.141592653589793 / minus_log_nome)
@@ -626,10 +685,18 @@ def _k_ratio_slopes(above: float, below: float, excess: float) -> tuple[float, .
     d_result_d_square = -(d_result_d_minus_log_nome * series) - d_result_d_minus_log_nome * square * series_slope
     product_2 = d_result_d_square * x
     d_result_d_x = -(0.125 * (d_result_d_minus_log_nome / product_1)) + product_2 + product_2
-    quotient_1 = d_result_d_x / sum_1
-    product_3 = quotient_1 * x
-    d_result_d_lesser = quotient_1 - product_3
-    negative_1 = -(2.0 * product_3)
+    return d_result_d_x, d_result_d_minus_log_nome, 0.0
+
+
+def _series_variable_slopes(above: float, below: float) -> tuple[float, ...]:
+    """The derivatives of series_variable with respect to above, below."""
+    lesser = min(above, below)
+    sum_1 = lesser + 2.0 * max(above, below)
+    quotient_1 = 1.0 / sum_1
+    product_1 = quotient_1 * (lesser / sum_1)
+    d_result_d_lesser = quotient_1 - product_1
+    negative_1 = -(2.0 * product_1)
+    is_less_1 = above < below
     d_result_d_above = (0.0 if is_less_1 else negative_1) + (d_result_d_lesser if is_less_1 else 0.0)
     d_result_d_below = (negative_1 if is_less_1 else 0.0) + (0.0 if is_less_1 else d_result_d_lesser)
-    return d_result_d_above, d_result_d_below, d_result_d_minus_log_nome
+    return d_result_d_above, d_result_d_below

@@ -63,20 +63,28 @@ def cpw_finite_ground(w: float, s: float, ground: float, h: float, eps_r: float)
     length_2ground_2s_w = 2.0 * ground + product_1 + w
     air_above = w * w * ground * length_ground_2s_w
     air_below = s * length_s_w * (length_2ground_2s_w * length_2ground_2s_w)
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     substrate_u_half_w = substrate_rate * (0.5 * w)
     substrate_held_half_w = min(substrate_u_half_w, 300.0)
     substrate_decay_half_w = math.exp(-substrate_held_half_w)
     substrate_rise_half_w = -math.expm1(-substrate_held_half_w)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (ground)/(h)
     substrate_u_ground = substrate_rate * ground
     substrate_held_ground = min(substrate_u_ground, 300.0)
     substrate_decay_ground = math.exp(-substrate_held_ground)
     substrate_rise_ground = -math.expm1(-substrate_held_ground)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = min(substrate_u_s, 300.0)
     substrate_decay_s = math.exp(-substrate_held_s)
@@ -101,9 +109,11 @@ def cpw_finite_ground(w: float, s: float, ground: float, h: float, eps_r: float)
         * substrate_decay_s
     )
     substrate_excess = substrate_u_s - substrate_held_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     air_capacitance = 4.0 * ratio_air
@@ -136,16 +146,22 @@ def cpw_finite_ground_thick(w: float, s: float, ground: float, h: float, eps_r: 
     finite_h = min(h, 1e+17 * longest)
     nonzero_t = max(t, 1e-20 * least_allowed)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     substrate_u_half_w = substrate_rate * (0.5 * w)
     substrate_held_half_w = min(substrate_u_half_w, 300.0)
     substrate_decay_half_w = math.exp(-substrate_held_half_w)
     substrate_rise_half_w = -math.expm1(-substrate_held_half_w)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (ground)/(h)
     substrate_u_ground = substrate_rate * ground
     substrate_held_ground = min(substrate_u_ground, 300.0)
     substrate_decay_ground = math.exp(-substrate_held_ground)
     substrate_rise_ground = -math.expm1(-substrate_held_ground)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = min(substrate_u_s, 300.0)
     substrate_decay_s = math.exp(-substrate_held_s)
@@ -170,9 +186,11 @@ def cpw_finite_ground_thick(w: float, s: float, ground: float, h: float, eps_r: 
         * substrate_decay_s
     )
     substrate_excess = substrate_u_s - substrate_held_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # The flat line that stands for the thick one: every edge moves outwards
     product_1 = 0.3183098861837907 * nonzero_t * math.log1p(67.0 / (nonzero_t * (1.0 / w + 1.0 / s + 1.0 / ground)))
@@ -187,9 +205,11 @@ def cpw_finite_ground_thick(w: float, s: float, ground: float, h: float, eps_r: 
     length_2ground_2s_w = 2.0 * shifted_ground + product_2 + shifted_w
     thick_open_above = shifted_w * shifted_w * shifted_ground * length_ground_2s_w
     thick_open_below = shifted_s * length_s_w * (length_2ground_2s_w * length_2ground_2s_w)
+    thick_open_x = _series_variable(thick_open_above, thick_open_below)
+    thick_open_side = thick_open_above - thick_open_below
 
     # thick_open: the ratio of elliptic integrals
-    ratio_thick_open = _k_ratio(thick_open_above, thick_open_below, 0.0)
+    ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
     air_capacitance = 4.0 * ratio_thick_open + 0.38 * (nonzero_t * nonzero_t) / (s * s)
@@ -226,20 +246,28 @@ def cpw_finite_ground_slab(w: float, s: float, ground: float, h: float) -> tuple
     length_2ground_2s_w = 2.0 * ground + product_1 + w
     air_above = w * w * ground * length_ground_2s_w
     air_below = s * length_s_w * (length_2ground_2s_w * length_2ground_2s_w)
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     substrate_u_half_w = substrate_rate * (0.5 * w)
     substrate_held_half_w = min(substrate_u_half_w, 300.0)
     substrate_decay_half_w = math.exp(-substrate_held_half_w)
     substrate_rise_half_w = -math.expm1(-substrate_held_half_w)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (ground)/(h)
     substrate_u_ground = substrate_rate * ground
     substrate_held_ground = min(substrate_u_ground, 300.0)
     substrate_decay_ground = math.exp(-substrate_held_ground)
     substrate_rise_ground = -math.expm1(-substrate_held_ground)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = min(substrate_u_s, 300.0)
     substrate_decay_s = math.exp(-substrate_held_s)
@@ -264,9 +292,11 @@ def cpw_finite_ground_slab(w: float, s: float, ground: float, h: float) -> tuple
         * substrate_decay_s
     )
     substrate_excess = substrate_u_s - substrate_held_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     air_capacitance = 4.0 * ratio_air
@@ -304,16 +334,22 @@ def cpw_finite_ground_slab_thick(w: float, s: float, ground: float, h: float, t:
     finite_h = min(h, 1e+17 * longest)
     nonzero_t = max(t, 1e-20 * least_allowed)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     substrate_u_half_w = substrate_rate * (0.5 * w)
     substrate_held_half_w = min(substrate_u_half_w, 300.0)
     substrate_decay_half_w = math.exp(-substrate_held_half_w)
     substrate_rise_half_w = -math.expm1(-substrate_held_half_w)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (ground)/(h)
     substrate_u_ground = substrate_rate * ground
     substrate_held_ground = min(substrate_u_ground, 300.0)
     substrate_decay_ground = math.exp(-substrate_held_ground)
     substrate_rise_ground = -math.expm1(-substrate_held_ground)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = min(substrate_u_s, 300.0)
     substrate_decay_s = math.exp(-substrate_held_s)
@@ -338,9 +374,11 @@ def cpw_finite_ground_slab_thick(w: float, s: float, ground: float, h: float, t:
         * substrate_decay_s
     )
     substrate_excess = substrate_u_s - substrate_held_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # The flat line that stands for the thick one: every edge moves outwards
     product_1 = 0.3183098861837907 * nonzero_t * math.log1p(67.0 / (nonzero_t * (1.0 / w + 1.0 / s + 1.0 / ground)))
@@ -355,9 +393,11 @@ def cpw_finite_ground_slab_thick(w: float, s: float, ground: float, h: float, t:
     length_2ground_2s_w = 2.0 * shifted_ground + product_2 + shifted_w
     thick_open_above = shifted_w * shifted_w * shifted_ground * length_ground_2s_w
     thick_open_below = shifted_s * length_s_w * (length_2ground_2s_w * length_2ground_2s_w)
+    thick_open_x = _series_variable(thick_open_above, thick_open_below)
+    thick_open_side = thick_open_above - thick_open_below
 
     # thick_open: the ratio of elliptic integrals
-    ratio_thick_open = _k_ratio(thick_open_above, thick_open_below, 0.0)
+    ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
     air_capacitance = 4.0 * ratio_thick_open + 0.38 * (nonzero_t * nonzero_t) / (s * s)
@@ -407,21 +447,29 @@ def cpw_finite_ground_gradient(w: float, s: float, ground: float, h: float, eps_
     product_5 = length_2ground_2s_w * length_2ground_2s_w
     product_6 = s * length_s_w
     air_below = product_6 * product_5
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     product_7 = 0.5 * w
     substrate_u_half_w = substrate_rate * product_7
     substrate_held_half_w = min(substrate_u_half_w, 300.0)
     substrate_decay_half_w = math.exp(-substrate_held_half_w)
     substrate_rise_half_w = -math.expm1(-substrate_held_half_w)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (ground)/(h)
     substrate_u_ground = substrate_rate * ground
     substrate_held_ground = min(substrate_u_ground, 300.0)
     substrate_decay_ground = math.exp(-substrate_held_ground)
     substrate_rise_ground = -math.expm1(-substrate_held_ground)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = min(substrate_u_s, 300.0)
     substrate_decay_s = math.exp(-substrate_held_s)
@@ -447,9 +495,11 @@ def cpw_finite_ground_gradient(w: float, s: float, ground: float, h: float, eps_
     substrate_below = product_12 * product_11
     substrate_above = product_10 * substrate_decay_s
     substrate_excess = substrate_u_s - substrate_held_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     air_capacitance = 4.0 * ratio_air
@@ -459,9 +509,12 @@ def cpw_finite_ground_gradient(w: float, s: float, ground: float, h: float, eps_
     impedance = 376.7303134120299 / (air_capacitance * math.sqrt(permittivity))
 
     # air: derivatives of ratio_air
-    ratio_air_slopes = _k_ratio_slopes(air_above, air_below, 0.0)
-    d_air_d_above = ratio_air_slopes[0]
-    d_air_d_below = ratio_air_slopes[1]
+    ratio_air_slopes = _k_ratio_slopes(air_x, 0.0, air_side)
+    d_air_d_x = ratio_air_slopes[0]
+    d_air_d_side = ratio_air_slopes[2]
+    air_x_slopes = _series_variable_slopes(air_above, air_below)
+    d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes[0]
+    d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes[1]
     product_13 = d_air_d_below * product_5
     d_air_d_length_s_w = product_13 * s
     product_14 = d_air_d_below * product_6 * length_2ground_2s_w
@@ -476,10 +529,13 @@ def cpw_finite_ground_gradient(w: float, s: float, ground: float, h: float, eps_
     )
 
     # substrate: derivatives of ratio_substrate
-    ratio_substrate_slopes = _k_ratio_slopes(substrate_above, substrate_below, substrate_excess)
-    d_substrate_d_above = ratio_substrate_slopes[0]
-    d_substrate_d_below = ratio_substrate_slopes[1]
-    d_substrate_d_excess = ratio_substrate_slopes[2]
+    ratio_substrate_slopes = _k_ratio_slopes(substrate_x, substrate_excess, substrate_side)
+    d_substrate_d_x = ratio_substrate_slopes[0]
+    d_substrate_d_excess = ratio_substrate_slopes[1]
+    d_substrate_d_side = ratio_substrate_slopes[2]
+    substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
+    d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
+    d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
     product_17 = d_substrate_d_above * substrate_decay_s
     product_18 = d_substrate_d_below * product_11
     d_substrate_d_rise_s = product_18 * substrate_rise_s_w
@@ -576,17 +632,23 @@ def cpw_finite_ground_thick_gradient(w: float, s: float, ground: float, h: float
     finite_h = min(h, product_1)
     nonzero_t = max(t, 1e-20 * least_allowed)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     product_2 = 0.5 * w
     substrate_u_half_w = substrate_rate * product_2
     substrate_held_half_w = min(substrate_u_half_w, 300.0)
     substrate_decay_half_w = math.exp(-substrate_held_half_w)
     substrate_rise_half_w = -math.expm1(-substrate_held_half_w)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (ground)/(h)
     substrate_u_ground = substrate_rate * ground
     substrate_held_ground = min(substrate_u_ground, 300.0)
     substrate_decay_ground = math.exp(-substrate_held_ground)
     substrate_rise_ground = -math.expm1(-substrate_held_ground)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = min(substrate_u_s, 300.0)
     substrate_decay_s = math.exp(-substrate_held_s)
@@ -612,9 +674,11 @@ def cpw_finite_ground_thick_gradient(w: float, s: float, ground: float, h: float
     substrate_below = product_7 * product_6
     substrate_above = product_5 * substrate_decay_s
     substrate_excess = substrate_u_s - substrate_held_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # The flat line that stands for the thick one: every edge moves outwards
     quotient_1 = 1.0 / w
@@ -644,9 +708,11 @@ def cpw_finite_ground_thick_gradient(w: float, s: float, ground: float, h: float
     product_14 = length_2ground_2s_w * length_2ground_2s_w
     product_15 = shifted_s * length_s_w
     thick_open_below = product_15 * product_14
+    thick_open_x = _series_variable(thick_open_above, thick_open_below)
+    thick_open_side = thick_open_above - thick_open_below
 
     # thick_open: the ratio of elliptic integrals
-    ratio_thick_open = _k_ratio(thick_open_above, thick_open_below, 0.0)
+    ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
     product_16 = nonzero_t * nonzero_t
@@ -658,10 +724,13 @@ def cpw_finite_ground_thick_gradient(w: float, s: float, ground: float, h: float
     impedance = 376.7303134120299 / (air_capacitance * math.sqrt(permittivity))
 
     # substrate: derivatives of ratio_substrate
-    ratio_substrate_slopes = _k_ratio_slopes(substrate_above, substrate_below, substrate_excess)
-    d_substrate_d_above = ratio_substrate_slopes[0]
-    d_substrate_d_below = ratio_substrate_slopes[1]
-    d_substrate_d_excess = ratio_substrate_slopes[2]
+    ratio_substrate_slopes = _k_ratio_slopes(substrate_x, substrate_excess, substrate_side)
+    d_substrate_d_x = ratio_substrate_slopes[0]
+    d_substrate_d_excess = ratio_substrate_slopes[1]
+    d_substrate_d_side = ratio_substrate_slopes[2]
+    substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
+    d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
+    d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
     product_18 = d_substrate_d_above * substrate_decay_s
     product_19 = d_substrate_d_below * product_6
     d_substrate_d_rise_s = product_19 * substrate_rise_s_w
@@ -708,9 +777,12 @@ def cpw_finite_ground_thick_gradient(w: float, s: float, ground: float, h: float
     d_substrate_d_h = d_substrate_d_finite_h if h < product_1 else 0.0
 
     # thick_open: derivatives of ratio_thick_open
-    ratio_thick_open_slopes = _k_ratio_slopes(thick_open_above, thick_open_below, 0.0)
-    d_thick_open_d_above = ratio_thick_open_slopes[0]
-    d_thick_open_d_below = ratio_thick_open_slopes[1]
+    ratio_thick_open_slopes = _k_ratio_slopes(thick_open_x, 0.0, thick_open_side)
+    d_thick_open_d_x = ratio_thick_open_slopes[0]
+    d_thick_open_d_side = ratio_thick_open_slopes[2]
+    thick_open_x_slopes = _series_variable_slopes(thick_open_above, thick_open_below)
+    d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[0]
+    d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[1]
     product_27 = d_thick_open_d_below * product_14
     d_thick_open_d_length_s_w = product_27 * shifted_s
     product_28 = d_thick_open_d_below * product_15 * length_2ground_2s_w
@@ -807,13 +879,15 @@ def _stack(slabs: list[tuple[float, float]], layers: list[tuple[float, float]]) 
     return slabs[0][0] / math.sqrt(eps_eff), eps_eff
 
 
-def _k_ratio(above: float, below: float, excess: float) -> float:
-    """K(k)/K(k') without iteration, where k^2 : k'^2 = above : below.
-
-    The smaller of the two stands for itself times exp(-excess), which might underflow.
-    """
+def _series_variable(above: float, below: float) -> float:
+    """m/(2 - m), where k^2 : k'^2 = above : below and m is the smaller of k^2 and k'^2. It is at most 1/3."""
     lesser = min(above, below)
-    x = lesser / (lesser + 2.0 * max(above, below))
+    quotient_1 = lesser / (lesser + 2.0 * max(above, below))
+    return quotient_1
+
+
+def _k_ratio(x: float, excess: float, side: float) -> float:
+    """K(k)/K(k') without iteration, from the series variable x exp(-excess). `side` has the sign of k - k'."""
     square = x * x
     series = (
         0.31250000000000056 + square * (0.13134765624920186 + square * (0.07889811217012578 + square
@@ -821,15 +895,12 @@ def _k_ratio(above: float, below: float, excess: float) -> float:
         * (0.02759432026671819 + square * (0.02048015150378079 + square * 0.031521761581380134)))))))
     )
     minus_log_nome = excess - math.log(0.125 * x) - square * series
-    choice_1 = 3.141592653589793 / minus_log_nome if above < below else 0.3183098861837907 * minus_log_nome
+    choice_1 = 3.141592653589793 / minus_log_nome if side < 0.0 else 0.3183098861837907 * minus_log_nome
     return choice_1
 
 
-def _k_ratio_slopes(above: float, below: float, excess: float) -> tuple[float, ...]:
-    """The derivatives of k_ratio with respect to above, below, excess."""
-    lesser = min(above, below)
-    sum_1 = lesser + 2.0 * max(above, below)
-    x = lesser / sum_1
+def _k_ratio_slopes(x: float, excess: float, side: float) -> tuple[float, ...]:
+    """The derivatives of k_ratio with respect to x, excess, side."""
     square = x * x
     series = (
         0.31250000000000056 + square * (0.13134765624920186 + square * (0.07889811217012578 + square
@@ -838,7 +909,7 @@ def _k_ratio_slopes(above: float, below: float, excess: float) -> tuple[float, .
     )
     product_1 = 0.125 * x
     minus_log_nome = excess - math.log(product_1) - square * series
-    is_less_1 = above < below
+    is_less_1 = side < 0.0
     d_result_d_minus_log_nome = (
         0.3183098861837907 * (0.0 if is_less_1 else 1.0) - (1.0 if is_less_1 else 0.0) / minus_log_nome
         * (3.141592653589793 / minus_log_nome)
@@ -851,10 +922,18 @@ def _k_ratio_slopes(above: float, below: float, excess: float) -> tuple[float, .
     d_result_d_square = -(d_result_d_minus_log_nome * series) - d_result_d_minus_log_nome * square * series_slope
     product_2 = d_result_d_square * x
     d_result_d_x = -(0.125 * (d_result_d_minus_log_nome / product_1)) + product_2 + product_2
-    quotient_1 = d_result_d_x / sum_1
-    product_3 = quotient_1 * x
-    d_result_d_lesser = quotient_1 - product_3
-    negative_1 = -(2.0 * product_3)
+    return d_result_d_x, d_result_d_minus_log_nome, 0.0
+
+
+def _series_variable_slopes(above: float, below: float) -> tuple[float, ...]:
+    """The derivatives of series_variable with respect to above, below."""
+    lesser = min(above, below)
+    sum_1 = lesser + 2.0 * max(above, below)
+    quotient_1 = 1.0 / sum_1
+    product_1 = quotient_1 * (lesser / sum_1)
+    d_result_d_lesser = quotient_1 - product_1
+    negative_1 = -(2.0 * product_1)
+    is_less_1 = above < below
     d_result_d_above = (0.0 if is_less_1 else negative_1) + (d_result_d_lesser if is_less_1 else 0.0)
     d_result_d_below = (negative_1 if is_less_1 else 0.0) + (0.0 if is_less_1 else d_result_d_lesser)
-    return d_result_d_above, d_result_d_below, d_result_d_minus_log_nome
+    return d_result_d_above, d_result_d_below

@@ -71,20 +71,28 @@ def cpw_slotted(w: float, s: float, slot: float, h: float, eps_r: float) -> tupl
     length_s_slot_w_margin = s + w
     air_above = w_margin * length_2slot_w_margin
     air_below = 4.0 * s * length_s_slot_w_margin
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w_margin/2)/(h)
     substrate_u_half_w_margin = substrate_rate * (0.5 * w_margin)
     substrate_held_half_w_margin = min(substrate_u_half_w_margin, 300.0)
     substrate_decay_half_w_margin = math.exp(-substrate_held_half_w_margin)
     substrate_rise_half_w_margin = -math.expm1(-substrate_held_half_w_margin)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (slot)/(h)
     substrate_u_slot = substrate_rate * slot
     substrate_held_slot = min(substrate_u_slot, 300.0)
     substrate_decay_slot = math.exp(-substrate_held_slot)
     substrate_rise_slot = -math.expm1(-substrate_held_slot)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = min(substrate_u_s, 300.0)
     substrate_decay_s = math.exp(-substrate_held_s)
@@ -101,9 +109,11 @@ def cpw_slotted(w: float, s: float, slot: float, h: float, eps_r: float) -> tupl
     substrate_below = substrate_rise_s * substrate_rise_s_slot_w_margin
     substrate_above = substrate_rise_half_w_margin * substrate_rise_slot_half_w_margin * substrate_decay_s
     substrate_excess = substrate_u_s - substrate_held_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     air_capacitance = 4.0 * ratio_air
@@ -139,9 +149,11 @@ def cpw_slotted_zhang(w: float, s: float, slot: float, h: float, eps_r: float) -
     length_s_slot_w_margin = s + w
     air_above = w * w
     air_below = 4.0 * s * length_s_slot_w_margin
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    air_complete = _k_ratio(air_above, air_below, 0.0)
+    air_complete = _k_ratio(air_x, 0.0, air_side)
 
     # air_cot: the cross-ratio
     length_2slot_w_margin = slot + w
@@ -157,16 +169,22 @@ def cpw_slotted_zhang(w: float, s: float, slot: float, h: float, eps_r: float) -
     # air: its share of the charge
     ratio_air = air_incomplete / _complementary_k(air_complete)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (slot/2)/(h)
     substrate_u_half_slot = substrate_rate * (0.5 * slot)
     substrate_held_half_slot = min(substrate_u_half_slot, 300.0)
     substrate_decay_half_slot = math.exp(-substrate_held_half_slot)
     substrate_rise_half_slot = -math.expm1(-substrate_held_half_slot)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w_margin/2)/(h)
     substrate_u_half_w_margin = substrate_rate * (0.5 * w_margin)
     substrate_held_half_w_margin = min(substrate_u_half_w_margin, 300.0)
     substrate_decay_half_w_margin = math.exp(-substrate_held_half_w_margin)
     substrate_rise_half_w_margin = -math.expm1(-substrate_held_half_w_margin)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = min(substrate_u_s, 300.0)
     substrate_decay_s = math.exp(-substrate_held_s)
@@ -189,9 +207,11 @@ def cpw_slotted_zhang(w: float, s: float, slot: float, h: float, eps_r: float) -
         substrate_rise_half_slot_half_w_margin * substrate_rise_half_slot_half_w_margin * substrate_decay_s
     )
     substrate_excess = substrate_u_s - substrate_held_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    substrate_complete = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    substrate_complete = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # substrate_cot: the cross-ratio
     substrate_cot_rise_slot_half_w_margin = substrate_rise_slot + substrate_decay_slot * substrate_rise_half_w_margin
@@ -251,20 +271,28 @@ def cpw_slotted_slab(w: float, s: float, slot: float, h: float) -> tuple[float, 
     length_s_slot_w_margin = s + w
     air_above = w_margin * length_2slot_w_margin
     air_below = 4.0 * s * length_s_slot_w_margin
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w_margin/2)/(h)
     substrate_u_half_w_margin = substrate_rate * (0.5 * w_margin)
     substrate_held_half_w_margin = min(substrate_u_half_w_margin, 300.0)
     substrate_decay_half_w_margin = math.exp(-substrate_held_half_w_margin)
     substrate_rise_half_w_margin = -math.expm1(-substrate_held_half_w_margin)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (slot)/(h)
     substrate_u_slot = substrate_rate * slot
     substrate_held_slot = min(substrate_u_slot, 300.0)
     substrate_decay_slot = math.exp(-substrate_held_slot)
     substrate_rise_slot = -math.expm1(-substrate_held_slot)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = min(substrate_u_s, 300.0)
     substrate_decay_s = math.exp(-substrate_held_s)
@@ -281,9 +309,11 @@ def cpw_slotted_slab(w: float, s: float, slot: float, h: float) -> tuple[float, 
     substrate_below = substrate_rise_s * substrate_rise_s_slot_w_margin
     substrate_above = substrate_rise_half_w_margin * substrate_rise_slot_half_w_margin * substrate_decay_s
     substrate_excess = substrate_u_s - substrate_held_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     air_capacitance = 4.0 * ratio_air
@@ -323,9 +353,11 @@ def cpw_slotted_zhang_slab(w: float, s: float, slot: float, h: float) -> tuple[f
     length_s_slot_w_margin = s + w
     air_above = w * w
     air_below = 4.0 * s * length_s_slot_w_margin
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    air_complete = _k_ratio(air_above, air_below, 0.0)
+    air_complete = _k_ratio(air_x, 0.0, air_side)
 
     # air_cot: the cross-ratio
     length_2slot_w_margin = slot + w
@@ -341,16 +373,22 @@ def cpw_slotted_zhang_slab(w: float, s: float, slot: float, h: float) -> tuple[f
     # air: its share of the charge
     ratio_air = air_incomplete / _complementary_k(air_complete)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (slot/2)/(h)
     substrate_u_half_slot = substrate_rate * (0.5 * slot)
     substrate_held_half_slot = min(substrate_u_half_slot, 300.0)
     substrate_decay_half_slot = math.exp(-substrate_held_half_slot)
     substrate_rise_half_slot = -math.expm1(-substrate_held_half_slot)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w_margin/2)/(h)
     substrate_u_half_w_margin = substrate_rate * (0.5 * w_margin)
     substrate_held_half_w_margin = min(substrate_u_half_w_margin, 300.0)
     substrate_decay_half_w_margin = math.exp(-substrate_held_half_w_margin)
     substrate_rise_half_w_margin = -math.expm1(-substrate_held_half_w_margin)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = min(substrate_u_s, 300.0)
     substrate_decay_s = math.exp(-substrate_held_s)
@@ -373,9 +411,11 @@ def cpw_slotted_zhang_slab(w: float, s: float, slot: float, h: float) -> tuple[f
         substrate_rise_half_slot_half_w_margin * substrate_rise_half_slot_half_w_margin * substrate_decay_s
     )
     substrate_excess = substrate_u_s - substrate_held_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    substrate_complete = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    substrate_complete = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # substrate_cot: the cross-ratio
     substrate_cot_rise_slot_half_w_margin = substrate_rise_slot + substrate_decay_slot * substrate_rise_half_w_margin
@@ -445,21 +485,29 @@ def cpw_slotted_gradient(w: float, s: float, slot: float, h: float, eps_r: float
     air_above = w_margin * length_2slot_w_margin
     product_2 = 4.0 * s
     air_below = product_2 * length_s_slot_w_margin
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    ratio_air = _k_ratio(air_above, air_below, 0.0)
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w_margin/2)/(h)
     product_3 = 0.5 * w_margin
     substrate_u_half_w_margin = substrate_rate * product_3
     substrate_held_half_w_margin = min(substrate_u_half_w_margin, 300.0)
     substrate_decay_half_w_margin = math.exp(-substrate_held_half_w_margin)
     substrate_rise_half_w_margin = -math.expm1(-substrate_held_half_w_margin)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (slot)/(h)
     substrate_u_slot = substrate_rate * nonzero_slot
     substrate_held_slot = min(substrate_u_slot, 300.0)
     substrate_decay_slot = math.exp(-substrate_held_slot)
     substrate_rise_slot = -math.expm1(-substrate_held_slot)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = min(substrate_u_s, 300.0)
     substrate_decay_s = math.exp(-substrate_held_s)
@@ -478,9 +526,11 @@ def cpw_slotted_gradient(w: float, s: float, slot: float, h: float, eps_r: float
     substrate_below = substrate_rise_s * substrate_rise_s_slot_w_margin
     substrate_above = product_4 * substrate_decay_s
     substrate_excess = substrate_u_s - substrate_held_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     air_capacitance = 4.0 * ratio_air
@@ -490,9 +540,12 @@ def cpw_slotted_gradient(w: float, s: float, slot: float, h: float, eps_r: float
     impedance = 376.7303134120299 / (air_capacitance * math.sqrt(permittivity))
 
     # air: derivatives of ratio_air
-    ratio_air_slopes = _k_ratio_slopes(air_above, air_below, 0.0)
-    d_air_d_above = ratio_air_slopes[0]
-    d_air_d_below = ratio_air_slopes[1]
+    ratio_air_slopes = _k_ratio_slopes(air_x, 0.0, air_side)
+    d_air_d_x = ratio_air_slopes[0]
+    d_air_d_side = ratio_air_slopes[2]
+    air_x_slopes = _series_variable_slopes(air_above, air_below)
+    d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes[0]
+    d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes[1]
     d_air_d_length_s_slot_w_margin = d_air_d_below * product_2
     d_air_d_w_margin = d_air_d_above * length_2slot_w_margin
     d_air_d_length_2slot_w_margin = d_air_d_above * w_margin
@@ -501,10 +554,13 @@ def cpw_slotted_gradient(w: float, s: float, slot: float, h: float, eps_r: float
     d_air_d_nonzero_slot = d_air_d_length_2slot_w_margin - d_air_d_w_margin
 
     # substrate: derivatives of ratio_substrate
-    ratio_substrate_slopes = _k_ratio_slopes(substrate_above, substrate_below, substrate_excess)
-    d_substrate_d_above = ratio_substrate_slopes[0]
-    d_substrate_d_below = ratio_substrate_slopes[1]
-    d_substrate_d_excess = ratio_substrate_slopes[2]
+    ratio_substrate_slopes = _k_ratio_slopes(substrate_x, substrate_excess, substrate_side)
+    d_substrate_d_x = ratio_substrate_slopes[0]
+    d_substrate_d_excess = ratio_substrate_slopes[1]
+    d_substrate_d_side = ratio_substrate_slopes[2]
+    substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
+    d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
+    d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
     product_5 = d_substrate_d_above * substrate_decay_s
     d_substrate_d_rise_s = d_substrate_d_below * substrate_rise_s_slot_w_margin
     d_substrate_d_rise_s_slot_w_margin = d_substrate_d_below * substrate_rise_s
@@ -597,9 +653,11 @@ def cpw_slotted_zhang_gradient(w: float, s: float, slot: float, h: float, eps_r:
     air_above = w * w
     product_2 = 4.0 * s
     air_below = product_2 * length_s_slot_w_margin
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
 
     # air: the ratio of elliptic integrals
-    air_complete = _k_ratio(air_above, air_below, 0.0)
+    air_complete = _k_ratio(air_x, 0.0, air_side)
 
     # air_cot: the cross-ratio
     length_2slot_w_margin = nonzero_slot + w
@@ -621,18 +679,24 @@ def cpw_slotted_zhang_gradient(w: float, s: float, slot: float, h: float, eps_r:
     call_1 = _complementary_k(air_complete)
     ratio_air = air_incomplete / call_1
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (slot/2)/(h)
     product_7 = 0.5 * nonzero_slot
     substrate_u_half_slot = substrate_rate * product_7
     substrate_held_half_slot = min(substrate_u_half_slot, 300.0)
     substrate_decay_half_slot = math.exp(-substrate_held_half_slot)
     substrate_rise_half_slot = -math.expm1(-substrate_held_half_slot)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w_margin/2)/(h)
     product_8 = 0.5 * w_margin
     substrate_u_half_w_margin = substrate_rate * product_8
     substrate_held_half_w_margin = min(substrate_u_half_w_margin, 300.0)
     substrate_decay_half_w_margin = math.exp(-substrate_held_half_w_margin)
     substrate_rise_half_w_margin = -math.expm1(-substrate_held_half_w_margin)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = min(substrate_u_s, 300.0)
     substrate_decay_s = math.exp(-substrate_held_s)
@@ -655,9 +719,11 @@ def cpw_slotted_zhang_gradient(w: float, s: float, slot: float, h: float, eps_r:
     substrate_below = substrate_rise_s * substrate_rise_s_slot_w_margin
     substrate_above = product_9 * substrate_decay_s
     substrate_excess = substrate_u_s - substrate_held_s
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    substrate_complete = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    substrate_complete = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # substrate_cot: the cross-ratio
     substrate_cot_rise_slot_half_w_margin = substrate_rise_slot + substrate_decay_slot * substrate_rise_half_w_margin
@@ -709,17 +775,20 @@ def cpw_slotted_zhang_gradient(w: float, s: float, slot: float, h: float, eps_r:
     d_air_d_length_2s_slot_w_margin = -product_21 - product_21
     product_22 = d_air_d_cot_above * length_s_slot_w_margin
     product_23 = 4.0 * (product_22 * s) * nonzero_slot
-    air_complete_slopes = _k_ratio_slopes(air_above, air_below, 0.0)
-    d_air_d_above = -product_16 - product_15 * air_complete_slopes[0]
-    d_air_d_below = quotient_1 - product_16 - product_15 * air_complete_slopes[1]
+    air_complete_slopes = _k_ratio_slopes(air_x, 0.0, air_side)
+    product_24 = product_15 * air_complete_slopes[0]
+    product_25 = product_15 * air_complete_slopes[2]
+    air_x_slopes = _series_variable_slopes(air_above, air_below)
+    d_air_d_above = -product_16 - product_25 - product_24 * air_x_slopes[0]
+    d_air_d_below = quotient_1 - product_16 + product_25 - product_24 * air_x_slopes[1]
     d_air_d_length_s_slot_w_margin = d_air_d_cot_above * product_4 + d_air_d_below * product_2
-    product_24 = d_air_d_above * w
+    product_26 = d_air_d_above * w
     d_air_d_s = (
         product_22 * product_3 + 2.0 * d_air_d_length_2s_slot_w_margin + 4.0 * (d_air_d_below * length_s_slot_w_margin)
         + d_air_d_length_s_slot_w_margin
     )
     d_air_d_w = (
-        d_air_d_length_2s_slot_w_margin - product_20 + product_24 + product_24 + d_air_d_length_s_slot_w_margin
+        d_air_d_length_2s_slot_w_margin - product_20 + product_26 + product_26 + d_air_d_length_s_slot_w_margin
         - product_19
     )
     d_air_d_nonzero_slot = product_23 + product_23 - product_20 + product_19
@@ -727,57 +796,60 @@ def cpw_slotted_zhang_gradient(w: float, s: float, slot: float, h: float, eps_r:
     # substrate: derivatives of ratio_substrate
     d_substrate_d_incomplete = 1.0 / call_2
     complementary_k_slopes_2 = _complementary_k_slopes(substrate_complete)
-    product_25 = d_substrate_d_incomplete * ratio_substrate * complementary_k_slopes_2
+    product_27 = d_substrate_d_incomplete * ratio_substrate * complementary_k_slopes_2
     substrate_incomplete_slopes = _elliptic_f_slopes(substrate_cot_squared, substrate_k_prime_squared)
     d_substrate_d_cot_squared = d_substrate_d_incomplete * substrate_incomplete_slopes[0]
     d_substrate_d_k_prime_squared = d_substrate_d_incomplete * substrate_incomplete_slopes[1]
     quotient_2 = d_substrate_d_k_prime_squared / sum_2
-    product_26 = quotient_2 * substrate_k_prime_squared
+    product_28 = quotient_2 * substrate_k_prime_squared
     d_substrate_d_cot_above = d_substrate_d_cot_squared / substrate_cot_below
-    product_27 = d_substrate_d_cot_above * substrate_cot_squared
-    product_28 = d_substrate_d_cot_above * substrate_decay_half_w_margin
-    product_29 = product_27 * product_13
-    d_substrate_d_cot_decay_slot_half_w_margin = product_29 * substrate_rise_half_w_margin
-    product_30 = product_27 * product_14 * substrate_cot_rise_s_half_slot_half_w_margin
-    d_substrate_d_cot_rise_s_half_slot_half_w_margin = -product_30 - product_30
-    product_31 = product_28 * substrate_rise_s_slot_w_margin
-    product_32 = product_31 * substrate_rise_s * substrate_rise_half_slot
-    d_substrate_d_rise_half_slot = product_32 + product_32
-    product_33 = d_substrate_d_cot_rise_s_half_slot_half_w_margin * substrate_decay_half_w_margin
-    substrate_complete_slopes = _k_ratio_slopes(substrate_above, substrate_below, substrate_excess)
-    product_34 = product_25 * substrate_complete_slopes[2]
-    d_substrate_d_excess = -product_34
-    d_substrate_d_above = -product_26 - product_25 * substrate_complete_slopes[0]
-    d_substrate_d_below = quotient_2 - product_26 - product_25 * substrate_complete_slopes[1]
-    d_substrate_d_rise_s = product_31 * product_10 + d_substrate_d_below * substrate_rise_s_slot_w_margin
-    d_substrate_d_rise_s_slot_w_margin = product_28 * product_11 + d_substrate_d_below * substrate_rise_s
-    product_35 = d_substrate_d_above * substrate_decay_s * substrate_rise_half_slot_half_w_margin
-    d_substrate_d_rise_half_slot_half_w_margin = product_35 + product_35
-    product_36 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_w_margin
-    product_37 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_s_slot * substrate_decay_half_w_margin
+    product_29 = d_substrate_d_cot_above * substrate_cot_squared
+    product_30 = d_substrate_d_cot_above * substrate_decay_half_w_margin
+    product_31 = product_29 * product_13
+    d_substrate_d_cot_decay_slot_half_w_margin = product_31 * substrate_rise_half_w_margin
+    product_32 = product_29 * product_14 * substrate_cot_rise_s_half_slot_half_w_margin
+    d_substrate_d_cot_rise_s_half_slot_half_w_margin = -product_32 - product_32
+    product_33 = product_30 * substrate_rise_s_slot_w_margin
+    product_34 = product_33 * substrate_rise_s * substrate_rise_half_slot
+    d_substrate_d_rise_half_slot = product_34 + product_34
+    product_35 = d_substrate_d_cot_rise_s_half_slot_half_w_margin * substrate_decay_half_w_margin
+    substrate_complete_slopes = _k_ratio_slopes(substrate_x, substrate_excess, substrate_side)
+    product_36 = product_27 * substrate_complete_slopes[0]
+    product_37 = product_27 * substrate_complete_slopes[1]
+    d_substrate_d_excess = -product_37
+    product_38 = product_27 * substrate_complete_slopes[2]
+    substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
+    d_substrate_d_above = -product_28 - product_38 - product_36 * substrate_x_slopes[0]
+    d_substrate_d_below = quotient_2 - product_28 + product_38 - product_36 * substrate_x_slopes[1]
+    d_substrate_d_rise_s = product_33 * product_10 + d_substrate_d_below * substrate_rise_s_slot_w_margin
+    d_substrate_d_rise_s_slot_w_margin = product_30 * product_11 + d_substrate_d_below * substrate_rise_s
+    product_39 = d_substrate_d_above * substrate_decay_s * substrate_rise_half_slot_half_w_margin
+    d_substrate_d_rise_half_slot_half_w_margin = product_39 + product_39
+    product_40 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_w_margin
+    product_41 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_s_slot * substrate_decay_half_w_margin
     d_substrate_d_decay_s = (
-        -(product_33 * substrate_decay_half_slot) + d_substrate_d_above * product_9 - product_36 * substrate_decay_slot
+        -(product_35 * substrate_decay_half_slot) + d_substrate_d_above * product_9 - product_40 * substrate_decay_slot
     )
     d_substrate_d_decay_slot = (
-        d_substrate_d_cot_decay_slot_half_w_margin * substrate_decay_half_w_margin - product_36 * substrate_decay_s
+        d_substrate_d_cot_decay_slot_half_w_margin * substrate_decay_half_w_margin - product_40 * substrate_decay_s
     )
-    product_38 = d_substrate_d_decay_slot * substrate_decay_half_slot
+    product_42 = d_substrate_d_decay_slot * substrate_decay_half_slot
     d_substrate_d_decay_half_slot = (
-        -(product_33 * substrate_decay_s) + product_38 + product_38 - d_substrate_d_rise_half_slot_half_w_margin
+        -(product_35 * substrate_decay_s) + product_42 + product_42 - d_substrate_d_rise_half_slot_half_w_margin
         * substrate_decay_half_w_margin
     )
     d_substrate_d_decay_half_w_margin = (
         d_substrate_d_cot_above * product_12 - d_substrate_d_cot_rise_s_half_slot_half_w_margin
         * substrate_cot_decay_s_half_slot + d_substrate_d_cot_decay_slot_half_w_margin * substrate_decay_slot
-        - product_37 - product_37 - d_substrate_d_rise_half_slot_half_w_margin * substrate_decay_half_slot
+        - product_41 - product_41 - d_substrate_d_rise_half_slot_half_w_margin * substrate_decay_half_slot
     )
     d_substrate_d_held_s = (
-        product_34 + d_substrate_d_rise_s * substrate_decay_s - d_substrate_d_decay_s * substrate_decay_s
+        product_37 + d_substrate_d_rise_s * substrate_decay_s - d_substrate_d_decay_s * substrate_decay_s
     )
     d_substrate_d_u_s = d_substrate_d_excess + (d_substrate_d_held_s if substrate_u_s < 300.0 else 0.0)
     d_substrate_d_s = d_substrate_d_u_s * substrate_rate
     d_substrate_d_held_half_w_margin = (
-        -(product_29 * substrate_cot_rise_slot_half_w_margin * substrate_decay_half_w_margin)
+        -(product_31 * substrate_cot_rise_slot_half_w_margin * substrate_decay_half_w_margin)
         - d_substrate_d_decay_half_w_margin * substrate_decay_half_w_margin
     )
     d_substrate_d_u_half_w_margin = d_substrate_d_held_half_w_margin if substrate_u_half_w_margin < 300.0 else 0.0
@@ -845,13 +917,15 @@ def _stack(slabs: list[tuple[float, float]], layers: list[tuple[float, float]]) 
     return slabs[0][0] / math.sqrt(eps_eff), eps_eff
 
 
-def _k_ratio(above: float, below: float, excess: float) -> float:
-    """K(k)/K(k') without iteration, where k^2 : k'^2 = above : below.
-
-    The smaller of the two stands for itself times exp(-excess), which might underflow.
-    """
+def _series_variable(above: float, below: float) -> float:
+    """m/(2 - m), where k^2 : k'^2 = above : below and m is the smaller of k^2 and k'^2. It is at most 1/3."""
     lesser = min(above, below)
-    x = lesser / (lesser + 2.0 * max(above, below))
+    quotient_1 = lesser / (lesser + 2.0 * max(above, below))
+    return quotient_1
+
+
+def _k_ratio(x: float, excess: float, side: float) -> float:
+    """K(k)/K(k') without iteration, from the series variable x exp(-excess). `side` has the sign of k - k'."""
     square = x * x
     series = (
         0.31250000000000056 + square * (0.13134765624920186 + square * (0.07889811217012578 + square
@@ -859,7 +933,7 @@ def _k_ratio(above: float, below: float, excess: float) -> float:
         * (0.02759432026671819 + square * (0.02048015150378079 + square * 0.031521761581380134)))))))
     )
     minus_log_nome = excess - math.log(0.125 * x) - square * series
-    choice_1 = 3.141592653589793 / minus_log_nome if above < below else 0.3183098861837907 * minus_log_nome
+    choice_1 = 3.141592653589793 / minus_log_nome if side < 0.0 else 0.3183098861837907 * minus_log_nome
     return choice_1
 
 
@@ -948,11 +1022,8 @@ def _complementary_k(ratio: float) -> float:
     return product_1
 
 
-def _k_ratio_slopes(above: float, below: float, excess: float) -> tuple[float, ...]:
-    """The derivatives of k_ratio with respect to above, below, excess."""
-    lesser = min(above, below)
-    sum_1 = lesser + 2.0 * max(above, below)
-    x = lesser / sum_1
+def _k_ratio_slopes(x: float, excess: float, side: float) -> tuple[float, ...]:
+    """The derivatives of k_ratio with respect to x, excess, side."""
     square = x * x
     series = (
         0.31250000000000056 + square * (0.13134765624920186 + square * (0.07889811217012578 + square
@@ -961,7 +1032,7 @@ def _k_ratio_slopes(above: float, below: float, excess: float) -> tuple[float, .
     )
     product_1 = 0.125 * x
     minus_log_nome = excess - math.log(product_1) - square * series
-    is_less_1 = above < below
+    is_less_1 = side < 0.0
     d_result_d_minus_log_nome = (
         0.3183098861837907 * (0.0 if is_less_1 else 1.0) - (1.0 if is_less_1 else 0.0) / minus_log_nome
         * (3.141592653589793 / minus_log_nome)
@@ -974,13 +1045,21 @@ def _k_ratio_slopes(above: float, below: float, excess: float) -> tuple[float, .
     d_result_d_square = -(d_result_d_minus_log_nome * series) - d_result_d_minus_log_nome * square * series_slope
     product_2 = d_result_d_square * x
     d_result_d_x = -(0.125 * (d_result_d_minus_log_nome / product_1)) + product_2 + product_2
-    quotient_1 = d_result_d_x / sum_1
-    product_3 = quotient_1 * x
-    d_result_d_lesser = quotient_1 - product_3
-    negative_1 = -(2.0 * product_3)
+    return d_result_d_x, d_result_d_minus_log_nome, 0.0
+
+
+def _series_variable_slopes(above: float, below: float) -> tuple[float, ...]:
+    """The derivatives of series_variable with respect to above, below."""
+    lesser = min(above, below)
+    sum_1 = lesser + 2.0 * max(above, below)
+    quotient_1 = 1.0 / sum_1
+    product_1 = quotient_1 * (lesser / sum_1)
+    d_result_d_lesser = quotient_1 - product_1
+    negative_1 = -(2.0 * product_1)
+    is_less_1 = above < below
     d_result_d_above = (0.0 if is_less_1 else negative_1) + (d_result_d_lesser if is_less_1 else 0.0)
     d_result_d_below = (negative_1 if is_less_1 else 0.0) + (0.0 if is_less_1 else d_result_d_lesser)
-    return d_result_d_above, d_result_d_below, d_result_d_minus_log_nome
+    return d_result_d_above, d_result_d_below
 
 
 def _complementary_k_slopes(ratio: float) -> float:

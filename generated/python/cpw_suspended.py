@@ -82,21 +82,29 @@ def cpw_suspended(w: float, s: float, upper_width: float, upper_height: float, l
     upper_width_margin = max(upper_width_room, 0.0)
     lower_width_margin = max(lower_width_room, 0.0)
 
-    # upper: decaying exponentials
+    # upper: the rate of decay
     upper_rate = 3.141592653589793 / upper_height
+
+    # upper: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(upper_height)
     product_2 = 0.5 * w
     upper_u_half_w = upper_rate * product_2
     upper_held_half_w = min(upper_u_half_w, 300.0)
     upper_decay_half_w = math.exp(-upper_held_half_w)
     upper_rise_half_w = -math.expm1(-upper_held_half_w)
+
+    # upper: exp(-u) and 1 - exp(-u) for u = pi (s)/(upper_height)
     upper_u_s = upper_rate * s
     upper_held_s = min(upper_u_s, 300.0)
     upper_decay_s = math.exp(-upper_held_s)
     upper_rise_s = -math.expm1(-upper_held_s)
+
+    # upper: exp(-u) and 1 - exp(-u) for u = pi (upper_width_margin)/(upper_height)
     upper_u_upper_width_margin = upper_rate * upper_width_margin
     upper_held_upper_width_margin = min(upper_u_upper_width_margin, 300.0)
     upper_decay_upper_width_margin = math.exp(-upper_held_upper_width_margin)
     upper_rise_upper_width_margin = -math.expm1(-upper_held_upper_width_margin)
+
+    # upper: the rectangle's nome
     upper_per_width = 3.141592653589793 / (0.5 * upper_width)
     upper_minus_log_nome = upper_per_width * upper_height
     upper_nome = math.exp(-min(upper_minus_log_nome, 300.0))
@@ -189,24 +197,34 @@ def cpw_suspended(w: float, s: float, upper_width: float, upper_height: float, l
     upper_held = min(upper_grow, 300.0)
     upper_below = upper_theta1_3 * upper_theta1_4 * (upper_theta4_5 * upper_theta4_5) * math.exp(-upper_held)
     upper_excess = upper_grow - upper_held
+    upper_x = _series_variable(upper_above, upper_below)
+    upper_side = upper_above - upper_below
 
     # upper: the ratio of elliptic integrals
-    ratio_upper = _k_ratio(upper_above, upper_below, upper_excess)
+    ratio_upper = _k_ratio(upper_x, upper_excess, upper_side)
 
-    # lower: decaying exponentials
+    # lower: the rate of decay
     lower_rate = 3.141592653589793 / lower_height
+
+    # lower: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(lower_height)
     lower_u_half_w = lower_rate * product_2
     lower_held_half_w = min(lower_u_half_w, 300.0)
     lower_decay_half_w = math.exp(-lower_held_half_w)
     lower_rise_half_w = -math.expm1(-lower_held_half_w)
+
+    # lower: exp(-u) and 1 - exp(-u) for u = pi (lower_width_margin)/(lower_height)
     lower_u_lower_width_margin = lower_rate * lower_width_margin
     lower_held_lower_width_margin = min(lower_u_lower_width_margin, 300.0)
     lower_decay_lower_width_margin = math.exp(-lower_held_lower_width_margin)
     lower_rise_lower_width_margin = -math.expm1(-lower_held_lower_width_margin)
+
+    # lower: exp(-u) and 1 - exp(-u) for u = pi (s)/(lower_height)
     lower_u_s = lower_rate * s
     lower_held_s = min(lower_u_s, 300.0)
     lower_decay_s = math.exp(-lower_held_s)
     lower_rise_s = -math.expm1(-lower_held_s)
+
+    # lower: the rectangle's nome
     product_5 = 0.5 * lower_width
     lower_per_width = 3.141592653589793 / product_5
     lower_minus_log_nome = lower_per_width * lower_height
@@ -298,25 +316,35 @@ def cpw_suspended(w: float, s: float, upper_width: float, upper_height: float, l
     lower_held = min(lower_grow, 300.0)
     lower_below = lower_theta1_3 * lower_theta1_4 * (lower_theta4_5 * lower_theta4_5) * math.exp(-lower_held)
     lower_excess = lower_grow - lower_held
+    lower_x = _series_variable(lower_above, lower_below)
+    lower_side = lower_above - lower_below
 
     # lower: the ratio of elliptic integrals
-    ratio_lower = _k_ratio(lower_above, lower_below, lower_excess)
+    ratio_lower = _k_ratio(lower_x, lower_excess, lower_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     substrate_u_half_w = substrate_rate * product_2
     substrate_held_half_w = min(substrate_u_half_w, 300.0)
     substrate_decay_half_w = math.exp(-substrate_held_half_w)
     substrate_rise_half_w = -math.expm1(-substrate_held_half_w)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (lower_width_margin/2)/(h)
     product_11 = 0.5 * lower_width_margin
     substrate_u_half_lower_width_margin = substrate_rate * product_11
     substrate_held_half_lower_width_margin = min(substrate_u_half_lower_width_margin, 300.0)
     substrate_decay_half_lower_width_margin = math.exp(-substrate_held_half_lower_width_margin)
     substrate_rise_half_lower_width_margin = -math.expm1(-substrate_held_half_lower_width_margin)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = min(substrate_u_s, 300.0)
     substrate_decay_s = math.exp(-substrate_held_s)
     substrate_rise_s = -math.expm1(-substrate_held_s)
+
+    # substrate: the rectangle's nome
     substrate_minus_log_nome = lower_per_width * h
     substrate_nome = math.exp(-min(substrate_minus_log_nome, 300.0))
 
@@ -447,9 +475,11 @@ def cpw_suspended(w: float, s: float, upper_width: float, upper_height: float, l
         substrate_theta1_1 * substrate_theta1_1 * substrate_theta4_2 * substrate_theta4_3 * math.exp(-substrate_held)
     )
     substrate_excess = substrate_shrink - substrate_held
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     air_capacitance = 2.0 * ratio_lower + 2.0 * ratio_upper
@@ -494,21 +524,29 @@ def cpw_suspended_gradient(w: float, s: float, upper_width: float, upper_height:
     upper_width_margin = max(upper_width_room, 0.0)
     lower_width_margin = max(lower_width_room, 0.0)
 
-    # upper: decaying exponentials
+    # upper: the rate of decay
     upper_rate = 3.141592653589793 / upper_height
+
+    # upper: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(upper_height)
     product_2 = 0.5 * w
     upper_u_half_w = upper_rate * product_2
     upper_held_half_w = min(upper_u_half_w, 300.0)
     upper_decay_half_w = math.exp(-upper_held_half_w)
     upper_rise_half_w = -math.expm1(-upper_held_half_w)
+
+    # upper: exp(-u) and 1 - exp(-u) for u = pi (s)/(upper_height)
     upper_u_s = upper_rate * s
     upper_held_s = min(upper_u_s, 300.0)
     upper_decay_s = math.exp(-upper_held_s)
     upper_rise_s = -math.expm1(-upper_held_s)
+
+    # upper: exp(-u) and 1 - exp(-u) for u = pi (upper_width_margin)/(upper_height)
     upper_u_upper_width_margin = upper_rate * upper_width_margin
     upper_held_upper_width_margin = min(upper_u_upper_width_margin, 300.0)
     upper_decay_upper_width_margin = math.exp(-upper_held_upper_width_margin)
     upper_rise_upper_width_margin = -math.expm1(-upper_held_upper_width_margin)
+
+    # upper: the rectangle's nome
     product_3 = 0.5 * upper_width
     upper_per_width = 3.141592653589793 / product_3
     upper_minus_log_nome = upper_per_width * upper_height
@@ -626,24 +664,34 @@ def cpw_suspended_gradient(w: float, s: float, upper_width: float, upper_height:
     decay_1 = math.exp(-upper_held)
     upper_below = product_18 * decay_1
     upper_excess = upper_grow - upper_held
+    upper_x = _series_variable(upper_above, upper_below)
+    upper_side = upper_above - upper_below
 
     # upper: the ratio of elliptic integrals
-    ratio_upper = _k_ratio(upper_above, upper_below, upper_excess)
+    ratio_upper = _k_ratio(upper_x, upper_excess, upper_side)
 
-    # lower: decaying exponentials
+    # lower: the rate of decay
     lower_rate = 3.141592653589793 / lower_height
+
+    # lower: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(lower_height)
     lower_u_half_w = lower_rate * product_2
     lower_held_half_w = min(lower_u_half_w, 300.0)
     lower_decay_half_w = math.exp(-lower_held_half_w)
     lower_rise_half_w = -math.expm1(-lower_held_half_w)
+
+    # lower: exp(-u) and 1 - exp(-u) for u = pi (lower_width_margin)/(lower_height)
     lower_u_lower_width_margin = lower_rate * lower_width_margin
     lower_held_lower_width_margin = min(lower_u_lower_width_margin, 300.0)
     lower_decay_lower_width_margin = math.exp(-lower_held_lower_width_margin)
     lower_rise_lower_width_margin = -math.expm1(-lower_held_lower_width_margin)
+
+    # lower: exp(-u) and 1 - exp(-u) for u = pi (s)/(lower_height)
     lower_u_s = lower_rate * s
     lower_held_s = min(lower_u_s, 300.0)
     lower_decay_s = math.exp(-lower_held_s)
     lower_rise_s = -math.expm1(-lower_held_s)
+
+    # lower: the rectangle's nome
     product_19 = 0.5 * lower_width
     lower_per_width = 3.141592653589793 / product_19
     lower_minus_log_nome = lower_per_width * lower_height
@@ -758,25 +806,35 @@ def cpw_suspended_gradient(w: float, s: float, upper_width: float, upper_height:
     decay_2 = math.exp(-lower_held)
     lower_below = product_37 * decay_2
     lower_excess = lower_grow - lower_held
+    lower_x = _series_variable(lower_above, lower_below)
+    lower_side = lower_above - lower_below
 
     # lower: the ratio of elliptic integrals
-    ratio_lower = _k_ratio(lower_above, lower_below, lower_excess)
+    ratio_lower = _k_ratio(lower_x, lower_excess, lower_side)
 
-    # substrate: decaying exponentials
+    # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / h
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     substrate_u_half_w = substrate_rate * product_2
     substrate_held_half_w = min(substrate_u_half_w, 300.0)
     substrate_decay_half_w = math.exp(-substrate_held_half_w)
     substrate_rise_half_w = -math.expm1(-substrate_held_half_w)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (lower_width_margin/2)/(h)
     product_38 = 0.5 * lower_width_margin
     substrate_u_half_lower_width_margin = substrate_rate * product_38
     substrate_held_half_lower_width_margin = min(substrate_u_half_lower_width_margin, 300.0)
     substrate_decay_half_lower_width_margin = math.exp(-substrate_held_half_lower_width_margin)
     substrate_rise_half_lower_width_margin = -math.expm1(-substrate_held_half_lower_width_margin)
+
+    # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
     substrate_u_s = substrate_rate * s
     substrate_held_s = min(substrate_u_s, 300.0)
     substrate_decay_s = math.exp(-substrate_held_s)
     substrate_rise_s = -math.expm1(-substrate_held_s)
+
+    # substrate: the rectangle's nome
     substrate_minus_log_nome = lower_per_width * h
     substrate_nome = math.exp(-min(substrate_minus_log_nome, 300.0))
 
@@ -903,9 +961,11 @@ def cpw_suspended_gradient(w: float, s: float, upper_width: float, upper_height:
     decay_3 = math.exp(-substrate_held)
     substrate_above = product_48 * decay_3
     substrate_excess = substrate_shrink - substrate_held
+    substrate_x = _series_variable(substrate_above, substrate_below)
+    substrate_side = substrate_above - substrate_below
 
     # substrate: the ratio of elliptic integrals
-    ratio_substrate = _k_ratio(substrate_above, substrate_below, substrate_excess)
+    ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
     air_capacitance = 2.0 * ratio_lower + 2.0 * ratio_upper
@@ -915,10 +975,13 @@ def cpw_suspended_gradient(w: float, s: float, upper_width: float, upper_height:
     impedance = 376.7303134120299 / (air_capacitance * math.sqrt(permittivity))
 
     # lower: derivatives of ratio_lower
-    ratio_lower_slopes = _k_ratio_slopes(lower_above, lower_below, lower_excess)
-    d_lower_d_above = ratio_lower_slopes[0]
-    d_lower_d_below = ratio_lower_slopes[1]
-    d_lower_d_excess = ratio_lower_slopes[2]
+    ratio_lower_slopes = _k_ratio_slopes(lower_x, lower_excess, lower_side)
+    d_lower_d_x = ratio_lower_slopes[0]
+    d_lower_d_excess = ratio_lower_slopes[1]
+    d_lower_d_side = ratio_lower_slopes[2]
+    lower_x_slopes = _series_variable_slopes(lower_above, lower_below)
+    d_lower_d_above = d_lower_d_side + d_lower_d_x * lower_x_slopes[0]
+    d_lower_d_below = -d_lower_d_side + d_lower_d_x * lower_x_slopes[1]
     product_51 = d_lower_d_below * decay_2
     d_lower_d_held = -d_lower_d_excess - d_lower_d_below * product_37 * decay_2
     d_lower_d_grow = d_lower_d_excess + (d_lower_d_held if lower_grow < 300.0 else 0.0)
@@ -1096,10 +1159,13 @@ def cpw_suspended_gradient(w: float, s: float, upper_width: float, upper_height:
     )
 
     # substrate: derivatives of ratio_substrate
-    ratio_substrate_slopes = _k_ratio_slopes(substrate_above, substrate_below, substrate_excess)
-    d_substrate_d_above = ratio_substrate_slopes[0]
-    d_substrate_d_below = ratio_substrate_slopes[1]
-    d_substrate_d_excess = ratio_substrate_slopes[2]
+    ratio_substrate_slopes = _k_ratio_slopes(substrate_x, substrate_excess, substrate_side)
+    d_substrate_d_x = ratio_substrate_slopes[0]
+    d_substrate_d_excess = ratio_substrate_slopes[1]
+    d_substrate_d_side = ratio_substrate_slopes[2]
+    substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
+    d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
+    d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
     product_81 = d_substrate_d_above * decay_3
     d_substrate_d_held = -d_substrate_d_excess - d_substrate_d_above * product_48 * decay_3
     d_substrate_d_shrink = d_substrate_d_excess + (d_substrate_d_held if substrate_shrink < 300.0 else 0.0)
@@ -1326,10 +1392,13 @@ def cpw_suspended_gradient(w: float, s: float, upper_width: float, upper_height:
     )
 
     # upper: derivatives of ratio_upper
-    ratio_upper_slopes = _k_ratio_slopes(upper_above, upper_below, upper_excess)
-    d_upper_d_above = ratio_upper_slopes[0]
-    d_upper_d_below = ratio_upper_slopes[1]
-    d_upper_d_excess = ratio_upper_slopes[2]
+    ratio_upper_slopes = _k_ratio_slopes(upper_x, upper_excess, upper_side)
+    d_upper_d_x = ratio_upper_slopes[0]
+    d_upper_d_excess = ratio_upper_slopes[1]
+    d_upper_d_side = ratio_upper_slopes[2]
+    upper_x_slopes = _series_variable_slopes(upper_above, upper_below)
+    d_upper_d_above = d_upper_d_side + d_upper_d_x * upper_x_slopes[0]
+    d_upper_d_below = -d_upper_d_side + d_upper_d_x * upper_x_slopes[1]
     product_121 = d_upper_d_below * decay_1
     d_upper_d_held = -d_upper_d_excess - d_upper_d_below * product_18 * decay_1
     d_upper_d_grow = d_upper_d_excess + (d_upper_d_held if upper_grow < 300.0 else 0.0)
@@ -1559,13 +1628,15 @@ def _theta_tail(linear: float, constant: float, step: float) -> float:
     return product_1
 
 
-def _k_ratio(above: float, below: float, excess: float) -> float:
-    """K(k)/K(k') without iteration, where k^2 : k'^2 = above : below.
-
-    The smaller of the two stands for itself times exp(-excess), which might underflow.
-    """
+def _series_variable(above: float, below: float) -> float:
+    """m/(2 - m), where k^2 : k'^2 = above : below and m is the smaller of k^2 and k'^2. It is at most 1/3."""
     lesser = min(above, below)
-    x = lesser / (lesser + 2.0 * max(above, below))
+    quotient_1 = lesser / (lesser + 2.0 * max(above, below))
+    return quotient_1
+
+
+def _k_ratio(x: float, excess: float, side: float) -> float:
+    """K(k)/K(k') without iteration, from the series variable x exp(-excess). `side` has the sign of k - k'."""
     square = x * x
     series = (
         0.31250000000000056 + square * (0.13134765624920186 + square * (0.07889811217012578 + square
@@ -1573,15 +1644,12 @@ def _k_ratio(above: float, below: float, excess: float) -> float:
         * (0.02759432026671819 + square * (0.02048015150378079 + square * 0.031521761581380134)))))))
     )
     minus_log_nome = excess - math.log(0.125 * x) - square * series
-    choice_1 = 3.141592653589793 / minus_log_nome if above < below else 0.3183098861837907 * minus_log_nome
+    choice_1 = 3.141592653589793 / minus_log_nome if side < 0.0 else 0.3183098861837907 * minus_log_nome
     return choice_1
 
 
-def _k_ratio_slopes(above: float, below: float, excess: float) -> tuple[float, ...]:
-    """The derivatives of k_ratio with respect to above, below, excess."""
-    lesser = min(above, below)
-    sum_1 = lesser + 2.0 * max(above, below)
-    x = lesser / sum_1
+def _k_ratio_slopes(x: float, excess: float, side: float) -> tuple[float, ...]:
+    """The derivatives of k_ratio with respect to x, excess, side."""
     square = x * x
     series = (
         0.31250000000000056 + square * (0.13134765624920186 + square * (0.07889811217012578 + square
@@ -1590,7 +1658,7 @@ def _k_ratio_slopes(above: float, below: float, excess: float) -> tuple[float, .
     )
     product_1 = 0.125 * x
     minus_log_nome = excess - math.log(product_1) - square * series
-    is_less_1 = above < below
+    is_less_1 = side < 0.0
     d_result_d_minus_log_nome = (
         0.3183098861837907 * (0.0 if is_less_1 else 1.0) - (1.0 if is_less_1 else 0.0) / minus_log_nome
         * (3.141592653589793 / minus_log_nome)
@@ -1603,13 +1671,21 @@ def _k_ratio_slopes(above: float, below: float, excess: float) -> tuple[float, .
     d_result_d_square = -(d_result_d_minus_log_nome * series) - d_result_d_minus_log_nome * square * series_slope
     product_2 = d_result_d_square * x
     d_result_d_x = -(0.125 * (d_result_d_minus_log_nome / product_1)) + product_2 + product_2
-    quotient_1 = d_result_d_x / sum_1
-    product_3 = quotient_1 * x
-    d_result_d_lesser = quotient_1 - product_3
-    negative_1 = -(2.0 * product_3)
+    return d_result_d_x, d_result_d_minus_log_nome, 0.0
+
+
+def _series_variable_slopes(above: float, below: float) -> tuple[float, ...]:
+    """The derivatives of series_variable with respect to above, below."""
+    lesser = min(above, below)
+    sum_1 = lesser + 2.0 * max(above, below)
+    quotient_1 = 1.0 / sum_1
+    product_1 = quotient_1 * (lesser / sum_1)
+    d_result_d_lesser = quotient_1 - product_1
+    negative_1 = -(2.0 * product_1)
+    is_less_1 = above < below
     d_result_d_above = (0.0 if is_less_1 else negative_1) + (d_result_d_lesser if is_less_1 else 0.0)
     d_result_d_below = (negative_1 if is_less_1 else 0.0) + (0.0 if is_less_1 else d_result_d_lesser)
-    return d_result_d_above, d_result_d_below, d_result_d_minus_log_nome
+    return d_result_d_above, d_result_d_below
 
 
 def _theta_tail_slopes(linear: float, constant: float, step: float) -> tuple[float, ...]:

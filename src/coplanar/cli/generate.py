@@ -22,7 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     folder = arguments.out or _own_folder(arguments)
     if arguments.file is None:
-        files = tree.built_in_files(folder)
+        files = tree.built_in_files([derivations.built_in(name) for name in derivations.BUILT_IN], folder)
     else:
         kernels = kernels_of(derivations.load(arguments.file))
         files = tree.user_files(kernels, Path(arguments.file).name, folder)

@@ -3,7 +3,6 @@
 import os
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
@@ -23,10 +22,14 @@ answer and, if its second argument says so, each alarm."""
 
 # NumPy's temporaries should stay in the cache. C should take the interpreter's lock seldom.
 NUMPY_BLOCK, _C_BLOCK = 8192, 65536
+_VECTOR_BITS = {"avx512": 512, "avx2": 256, "baseline": 0}
 
 
 def _load_extension() -> tuple[Any, str]:
-    if os.environ.get("COPLANAR_KERNELS", "").lower() == "numpy":
+    choice = os.environ.get("COPLANAR_KERNELS", "").lower() or "avx512"
+    if choice not in (*_VECTOR_BITS, "numpy"):
+        raise ValueError(f"COPLANAR_KERNELS may be {', '.join(_VECTOR_BITS)} or numpy, not {choice!r}")
+    if choice == "numpy":
         return None, "NumPy kernels (COPLANAR_KERNELS is set)"
     try:
         extension = import_module("coplanar._kernels")
@@ -39,26 +42,20 @@ def _load_extension() -> tuple[Any, str]:
             stacklevel=2,
         )
         return None, "NumPy kernels (the C extension is out of date)"
-    return extension, f"C kernels ({ {512: 'AVX-512', 256: 'AVX2', 0: 'baseline'}[extension.VECTOR_BITS] })"
+    names = {512: "AVX-512", 256: "AVX2", 0: "baseline"}
+    return extension, f"C kernels ({names[extension.limit_vectors(_VECTOR_BITS[choice])]})"
 
 
 EXTENSION, DESCRIPTION = _load_extension()
 
 
-@dataclass(frozen=True)
-class Kernel:
-    fill: Fill
-    alarms: tuple[str, ...]
-
-
 @cache
-def kernel(line: str, model: str, form: str, thick: bool) -> Kernel:
-    name, *alarms = catalogue.LINES[line].kernels[model, form, thick]
+def kernel(line: str, model: str, form: str, thick: bool) -> Fill:
+    name = catalogue.LINES[line].kernels[model, form, thick][0]
     if EXTENSION is not None:
-        return Kernel(partial(EXTENSION.run, getattr(EXTENSION, name).__self__), tuple(alarms))
+        return partial(EXTENSION.run, getattr(EXTENSION, name).__self__)
     block = getattr(import_module(f"coplanar.generated.numpy.{line}"), f"_{name}_block")
-    inputs = block.__code__.co_argcount - 1
-    return Kernel(partial(_fill_with_numpy, block, inputs), tuple(alarms))
+    return partial(_fill_with_numpy, block, block.__code__.co_argcount - 1)
 
 
 def _fill_with_numpy(block: Callable[..., Any], inputs: int, arrays: tuple[Array, ...], alarms: bool) -> list[Tally]:
@@ -68,7 +65,8 @@ def _fill_with_numpy(block: Callable[..., Any], inputs: int, arrays: tuple[Array
     for result, value in zip(results, values, strict=False):
         result[...] = value
     if not valid.all():
-        results[0][~valid] = np.nan
+        for result in results:
+            result[~valid] = np.nan
     return [tally(np.isnan(results[0])), *(tally(alarm > 0) for alarm in values[len(results) :])]
 
 

@@ -9,6 +9,8 @@
 #include "kernels.h"
 #undef KERNEL
 
+int coplanar_widest = 512;
+
 typedef struct {
     PyMethodDef method;
     coplanar_block *block;
@@ -152,7 +154,13 @@ static PyObject *run(PyObject *Py_UNUSED(module), PyObject *arguments)
     return answer;
 }
 
+static PyObject *limit_vectors(PyObject *Py_UNUSED(module), PyObject *arguments)
+{
+    return PyArg_ParseTuple(arguments, "i", &coplanar_widest) ? PyLong_FromLong(coplanar_vector_bits()) : NULL;
+}
+
 static PyMethodDef methods[] = {
+    {"limit_vectors", limit_vectors, METH_VARARGS, "Use vectors of at most so many bits. Gives the width now in use."},
     {"run", run, METH_VARARGS,
      "run(number, arrays, alarms): fill the results, which follow the inputs in `arrays`.\n"
      "Gives (count, first index) of the NaN results, then of each alarm if `alarms`."},
@@ -177,7 +185,7 @@ static int add_contents(PyObject *module)
     PyObject *digest = PyLong_FromUnsignedLong(COPLANAR_DIGEST);
     const int failed = PyModule_AddObjectRef(module, "DIGEST", digest);
     Py_XDECREF(digest);
-    return failed ? -1 : PyModule_AddIntConstant(module, "VECTOR_BITS", coplanar_vector_bits());
+    return failed;
 }
 
 PyMODINIT_FUNC PyInit__kernels(void)
