@@ -1,16 +1,15 @@
 """The values that a line's arguments may take."""
 
 import random
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import sympy as sp
 
 from coplanar.conformal.symbols import Parameter, length
 from coplanar.geometry.arguments import Constraint
-
-_EXAMPLE_TENTHS = {"w": 14, "s": 8}
 
 
 @dataclass(frozen=True)
@@ -89,13 +88,24 @@ class Domain:
             raise ValueError(f"the sign of {combination} is not fixed: add a constraint that fixes it")
         return sp.expand(sign * combination)
 
-    def example(self, variant: int = 0) -> dict[Parameter, sp.Expr]:
-        """Arguments of one size, for drawings and spot checks. Variants after the first are seeded draws."""
+    def example(self, variant: int = 0, given: Mapping[Parameter, Any] | None = None) -> dict[Parameter, sp.Expr]:
+        """Arguments of one size, for drawings and spot checks. Variants after the first are seeded draws.
+
+        `given` fixes some primitives, and the arguments that they bound follow.
+        """
         draw, values = random.Random(variant), {}
         for primitive in self.primitives:
-            tenths = draw.randint(60, 160) / 10 if variant else _EXAMPLE_TENTHS.get(primitive.name, 10)
-            values[primitive] = sp.Rational(str(tenths)) / 10 + (0 if primitive.argument.is_length else 3)
+            hundredths = draw.randint(60, 160) if variant else _plain_size(primitive, primitive in self.margins)
+            values[primitive] = sp.Rational(hundredths, 100) + (0 if primitive.argument.is_length else 9)
+        values |= {primitive: sp.Rational(value) for primitive, value in (given or {}).items()}
         return {argument: self.as_sum(argument).xreplace(values) for argument in self.arguments}
 
     def extended(self, more: Iterable[Parameter]) -> "Domain":
         return Domain((*self.arguments, *more), self.bounds)
+
+
+def _plain_size(primitive: Parameter, is_margin: bool) -> int:
+    """In hundredths. A thick substrate keeps the images of the corners close enough to draw together."""
+    if primitive.argument.may_be_infinite or is_margin:
+        return 200
+    return 100 if primitive.argument.may_be_zero or not primitive.argument.is_length else 125

@@ -10,6 +10,7 @@ import sympy as sp
 from coplanar.conformal.elliptic import EllipticK, FRatio, KRatio
 from coplanar.conformal.line import Line, Tends
 from coplanar.conformal.model import Model
+from coplanar.report.audit_words import point_words
 from coplanar.report.formulas import latex, plain
 from coplanar.verify.limits import Limit
 from coplanar.verify.limits.coefficients import factored
@@ -27,12 +28,12 @@ class Notation:
     tends: str
     like: str
     order: str
-    finite: str
+    words: str
     more: str
 
 
-PLAIN = Notation(plain, "->", "~", "O(%s)", "finite", "...")
-LATEX = Notation(latex, r"\to", r"\sim", r"O\left(%s\right)", r"\text{finite}", r"\cdots")
+PLAIN = Notation(plain, "->", "~", "O(%s)", "%s", "...")
+LATEX = Notation(latex, r"\to", r"\sim", r"O\left(%s\right)", r"\text{%s}", r"\cdots")
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,16 @@ class Approach:
     """The relation and the right-hand side, such as `= 1 + h/s + ...`."""
     doubt: str
     """Empty, unless the limit is undecided or unconfirmed."""
+
+
+@dataclass(frozen=True)
+class TieRow:
+    """One statement of a declared limit, in the models that agree on its verdict."""
+
+    verdict: str
+    statement: str
+    fault: str
+    models: tuple[str, ...]
 
 
 def approaches_at(line: Line, edge: Edge, notation: Notation, full: bool = False) -> Iterator[Approach]:
@@ -65,7 +76,7 @@ def _written(
     if limit.value is None:
         return "?", f"{notation.tends} ?"
     short = in_steps(limit.value, model, moving)
-    value = notation.formula(short) if full or len(plain(short)) <= _LONGEST_FORMULA else notation.finite
+    value = notation.formula(short) if full or len(plain(short)) <= _LONGEST_FORMULA else notation.words % "finite"
     if limit.asymptote is None:
         return value, f"{notation.tends} {value}"
     if limit.asymptote == 0:
@@ -118,12 +129,28 @@ def heading(when: Mapping[Any, Any], notation: Notation) -> str:
     return ", ".join(f"{notation.formula(name)} {notation.tends} {notation.formula(to)}" for name, to in when.items())
 
 
-def statement(tie: Tie, notation: Notation) -> str:
-    """What a tie claims, such as `eps_eff -> 1`. A long right-hand side is left to the claim's title."""
-    step = notation.formula(sp.Symbol(tie.step))
-    if len(plain(tie.expected)) > _LONGEST_FORMULA or isinstance(tie.claim.to, Line) and not tie.is_asymptote:
-        return step
-    return f"{step} {notation.like if tie.is_asymptote else notation.tends} {notation.formula(factored(tie.expected))}"
+def tie_rows(ties: Iterable[Tie], notation: Notation) -> list[TieRow]:
+    alike = defaultdict(list)
+    for tie in ties:
+        finding = tie.finding
+        fault = "" if finding.verdict.holds else finding.evidence
+        if finding.worst:
+            kind = "the ratio tends to" if tie.is_asymptote else "the limit is"
+            where = f", at {point_words(finding.worst.point)}" if finding.worst.point else ""
+            fault = f"{kind} {finding.worst.right}, not {finding.worst.printed}{where}"
+        alike[str(finding.verdict), _statement(tie, notation), fault].append(tie.model)
+    return [TieRow(*key, tuple(names)) for key, names in alike.items()]
+
+
+def _statement(tie: Tie, notation: Notation) -> str:
+    """A long right-hand side is left to the claim's title."""
+    step, expected = notation.formula(sp.Symbol(tie.step)), factored(tie.expected)
+    if isinstance(tie.claim.to, Line) and not tie.is_asymptote:
+        layers = "one layer" if tie.claim.to.name == tie.line else tie.claim.to.name
+        return f"{step} {notation.tends} {notation.words % f'that of {layers}'}"
+    if len(plain(expected)) > _LONGEST_FORMULA:
+        return f"{step} {notation.like if tie.is_asymptote else notation.tends} {notation.more}"
+    return f"{step} {notation.like if tie.is_asymptote else notation.tends} {notation.formula(expected)}"
 
 
 def edge_text(line: Line, edge: Edge, full: bool = False) -> str:
@@ -134,25 +161,16 @@ def edge_text(line: Line, edge: Edge, full: bool = False) -> str:
     if not line.rivals:
         return "\n".join([title, *_columns([a.step, _with_doubt(a)] for a in approaches)])
     cells = {(a.step, name): a.value for a in approaches for name in a.models}
-    cells = {key: value if len(value) <= _WIDEST_CELL else PLAIN.finite for key, value in cells.items()}
+    cells = {key: value if len(value) <= _WIDEST_CELL else "finite" for key, value in cells.items()}
     table = [[step, *(cells.get((step, name), "") for name in line.model_names)] for step in edge.limits]
     details = [[a.step, _models(line, a.models), _with_doubt(a)] for a in approaches]
     return "\n".join([title, *_columns([["", *line.model_names], *table]), "", *_columns(details)])
 
 
 def ties_text(line: Line, claim: Tends, ties: Iterable[Tie]) -> str:
-    alike = defaultdict(list)
-    for tie in ties:
-        finding, why = tie.finding, ""
-        if not finding.verdict.holds:
-            why = f": {finding.evidence}"
-        if finding.worst:
-            where = ", ".join(f"{symbol} = {plain(value)}" for symbol, value in finding.worst.point.items())
-            kind = "the ratio tends to" if tie.is_asymptote else "the limit is"
-            why = f": {kind} {finding.worst.right}, not {finding.worst.printed}" + (f", at {where}" if where else "")
-        alike[str(finding.verdict), statement(tie, PLAIN) + why].append(tie.model)
     rows = (
-        [verdict, *([_models(line, names)] if line.rivals else []), text] for (verdict, text), names in alike.items()
+        [row.verdict, *[_models(line, row.models)] * bool(line.rivals), f"{row.statement}  {row.fault}"]
+        for row in tie_rows(ties, PLAIN)
     )
     return "\n".join([f"{claim.title} ({heading(claim.when, PLAIN)})", *_columns(rows)])
 

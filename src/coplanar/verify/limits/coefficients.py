@@ -72,23 +72,22 @@ def constant_sign(coefficient: sp.Expr) -> int:
 
 
 @lru_cache(maxsize=8192)
-def seems_zero(coefficient: sp.Expr) -> bool:
+def seems_zero(coefficient: sp.Expr, digits: int = 30) -> bool:
     """Whether it is only rounding at three unrelated points: a value that shrinks as the precision grows."""
     if coefficient.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
         raise Undecided("a function has no expansion there")
     if coefficient.is_Atom:
         return bool(coefficient == 0)
     if coefficient.is_Mul:
-        return any(map(seems_zero, coefficient.args))
+        return any(seems_zero(factor, digits) for factor in coefficient.args)
     if coefficient.is_Pow:
-        if seems_zero(coefficient.base) and not coefficient.exp.is_positive:
+        if seems_zero(coefficient.base, digits) and not coefficient.exp.is_positive:
             raise Undecided("a function has no expansion there")
-        return seems_zero(coefficient.base)
+        return seems_zero(coefficient.base, digits)
     for seed in range(3):
-        coarse, fine = (abs(_sample(coefficient, seed, digits)) for digits in (30, 60))
-        if fine > coarse * 1e-15 and coarse:
-            return False
-        if not coarse and fine > 1e-45:
+        coarse, fine = (abs(_sample(coefficient, seed, precision)) for precision in (digits, 2 * digits))
+        rounding = mp.mpf(10) ** -digits
+        if fine > (coarse or rounding) * mp.sqrt(rounding):
             return False
     return True
 

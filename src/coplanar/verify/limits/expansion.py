@@ -25,7 +25,7 @@ T = TypeVar("T")
 
 _LENGTHS = (1, 2, 3, 5)
 """How many terms of each Taylor series to keep, in the order tried."""
-_DEEPEST_SCALE = 8
+_DEEPEST_NESTING, _DIGITS_WITHOUT_PROOF = 16, 300
 _NO_CLOSED_SLOPE = (elliptic.Theta, elliptic.FRatio, elliptic.EllipticF, elliptic.Slope)
 _JACOBI = (elliptic.JacobiSn, elliptic.JacobiCn, elliptic.JacobiDn)
 
@@ -91,7 +91,7 @@ class Expansion:
         return rate
 
     def _with_enough_terms(self, expression: sp.Expr, read: Callable[[Series], T]) -> T:
-        if self._depth > 2 * _DEEPEST_SCALE:
+        if self._depth > _DEEPEST_NESTING:
             raise Undecided("its scales are nested too deeply")
         self._depth += 1
         try:
@@ -117,8 +117,12 @@ class Expansion:
     def _vanishes(self, coefficient: sp.Expr) -> bool:
         if not seems_zero(coefficient):
             return False
-        if not prove_equal(coefficient, sp.S.Zero, Domain(())):
-            self.assumed_zero.add(coefficient)
+        if prove_equal(coefficient, sp.S.Zero, Domain(())):
+            return True
+        # It may only be very small, as 1 − tanh(100) is.
+        if not seems_zero(coefficient, _DIGITS_WITHOUT_PROOF):
+            return False
+        self.assumed_zero.add(coefficient)
         return True
 
     def _expand(self, node: sp.Expr, length: int) -> Series:

@@ -38,6 +38,7 @@ class Tie:
     """The verdict on one step of a declared limit, in one model."""
 
     claim: Tends
+    line: str
     model: str
     step: str
     expected: sp.Expr
@@ -87,9 +88,11 @@ def ties_of(line: Line, claim: Tends) -> Iterator[Tie]:
     for name in claim.models or line.model_names:
         model = line.model(name, claim.layers)
         for step, value in _values(claim, line, model).items():
-            yield Tie(claim, name, step, value, False, judge_limit(model[step], claim.when, value, model.domain))
+            yield Tie(
+                claim, line.name, name, step, value, False, judge_limit(model[step], claim.when, value, model.domain)
+            )
         for step, asymptote in claim.like.items():
-            yield Tie(claim, name, step, sp.sympify(asymptote, strict=True), True, _like(model, step, claim))
+            yield Tie(claim, line.name, name, step, sp.sympify(asymptote, strict=True), True, _like(model, step, claim))
 
 
 def _values(claim: Tends, line: Line, model: Model) -> dict[str, sp.Expr]:
