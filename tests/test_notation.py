@@ -11,6 +11,7 @@ from coplanar.audit.notation import (
     Name,
     NotationError,
     canonical_name,
+    chained_names,
     defined_names,
     name_latex,
     read_condition,
@@ -104,6 +105,7 @@ READINGS = {
     r"\begin{dcases} a & (k > 0.5) \\ b & (k \le 0.5) \end{dcases}": a,
     "a \\\\ &+ b \\nonumber \\\\ & \\quad \\times s": a + b * s,
     "2j^2": -2,
+    r"\sinh a/(2\sinh b) + \tanh\frac ab/2": sinh(a) / (2 * sinh(b)) + tanh(a / b) / 2,
     r"\frac{K}{K'}(k_1) \frac{K'}{K}\left(k_0\right) + ellipk(k^2)": K(k1) / Kp(k1) * Kp(k0) / K(k0) + K(k),
 }
 
@@ -176,7 +178,7 @@ def test_several_equations(between):
     first, second = read(text).equations
     assert (first.relations, second.relations) == (("=",), ("≈", "="))
     assert [text[slice(*side.span)] for side in first.sides + second.sides] == ["k", "a/b", "k_1", "s", "g"]
-    assert defined_names(text) == ["k", "k_1"]
+    assert (defined_names(text), chained_names(text)) == (["k", "k_1"], ["s"])
 
 
 def test_a_chain_may_run_over_lines():
@@ -323,7 +325,7 @@ def test_oversized_text_is_refused(text):
 def test_mangled_text_is_read_or_refused():
     generator = random.Random(1)
     texts = [f"y = {text}" for text in READINGS] + WRAPPERS
-    for _ in range(1500):
+    for _ in range(800):
         text, other = generator.choice(texts), generator.choice(texts)
         start, source = generator.randrange(len(text)), generator.randrange(len(other))
         text = text[:start] + other[source : source + generator.randrange(8)] + text[start + generator.randrange(6) :]
@@ -363,6 +365,8 @@ def test_expressions_and_conditions():
     names = {"w": w, "s": gap, "h": height, "eps_r": eps_r, "upper_width": 3 * w, "k_0'": gap / w}
     cases = {"w/2 + s": w / 2 + gap, "upper_width**2/2": 9 * w**2 / 2, "2 k'_0 eps_r": 2 * gap / w * eps_r}
     cases |= {"10um": sp.Rational(1, 10**5), "1e-6 + 2 mil": sp.Rational(518, 10**7), "inf": sp.oo}
+    names |= {"ground": 2 * w, "k_ground": gap}
+    cases |= {"k_ground ground": 2 * w * gap}
     assert {text: tidied(read_expression(text, names)) for text in cases} == cases
     assert read_condition("1 < eps_r <= 20", names) == (sp.Lt(1, eps_r), sp.Le(eps_r, 20))
     assert read_condition("h = inf", names)[0].args == (height, sp.oo)

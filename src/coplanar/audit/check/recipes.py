@@ -14,9 +14,10 @@ from coplanar.conformal import Line
 from coplanar.conformal.evaluate import evaluate, to_mpf, walk
 from coplanar.conformal.model import QUANTITIES, Model
 from coplanar.conformal.quadrilateral import Part
-from coplanar.conformal.symbols import c0, eps0, mu0
+from coplanar.conformal.symbols import c0, eps0
 from coplanar.derivations import BUILT_IN, built_in
-from coplanar.verify.rounding import rounded_constant, usual_roundings
+from coplanar.geometry.constants import C0, MU0
+from coplanar.verify.rounding import rounded_constant
 
 Arguments = tuple[tuple[str, float], ...]
 Stage = Literal["arguments", "function", "moduli", "integrals", "ratio", "filling", "air", "contrast", "root"]
@@ -234,8 +235,9 @@ def _rounded_constants(factor: float, tolerance: float) -> tuple[str, ...] | Non
         return ()
     if not abs(factor - 1) < 0.01:
         return None
-    old_mu0 = 4e-7 * math.pi / float(to_mpf(mu0))
-    partners = [*usual_roundings(), *((old_mu0**power, "4π·10⁻⁷ for μ0") for power in (0.5, -0.5))]
+    old_mu0 = 4e-7 * math.pi / MU0
+    partners = [(old_mu0**power, "4π·10⁻⁷ for μ0") for power in (0.5, -0.5)]
+    partners += [((3e8 / C0) ** power, "3e8 for c") for power in (1, -1, -2)]
     if words := rounded_constant(factor, tolerance):
         return (words,)
     pairs = ((rounded_constant(factor / partner, tolerance), words) for partner, words in partners)

@@ -134,6 +134,18 @@ def _starts_function(parser: Parser) -> bool:
     return is_integral or parser.token.kind in ("int", "sum", "prod") or bool(parser.function_word())
 
 
+def _divides_by_function(parser: Parser) -> bool:
+    """Whether the slash here has a function under it, as in sinh a/sinh b and sinh a/(2 sinh b)."""
+    slash = parser.place
+    start = slash + 1 + (parser.tokens[slash + 1].kind in ("root", "√", "digit"))
+    end, found = closing(parser.tokens, start), False
+    while parser.place < end and not found:
+        parser.place += 1
+        found = parser.token.kind != "stop" and _starts_function(parser)
+    parser.place = slash
+    return found
+
+
 def _unbracketed_argument(parser: Parser, function: str, first: Token) -> Node:
     """sinh πa/2h takes all of πa/2h. The argument ends at a sign, a bracket or another function."""
     factors = [parser.signed(parser.take("-"), parser.factor())]
@@ -146,10 +158,7 @@ def _unbracketed_argument(parser: Parser, function: str, first: Token) -> Node:
         elif parser.token.kind in ("(", "[") and factors[-1].kind in ("constant", "number") and function != "ln":
             factors.append(parser.juxtaposed(factors[-1]))
         elif parser.token.kind == "/" and function not in ("ln", "log", "log10", "sqrt"):
-            parser.place += 1
-            ends = _starts_function(parser)
-            parser.place -= 1
-            if ends:
+            if factors[-1].value == "frac" or _divides_by_function(parser):
                 break
             factors = parser.divided(factors)
         else:

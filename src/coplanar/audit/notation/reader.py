@@ -54,12 +54,21 @@ def canonical_name(latex: str) -> str:
 
 def defined_names(text: str) -> list[str]:
     """The canonical names of the left sides that are plain symbols."""
+    return _plain_sides(text, slice(0, 1))
+
+
+def chained_names(text: str) -> list[str]:
+    """The same for the sides between the first and the last, such as k in k_1 = k = a/b."""
+    return _plain_sides(text, slice(1, None))
+
+
+def _plain_sides(text: str, which: slice) -> list[str]:
     names = []
     for statement in layout.statements(text, tokenize(text)[0], (), []):
-        left, *others = layout.sides(statement.tokens)
-        if others and (found := whole_name(left)) and found.name not in ("π", "∞"):
-            for indices in _each_index(statement):
-                names += [found.at_index(*pair).name for pair in indices.items()] or [found.name]
+        for side in layout.sides(statement.tokens)[:-1][which]:
+            if (found := whole_name(side)) and found.name not in ("π", "∞"):
+                for indices in _each_index(statement):
+                    names += [found.at_index(*pair).name for pair in indices.items()] or [found.name]
     return list(dict.fromkeys(names))
 
 

@@ -124,7 +124,7 @@ class _Scanner:
 
     def letters(self, run: str, start: int) -> None:
         identifier = _IDENTIFIER.match(self.text, start) if self.identifiers else None
-        if identifier and identifier[0] in self.identifiers:
+        if identifier and identifier[0] in self.identifiers and not self.in_subscript():
             self.position = identifier.end()
             self.emit("word", identifier.span(), identifier[0])
         elif run in words.KEYWORDS and not self.in_subscript() and (run != "as" or self.upright):
