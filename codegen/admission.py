@@ -30,23 +30,24 @@ def arguments_of(line: Line) -> tuple[Argument, ...]:
     domain = line.domain
     bounded = {name for constraint in domain.constraints for name, _ in constraint.smaller}
     larger = {constraint.larger for constraint in domain.constraints}
+    zero = [a for a in domain.arguments if a.argument.may_be_zero and a.name not in larger and _settles(line, [a], -1)]
+    endless = [a for a in domain.arguments if a.argument.may_be_infinite and a.name not in bounded]
+    endless = [each for each in endless if _settles(line, [each], 1)]
+    # Several may be infinite at once, and some length must be left to set the scale.
+    if len(endless) > len(line.lengths) or not _settles(line, endless, 1):
+        endless = endless[-1:]
     return tuple(
-        replace(
-            each.argument,
-            may_be_zero=each.argument.may_be_zero and each.name not in larger and _settles(line, each, -1),
-            may_be_infinite=each.argument.may_be_infinite and each.name not in bounded and _settles(line, each, 1),
-        )
-        for each in domain.arguments
+        replace(each.argument, may_be_zero=each in zero, may_be_infinite=each in endless) for each in domain.arguments
     )
 
 
-def _settles(line: Line, argument: Parameter, direction: int) -> bool:
-    """Whether Z0 stops changing as a primitive becomes very large (direction 1) or very small (−1)."""
+def _settles(line: Line, moving: Sequence[Parameter], direction: int) -> bool:
+    """Whether Z0 stops changing as some lengths become very large (direction 1) or very small (−1)."""
     domain = line.domain
-    primitive = domain.primitives[domain.arguments.index(argument)]
+    primitives = [domain.primitives[domain.arguments.index(argument)] for argument in moving]
 
     def z0(model: str, decades: int) -> mp.mpf:
-        point = {each: sp.Integer(2) for each in domain.primitives} | {primitive: sp.Integer(10) ** decades}
+        point = dict.fromkeys(domain.primitives, sp.Integer(2)) | dict.fromkeys(primitives, sp.Integer(10) ** decades)
         values = {each.name: domain.as_sum(each).xreplace(point) for each in domain.arguments}
         return line.model(model).evaluate("z0", values, 30)
 

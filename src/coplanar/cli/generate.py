@@ -5,8 +5,8 @@ import sys
 from pathlib import Path
 
 from coplanar import derivations
-from coplanar.codegen import tree
-from coplanar.codegen.kernels import kernels_of
+from coplanar.codegen import tree, trial
+from coplanar.codegen.kernels import Kernel, kernels_of
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -26,6 +26,8 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         kernels = kernels_of(derivations.load(arguments.file))
         files = tree.user_files(kernels, Path(arguments.file).name, folder)
+        if not arguments.check:
+            _try_out(kernels, files)
 
     if arguments.check:
         found = tree.compare(files, folder)
@@ -40,6 +42,13 @@ def run(arguments: argparse.Namespace) -> int:
     if changes and arguments.out is None:
         print("The C extension must be built again: pip install -e .", file=sys.stderr)
     return 0
+
+
+def _try_out(kernels: list[Kernel], files: dict[str, str]) -> None:
+    errors = trial.largest_errors(kernels, files)
+    print("Largest error against mpmath:", ", ".join(f"{language} {error:.1e}" for language, error in errors.items()))
+    if "C" not in errors:
+        print("warning: the C was not tried, since no compiler was found", file=sys.stderr)
 
 
 def _own_folder(arguments: argparse.Namespace) -> Path:
