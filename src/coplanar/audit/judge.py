@@ -12,6 +12,7 @@ from coplanar.audit.measured import Meter, inputs_of, is_measured
 from coplanar.audit.notation import Equation
 from coplanar.audit.paper import Claim, Paper
 from coplanar.audit.scope import Meaning, Scope, View, in_claim, line_of, scale_of, tolerance_of
+from coplanar.conformal.domain import Domain
 from coplanar.conformal.symbols import Parameter, t
 from coplanar.verify.compare import Comparison, compare
 from coplanar.verify.sampling import Range, range_of
@@ -47,6 +48,7 @@ class Judge:
         self.scope = Scope(paper, self._target)
         self._findings: dict[str, Finding | None] = {}
         self._contents: dict[tuple[str, View], Content] = {}
+        self._recomputations: dict[tuple[str, View], numbers.Recomputation] = {}
         self._targets: dict[str, Sequence[str | None]] = {}
 
     def with_claim(self, claim: Claim) -> "Judge":
@@ -93,7 +95,9 @@ class Judge:
             return printed
         if exact.verdict in (Verdict.PROVED, Verdict.CONFIRMED) and not claim.number:
             evidence = f"exact, but for the rounded constant in ({carriers[0]})"
-            return replace(exact, verdict=Verdict.APPROXIMATE, evidence=evidence, worst=printed and printed.worst)
+            return replace(
+                exact, verdict=Verdict.APPROXIMATE, evidence=evidence, worst=printed.worst if printed else None
+            )
         return exact
 
     def _rounded_behind(self, claim: Claim) -> list[str]:
@@ -132,17 +136,20 @@ class Judge:
     def recomputation(self, claim_id: str, view: View | None = None) -> numbers.Recomputation:
         """How a printed number follows from its inputs."""
         claim = self.claims[claim_id]
-        view = view or self.view(claim)
+        key = (claim_id, view or self.view(claim))
+        if key not in self._recomputations:
+            with in_claim(claim):
+                self._recomputations[key] = self._recompute(claim, key[1])
+        return self._recomputations[key]
+
+    def _recompute(self, claim: Claim, view: View) -> numbers.Recomputation:
         if claim.missing is not None:
-            return numbers.Recomputation(claim, None, self.range(claim, view, []), frozenset())
-        with in_claim(claim):
-            inputs = numbers.input_symbols(claim, self.paper.unknowns)
-            meaning = self.scope.expression(claim.equals[0], claim, view, inputs)
-            within = self.range(claim, view, [meaning.value], more=inputs)
-            value = (
-                statements.limit(meaning.value, self.approach(claim), within).value if claim.limit else meaning.value
-            )
-            return numbers.Recomputation(claim, value, within, meaning.behind)
+            return numbers.Recomputation(claim, None, Range(Domain(())), frozenset())
+        inputs = numbers.input_symbols(claim, self.paper.unknowns)
+        meaning = self.scope.expression(claim.equals[0], claim, view, inputs)
+        within = self.range(claim, view, [meaning.value], more=inputs)
+        value = statements.limit(meaning.value, self.approach(claim), within).value if claim.limit else meaning.value
+        return numbers.Recomputation(claim, value, within, meaning.behind)
 
     def approach(self, claim: Claim) -> tuple[sp.Symbol, sp.Expr]:
         """The argument that a limit moves, and where to."""
@@ -213,6 +220,7 @@ class Judge:
         name = equation.sides[0].name
         defines = self.scope.defines(claim, equation)
         sides = equation.sides[1:] if defines or (name and target and len(equation.sides) > 1) else equation.sides
+        sides = tuple(side for side in sides if side is sides[-1] or not self.scope.is_second_name(side.name, claim))
         with self.scope.defining(claim.id, name if defines and name else ""):
             values = [self.scope.expand(side.expression, claim, view) for side in sides]
             right = self.scope.expression(target, claim, view) if target else values.pop(0)

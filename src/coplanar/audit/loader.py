@@ -240,7 +240,8 @@ def _claims(entry: Any, top: Table, tables: Table, own_line: Line | None) -> lis
     settings = top.get("setting", {})
     named = [settings[_one_of(name, settings, "setting")] for name in _texts(entry.get("setting", []), "setting")]
     expected = [
-        Verdict(_one_of(word.lower(), Verdict, "verdict")) for word in _texts(entry.get("expect", []), "expect")
+        Verdict(_one_of(word.lower(), map(str, Verdict), "verdict"))
+        for word in _texts(entry.get("expect", []), "expect")
     ]
     claim = Claim(
         id=str(entry["id"]).strip(),

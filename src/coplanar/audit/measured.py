@@ -1,6 +1,7 @@
 """Quantities that no closed form gives: the field solution's, and a circuit's. Each comes with its error estimate."""
 
 import math
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, is_dataclass, replace
 from functools import lru_cache, partial
@@ -12,6 +13,7 @@ from flint import acb, arb
 from coplanar.conformal import Line
 from coplanar.conformal.model import QUANTITIES
 from coplanar.conformal.symbols import Parameter, t
+from coplanar.derivations import BUILT_IN, built_in
 from coplanar.geometry.constants import MU0
 from coplanar.geometry.section import CrossSection
 from coplanar.verify.balls import Program
@@ -20,8 +22,10 @@ from coplanar.verify.trees import symbols_in
 from coplanar.verify.verdicts import Point
 
 _FLAT_TOLERANCE, _THICK_TOLERANCE = 1e-6, 1e-3
-FREQUENCY, RESISTIVITY = Variable("frequency", "positive"), Variable("resistivity", "positive")
+_CIRCUIT = tuple(Variable(name, "positive") for name in ("frequency", "resistivity", "tan_delta", "length"))
+FREQUENCY, RESISTIVITY = _CIRCUIT[:2]
 
+_LOSS_ERROR = 0.06
 _BITS = (256, 2048, 16384)
 
 
@@ -50,7 +54,10 @@ def measured_names(line: Line, model: str, layers: int) -> dict[str, sp.Expr]:
     arguments = line.model(model, layers).domain.arguments
     sources = {f"field_{name}": Source(arguments, partial(_field, line, layers, name)) for name in QUANTITIES}
     sources["field_resistance"] = Source((*arguments, t, FREQUENCY, RESISTIVITY), partial(_resistance, line, layers))
-    inputs = {symbol.name: symbol for symbol in (FREQUENCY, RESISTIVITY)}
+    if line.name in BUILT_IN and line is built_in(line.name) and layers == 1:
+        for name, wave in {"return_loss": "s11", "insertion_loss": "s21"}.items():
+            sources[name] = Source((*arguments, t, *_CIRCUIT), partial(_loss_in_db, line, model, wave))
+    inputs = {symbol.name: symbol for symbol in _CIRCUIT}
     return inputs | {name: Measured(name, source) for name, source in sources.items()}
 
 
@@ -93,6 +100,18 @@ def _resistance(line: Line, layers: int, values: Mapping[str, float]) -> tuple[f
     skin_depth = math.sqrt(values[RESISTIVITY.name] / (math.pi * values[FREQUENCY.name] * MU0))
     value = values[RESISTIVITY.name] / skin_depth * _loss_factor(section_at(line, layers, values))
     return value, value * (0.01 + skin_depth / values[t.name])
+
+
+def _loss_in_db(line: Line, model: str, wave: str, values: Mapping[str, float]) -> tuple[float, float]:
+    """Of a uniform line between 50 Ω ports. The model of the metal's loss is good to a few per cent of the wave."""
+    from coplanar.design.response import response
+
+    names = map(str, (*line.domain.arguments, t, *_CIRCUIT))
+    keywords: dict[str, Any] = {name: values[name] for name in names}
+    with warnings.catch_warnings(action="ignore"):
+        size = abs(complex(getattr(response(line.name, model=model, **keywords), wave)))
+    decibels = -20 * math.log10(size) if size else math.inf
+    return decibels, _LOSS_ERROR * min(decibels, 20 / math.log(10))
 
 
 def inputs_of(*expressions: sp.Basic) -> list[sp.Symbol]:

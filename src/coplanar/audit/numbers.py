@@ -48,6 +48,8 @@ class Recomputation:
 
     @cached_property
     def _free(self) -> list[sp.Symbol]:
+        if self.expression is None:
+            return []
         needed = (self.within.fixed.get(symbol, symbol) for symbol in inputs_of(self.expression))
         return [symbol for symbol in symbols_in(*needed) if symbol not in CONSTANTS]
 
@@ -110,36 +112,34 @@ class Fit:
 
 
 def fit_unknowns(unknowns: Sequence[Unknown], recomputation: Callable[[str], Recomputation]) -> dict[str, Fit]:
-    """Unknowns that meet in one number are fitted together."""
+    """In the file's order. Unknowns that are fitted to one and the same number are fitted together."""
     groups: list[list[Unknown]] = []
     for unknown in unknowns:
-        named = {name for claim in unknown.to for name in recomputation(claim).inputs}
-        if unknown.name not in named:
+        if not any(unknown.name in recomputation(claim).inputs for claim in unknown.to):
             raise ValueError(f"fit {unknown.name}: none of the numbers that it is fitted to depends on it")
-        linked = [g for g in groups if any(o.name in named or _needs(o, unknown, recomputation) for o in g)]
+        linked = [group for group in groups if any(set(other.to) & set(unknown.to) for other in group)]
         groups = [group for group in groups if group not in linked] + [[*itertools.chain(*linked), unknown]]
-    fits = [_fit(group, recomputation) for group in groups]
-    return {name: fit for fit in fits for name in fit.values}
+    fits: dict[str, Fit] = {}
+    for group in groups:
+        fit = _fit(group, recomputation, {name: earlier.values[name] for name, earlier in fits.items()})
+        fits |= dict.fromkeys(fit.values, fit)
+    return fits
 
 
-def _needs(fitted: Unknown, other: Unknown, recomputation: Callable[[str], Recomputation]) -> bool:
-    return any(other.name in recomputation(claim).inputs for claim in fitted.to)
-
-
-def _fit(unknowns: Sequence[Unknown], recomputation: Callable[[str], Recomputation]) -> Fit:
+def _fit(unknowns: Sequence[Unknown], recomputation: Callable[[str], Recomputation], earlier: dict[str, float]) -> Fit:
     from scipy.optimize import least_squares
 
     claims = tuple(dict.fromkeys(claim for unknown in unknowns for claim in unknown.to))
     numbers = [recomputation(claim) for claim in claims]
     names, start = [u.name for u in unknowns], np.array([float(u.start.value) for u in unknowns])
     for number in numbers:
-        if number.expression is None or number.missing:
-            raise ValueError(
-                f"fit {names[0]}: claim {number.claim.id} lacks {', '.join(number.missing) or 'its limit'}"
-            )
+        known = {*names, *earlier, *dict(number.claim.cells)}
+        lacking = [*number.missing, *(name for name in number.inputs if name not in known)]
+        if number.expression is None or lacking:
+            raise ValueError(f"fit {names[0]}: claim {number.claim.id} lacks {', '.join(lacking) or 'its limit'}")
 
     def inputs(number: Recomputation, logarithms: np.ndarray) -> dict[str, float]:
-        trial = dict(zip(names, map(float, start * np.exp(logarithms)), strict=True))
+        trial = earlier | dict(zip(names, map(float, start * np.exp(logarithms)), strict=True))
         return trial | {name: float(cell.value) for name, cell in number.claim.cells if name in number.inputs}
 
     def misses(logarithms: np.ndarray) -> np.ndarray:
@@ -148,7 +148,7 @@ def _fit(unknowns: Sequence[Unknown], recomputation: Callable[[str], Recomputati
     origin = np.zeros(len(names))
     if not np.isfinite(misses(origin)).all():
         raise ValueError(f"fit {names[0]}: the numbers have no value at the start that is given")
-    best = least_squares(misses, origin, bounds=(-20, 20), diff_step=None, max_nfev=40)
+    best = least_squares(misses, origin, bounds=(-20, 20), max_nfev=40)
     # Matching every last digit is a minimax problem, which a high power comes close to.
     scale = max(np.abs(best.fun).max(), 1e-9)
     sharper = least_squares(lambda x: (misses(x) / scale) ** _MINIMAX_POWER, best.x, bounds=(-20, 20), max_nfev=20)

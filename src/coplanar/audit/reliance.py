@@ -21,25 +21,25 @@ def reliance(judge: Judge, fault: str, refuted: Sequence[str]) -> Reliance:
     if not numbers or not judge.claims[fault].equals:
         return Reliance(None, "no printed number tests it")
     # The authors may have made the other slips too, or none of them.
-    everything = frozenset(claim.id for claim in judge.paper.claims if claim.formula)
-    accounts = (everything - {fault}, everything - set(refuted))
-    kept = min(_error(judge, numbers, printed | {fault}) for printed in accounts)
-    mended = min(_error(judge, numbers, printed) for printed in accounts)
-    figures = f"they are {100 * kept:.2g}% off on average as it stands, and {100 * mended:.2g}% with it put right"
+    others = frozenset(refuted) - {fault}
+    kept = min(_error(judge, numbers, put_right) for put_right in (frozenset(), others))
+    mended = min(_error(judge, numbers, put_right | {fault}) for put_right in (frozenset(), others))
+    figures = f"they are {100 * kept:.3g}% off on average as it stands, and {100 * mended:.3g}% with it put right"
     evidence = f"{len({(c.number, c.cells) for c in numbers})} printed number(s) rest on it: {figures}"
     if mended > _CLEARLY * kept:
         return Reliance(True, evidence)
     return Reliance(False if kept > _CLEARLY * mended else None, evidence)
 
 
-def _error(judge: Judge, numbers: Sequence[Claim], as_printed: frozenset[str]) -> float:
+def _error(judge: Judge, numbers: Sequence[Claim], put_right: frozenset[str]) -> float:
     """The mean over the printed numbers. One that several claims recompute counts once, at its best,
     and none counts as more than 100% off.
     """
+    every = frozenset(judge.claims)
     errors: dict[object, float] = {}
     for claim in numbers:
         assert claim.number
-        number = judge.recomputation(claim.id, replace(judge.view(claim), as_printed=as_printed))
+        number = judge.recomputation(claim.id, replace(judge.view(claim), as_printed=every, put_right=put_right))
         value = math.nan if number.missing else number.value(number.centre(judge.fits))[0]
         low, high = claim.number.bounds
         # Nothing is known below the last digit.

@@ -7,11 +7,13 @@ import sympy as sp
 
 from coplanar.audit import statements
 from coplanar.audit.derived import derived_formulas
+from coplanar.audit.hints import find_hints
 from coplanar.audit.judge import Judge
 from coplanar.audit.measured import Meter, is_measured
 from coplanar.audit.notation.errors import suggestion
 from coplanar.audit.paper import Claim, Paper
 from coplanar.audit.reliance import reliance
+from coplanar.audit.repair import find_repair
 from coplanar.audit.results import Audit, ClaimResult, FieldError, Question
 from coplanar.audit.scope import in_claim, line_of
 from coplanar.verify.trees import tidied
@@ -70,6 +72,7 @@ def _result(judge: Judge, claim: Claim) -> ClaimResult:
     )
     if result.verdict is not Verdict.REFUTED or not claim.formula:
         return result
+    result = replace(result, repair=find_repair(judge, claim.id), hints=find_hints(judge, claim.id))
     if any(other.number for other in judge.paper.claims):
         formulas = (other.id for other in judge.paper.claims if other.formula and other.equals)
         refuted = [other for other in formulas if (found := judge.finding(other)) and found.verdict is Verdict.REFUTED]
@@ -99,9 +102,10 @@ def _field_error(judge: Judge, claim: Claim) -> FieldError | None:
         raise ValueError("field_over needs a line with a cross-section, and a quantity such as z0 in equals")
     sides = [names[quantity], names[f"field_{quantity}"]]
     over = replace(claim, setting=replace(claim.setting, where=claim.field_over))
-    samples = list(statements.samples(Meter(*sides), judge.range(over, judge.view(over), sides)))
+    within = judge.range(over, judge.view(over), sides)
+    samples = statements.samples(Meter(*sides), within, lambda sample: -1 / (1 + float(sample.error)))
     if not samples:
         raise ValueError("all of field_over is beyond the field solver's reach")
     errors = [float((sample.left / sample.right).real) - 1 for sample in samples]
-    worst = max(samples, key=lambda sample: float(sample.error)).witness(certified=False)
+    worst = statements.clearest(samples).witness(certified=False)
     return FieldError(quantity, claim.field_over, len(samples), min(errors), max(errors), worst)

@@ -1,7 +1,7 @@
 """What each symbol of a claim stands for: a variable, a declared symbol, or another claim's left side."""
 
 from collections import ChainMap, defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -20,6 +20,7 @@ from coplanar.verify.trees import nodes, rebuilt, size_and_depth, substituted, s
 LONGEST_CHAIN, MOST_NODES, DEEPEST = 40, 200_000, 150
 
 _defined_names = lru_cache(maxsize=8192)(notation.defined_names)
+_chained_names = lru_cache(maxsize=8192)(notation.chained_names)
 
 
 @lru_cache(maxsize=8192)
@@ -59,6 +60,8 @@ class View:
     """The claims whose printed value counts, though they say what they equal. None means all."""
     elliptic: str | None = None
     """A convention that is forced on every definition."""
+    put_right: frozenset[str] = frozenset()
+    """The claims whose corrected value counts, whatever else holds."""
 
 
 def line_of(setting: Setting) -> LineNames:
@@ -83,13 +86,30 @@ class Scope:
 
     @cached_property
     def _definers(self) -> dict[str, list[Claim]]:
-        definers = defaultdict(list)
+        definers: dict[str, list[Claim]] = defaultdict(list)
         for claim in self.paper.claims:
             with in_claim(claim):
                 for name in _defined_names(claim.formula) if claim.formula else ():
                     # A limit may name its left side, but gives it no value that others could use.
                     definers[name] += [] if claim.limit else [claim]
-        return definers
+        return definers | {name: [claim] for name, claim in self._second_names(definers).items()}
+
+    def _second_names(self, defined: Collection[str]) -> dict[str, Claim]:
+        """In k_1 = k = a/b, k is a second name for k_1, unless it has a meaning already."""
+        found: dict[str, Claim] = {}
+        for claim in (claim for claim in self.paper.claims if claim.formula and not claim.limit):
+            for name in _chained_names(claim.formula):
+                if name not in defined and not self._is_declared(name, claim.setting):
+                    found.setdefault(name, claim)
+        return found
+
+    def _is_declared(self, name: str | None, setting: Setting) -> bool:
+        return name in self._symbols or name in dict((*setting.symbols, *setting.variables))
+
+    def is_second_name(self, name: str | None, claim: Claim) -> bool:
+        assert claim.formula
+        is_only_here = [definer.id for definer in self._definers.get(name or "", [])] == [claim.id]
+        return is_only_here and name not in _defined_names(claim.formula)
 
     def names(self, setting: Setting) -> frozenset[str]:
         """The paper's symbols that are in force."""
@@ -106,13 +126,15 @@ class Scope:
 
     def defines(self, claim: Claim, equation: Equation) -> bool:
         """Whether the left side is a new symbol, rather than one that already has a meaning."""
-        name, setting = equation.sides[0].name, claim.setting
-        declared = name in self._symbols or name in dict((*setting.symbols, *setting.variables))
-        return name is not None and len(equation.sides) > 1 and not declared and not claim.limit
+        name = equation.sides[0].name
+        return bool(name) and len(equation.sides) > 1 and not self._is_declared(name, claim.setting) and not claim.limit
 
     def plain_names(self, setting: Setting, more: Mapping[str, sp.Expr] | None = None) -> Mapping[str, sp.Expr]:
         """For text outside `printed`, where the line's names come before the paper's."""
-        return ChainMap(dict(more or {}), line_of(setting), _Placeholders(self.names(setting)))  # type: ignore[arg-type]
+        return self._both(setting, setting, more or {})
+
+    def _both(self, of_line: Setting, of_paper: Setting, more: Mapping[str, sp.Expr]) -> Mapping[str, sp.Expr]:
+        return ChainMap(more, line_of(of_line), _Placeholders(self.names(of_paper)))  # type: ignore[arg-type]
 
     def expression(self, text: str, claim: Claim, view: View, more: Mapping[str, sp.Expr] | None = None) -> Meaning:
         return self.expand(notation.read_expression(text, self.plain_names(claim.setting, more)), claim, view)
@@ -166,6 +188,7 @@ class Scope:
             for definer in self._chosen_definers(name, claim, view)
             for index, equation in enumerate(self.display(definer, view.elliptic).equations)
             if equation.sides[0].name == name
+            or (self.is_second_name(name, definer) and any(side.name == name for side in equation.sides[:-1]))
         ]
         if len(cases) == 1 or self._same_target(cases, view):
             return self._defined(name, *cases[0], view)
@@ -213,8 +236,7 @@ class Scope:
         if key not in self._meanings:
             with self.defining("symbols", name):
                 try:
-                    names = ChainMap(line_of(view.setting), _Placeholders(self.names(claim.setting)))  # type: ignore[arg-type]
-                    expression = notation.read_expression(text, names)
+                    expression = notation.read_expression(text, self._both(view.setting, claim.setting, {}))
                 except notation.NotationError as error:
                     raise ValueError(f"in [symbols], {name}: {error}") from None
                 self._meanings[key] = self.expand(expression, claim, view)
@@ -229,10 +251,11 @@ class Scope:
                 if not symbols_in(equation.sides[-1].expression):
                     meaning = replace(meaning, value=meaning.value * scale_of(equation))
                 target = self._target(definer, index)
+                stays = view.as_printed is None or definer.id in view.as_printed
                 if target is None:
                     tolerances = (meaning.tolerance, tolerance_of(definer, equation))
                     meaning = replace(meaning, tolerance=max(filter(None, tolerances), default=None))
-                elif not (view.as_printed is None or definer.id in view.as_printed or meaning.is_local):
+                elif definer.id in view.put_right or not (stays or meaning.is_local):
                     right = self.expression(target, definer, View(definer.setting))
                     meaning = replace(meaning, value=right.value, tolerance=None)
                 self._meanings[key] = replace(meaning, behind=meaning.behind | {definer.id})

@@ -1,21 +1,23 @@
 """Claims that are no plain identities: limits, inequalities, and comparisons with the field."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import sympy as sp
 from flint import acb, arb
 
 from coplanar.audit.measured import Meter, is_measured
+from coplanar.conformal.symbols import t
 from coplanar.verify.balls import show
 from coplanar.verify.compare import Comparison, compare, fixed_in
 from coplanar.verify.limits import Limit, limit_of
-from coplanar.verify.sampling import Range
+from coplanar.verify.sampling import EXTREME_DECADES, Range
 from coplanar.verify.trees import size_and_depth, substituted, tidied
 from coplanar.verify.verdicts import Finding, Point, Verdict, Witness
 
-_ROUND, _ORDINARY, _EDGES = 6, 10, 32
+# Thick metal takes finite elements, which are thirty times slower.
+_POINTS, _THICK_POINTS = 24, 4
 # The field solvers slow down as ratios grow, and no paper means ratios beyond a thousand.
 _FIELD_DECADES = 1.5
 _LARGEST_IN_A_LIMIT = 5000
@@ -73,21 +75,49 @@ class Sample:
         )
 
 
-def samples(meter: Meter, within: Range) -> Iterator[Sample]:
-    """Round points first, so that a witness is a plain one. Points beyond the solver's reach are left out."""
+def samples(meter: Meter, within: Range, excess: Callable[[Sample], float]) -> list[Sample]:
+    """Values at round, ordinary and outlying points. Unless `excess` is positive at one, a search for its peak follows.
+
+    Points beyond the solver's reach are left out.
+    """
     from coplanar.field import OutOfReach
 
-    edges = within.extreme(_EDGES) if meter.is_rigorous else within.extreme(_EDGES, _FIELD_DECADES)
-    points = list(within.round(_ROUND))
-    for point in (*within.ordinary(_ORDINARY), *edges):
-        points.append(next((p for p in (within.rounded(point, n) for n in (2, 3)) if within.contains(p)), point))
-    for point in {tuple(point.values()): point for point in points}.values():
-        try:
-            left, right = meter.at(point)
-        except OutOfReach:
-            continue
-        if left.is_finite() and right.is_finite():
-            yield Sample(point, left, right)
+    seen: dict[tuple[sp.Expr, ...], Sample | None] = {}
+
+    def visit(exact: Point) -> float:
+        point = next((p for p in (within.rounded(exact, digits) for digits in (2, 3)) if within.contains(p)), exact)
+        key = tuple(point.values())
+        if key not in seen:
+            try:
+                left, right = meter.at(point)
+                seen[key] = Sample(point, left, right) if left.is_finite() and right.is_finite() else None
+            except OutOfReach:
+                seen[key] = None
+        return excess(sample) if (sample := seen[key]) else -math.inf
+
+    decades = EXTREME_DECADES if meter.is_rigorous else _FIELD_DECADES
+    count = _THICK_POINTS if not meter.is_rigorous and within.fixed.get(t) != 0 and t in within.symbols else _POINTS
+    points = (*within.round(count // 4), *within.ordinary(count // 3), *within.extreme(count, decades))
+    if max(map(visit, points)) <= 0:
+        within.climb(visit, count, 2 * count, decades)
+    return [sample for sample in seen.values() if sample]
+
+
+def clearest(among: list[Sample]) -> Sample:
+    """The first whose sides are as far apart as any, so that a solver's last digits do not make the choice."""
+    errors = [float(sample.error) if sample.error.is_finite() else math.inf for sample in among]
+    return next(sample for sample, error in zip(among, errors, strict=True) if error >= 0.999 * max(errors))
+
+
+def _excess(sample: Sample, relation: type[sp.Rel], tolerance: float | None) -> float:
+    """Positive where the relation fails, and nearer to zero the nearer it comes to failing."""
+    if relation is sp.Eq:
+        return float(sample.error.lower()) - (tolerance or 0) if sample.error.is_finite() else 0.0
+    small, large = (
+        float(side.real) for side in (sample.left, sample.right)[:: 1 if relation in (sp.Lt, sp.Le) else -1]
+    )
+    margin = (small - large) / (abs(small) + abs(large) or 1)
+    return margin if _truth(sample, relation, tolerance) is False else min(margin, 0.0)
 
 
 def _truth(sample: Sample, relation: type[sp.Rel], tolerance: float | None) -> bool | None:
@@ -106,13 +136,16 @@ def _truth(sample: Sample, relation: type[sp.Rel], tolerance: float | None) -> b
 def judge_on_samples(comparison: Comparison, relation: type[sp.Rel], somewhere: bool) -> Finding:
     meter = Meter(comparison.printed, comparison.right)
     tolerance = comparison.tolerance
-    seen = [(sample, _truth(sample, relation, tolerance)) for sample in samples(meter, comparison.within)]
+    found = samples(
+        meter, comparison.within, lambda sample: _excess(sample, relation, tolerance) * (-1 if somewhere else 1)
+    )
+    seen = [(sample, _truth(sample, relation, tolerance)) for sample in found]
     holding, failing = ([sample for sample, truth in seen if truth is wanted] for wanted in (True, False))
     count = len(seen)
     points = f"{count} point{'' if count == 1 else 's'}"
 
     def witness(among: list[Sample]) -> Witness:
-        return max(among, key=lambda sample: float(sample.error)).witness(meter.is_rigorous)
+        return clearest(among).witness(meter.is_rigorous)
 
     if somewhere and holding:
         return Finding(Verdict.CONFIRMED, f"true at {len(holding)} of {points}", count, worst=witness(holding))

@@ -28,7 +28,7 @@ def _value_words(symbol: sp.Symbol, value: sp.Expr) -> str:
     if isinstance(symbol, Parameter) and symbol.argument.is_length and number:
         unit, size = next((pair for pair in _LENGTH_UNITS if number >= 0.1 * pair[1]), _LENGTH_UNITS[-1])
         return f"{number / size:.12g} {unit}"
-    return f"{number:.15g}"
+    return f"{number:.{15 if 0.999 < number < 1.001 else 9}g}"
 
 
 def point_words(point: Point) -> str:

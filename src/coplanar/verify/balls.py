@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable, Mapping, Sequence
-from functools import reduce
+from functools import cache, reduce
 from typing import Any
 
 import mpmath as mp
@@ -239,6 +239,7 @@ def _quadrature(integral: sp.Integral) -> tuple[Callable[..., acb], tuple[sp.Bas
         if not all(value.is_finite() or value.real.is_exact() for value in (lower, upper, *others)):
             return NO_VALUE
 
+        @cache
         def at(x: Any) -> Any:
             (value,) = integrand.run(known | {variable: from_mpmath(x)})
             # Nodes that round onto a singular end weigh nothing.
@@ -247,7 +248,12 @@ def _quadrature(integral: sp.Integral) -> tuple[Callable[..., acb], tuple[sp.Bas
         with mp.workdps(_QUADRATURE_DIGITS):
             ends = [to_mpmath(x) if x.is_finite() else mp.inf * int(x.real.sgn().unique_fmpz()) for x in (lower, upper)]
             coarse, fine = (mp.quad(at, ends, maxdegree=degree) for degree in (6, 7))
-            slack = from_mpmath(abs(fine - coarse) + abs(fine) * mp.mpf(2) ** (16 - min(ctx.prec, mp.mp.prec) // 2))
+            doubt = abs(fine - coarse) + abs(fine) * mp.mpf(2) ** (16 - min(ctx.prec, mp.mp.prec) // 2)
+            # What lies nearer to an end than any node does is missed by both rules alike.
+            if all(map(mp.isfinite, ends)):
+                sliver = (ends[1] - ends[0]) * mp.mpf(10) ** (4 - _QUADRATURE_DIGITS)
+                doubt += 1000 * abs(sliver) * (abs(at(ends[0] + sliver)) + abs(at(ends[1] - sliver)))
+            slack = from_mpmath(doubt)
             return from_mpmath(fine) + acb(arb(0, slack.real), arb(0, slack.real) if mp.im(fine) else 0)
 
     return integrate, (start, end, *outer)

@@ -23,7 +23,7 @@ DIGITS = 50
 # A printed sqrt(1 − k²) loses 9 bits for each unit of gap over thickness. The last rung is for when no other helps.
 _BITS, _MOST_BITS = (256, 1024, 4096), 65536
 _QUADRATURE_BITS = (512,)
-_SAMPLES = {"proved": (4, 10), "sampled": (12, 48), "branched": (60, 180), "quadrature": (3, 4)}
+_SAMPLES = {"proved": (4, 10), "sampled": (12, 48), "branched": (60, 180), "quadrature": (5, 0)}
 """How many ordinary and extreme points each kind of comparison gets."""
 
 
@@ -79,7 +79,7 @@ class Sides:
                 if gap <= size * arb(10) ** -digits:
                     return Values(point, printed, right, bits, True)
                 is_sharp = min(gap.rel_accuracy_bits(), printed.rel_accuracy_bits(), right.rel_accuracy_bits()) > 40
-                if gap > size * arb(10) ** -digits and (is_sharp or bits == ladder[-1]):
+                if gap > size * arb(10) ** -digits and (is_sharp or (self.is_rigorous and bits == ladder[-1])):
                     return Values(point, printed, right, bits, False)
         # Against an exact zero there is no relative error, so only the ball's radius can shrink.
         is_zero = (printed.is_zero() or right.is_zero()) and gap.contains(0) and gap < arb(10) ** -digits
@@ -154,7 +154,7 @@ def compare(comparison: Comparison) -> Finding:
     sides, within = Sides(comparison), comparison.within
     if _is_infinite(sides.printed) or _is_infinite(sides.right):
         return _with_an_infinite_side(sides)
-    first = [sides.at(point) for point in within.ordinary(_SAMPLES["quadrature"][0])]
+    first = [sides.at(point) for point in within.ordinary(3)]
     if all(values.agree is None for values in first):
         folded = tidied(with_constants_folded(sides.printed, within.domain))
         if _is_infinite(folded) or folded.has(sp.oo, sp.zoo, sp.nan):

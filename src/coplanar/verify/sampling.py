@@ -176,7 +176,7 @@ class Range:
                 best, least = candidate, violation
         raise ValueError(f"no point meets the conditions {', '.join(map(_words, self.conditions))}")
 
-    def _reach(self, start: Coordinates, target: Coordinates, halvings: int = 12) -> Coordinates:
+    def _reach(self, start: Coordinates, target: Coordinates, halvings: int) -> Coordinates:
         """The target, or the last point inside the range on the way to it."""
         if self.contains(self.point(target)):
             return target
@@ -224,13 +224,14 @@ class Range:
             *_coordinates(self, starts, decades, True),
         ]
         top, best = max((height(self.point(x)), x) for x in samples)
-        span = [(min(column), max(column)) for column in zip(*samples, strict=True)]
+        # A little beyond the samples, since they stop short of the edges that conditions set.
+        span = [(min(column) - 0.1, max(column) + 0.1) for column in zip(*samples, strict=True)]
         step = 0.5
         moves = itertools.cycle(itertools.product(range(len(best)), (1, -1)))
         failures = 0
         for axis, direction in itertools.islice(moves, steps):
             moved = min(max(best[axis] + direction * step, span[axis][0]), span[axis][1])
-            candidate = self._reach(best, [*best[:axis], moved, *best[axis + 1 :]])
+            candidate = self._reach(best, [*best[:axis], moved, *best[axis + 1 :]], 16)
             if candidate != best and (value := height(self.point(candidate))) > top:
                 top, best, failures = value, candidate, 0
             elif (failures := failures + 1) == 2 * len(best):
@@ -243,7 +244,7 @@ class Range:
 @lru_cache(maxsize=512)
 def _coordinates(within: Range, count: int, decades: float, to_edges: bool) -> tuple[Coordinates, ...]:
     if len(within.fixed) == len(within.symbols):
-        return (within._anchor,)
+        return (within._anchor,)[:count]
     return tuple(itertools.islice(within._walk(decades, int(to_edges), to_edges), count))
 
 
