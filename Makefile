@@ -1,0 +1,37 @@
+# Each target makes the environment that it needs, in .venv.
+
+PYTHON ?= python3
+BIN := .venv/bin
+BUILD_INPUTS := pyproject.toml setup.py src/coplanar/design/binding.c $(wildcard generated/c/* generated/binding/*)
+
+.PHONY: audit test lint notebooks errata
+
+audit: .venv/base.stamp
+	$(BIN)/coplanar audit
+
+test: .venv/dev.stamp
+	$(BIN)/pytest -n auto --maxprocesses 4
+
+lint: .venv/dev.stamp
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/coplanar generate --check
+
+notebooks: .venv/notebooks.stamp
+	$(BIN)/jupyter lab notebooks
+
+errata: .venv/base.stamp
+	$(BIN)/python tools/errata.py docs/errata.md
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/base.stamp: $(BUILD_INPUTS) | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/%.stamp: $(BUILD_INPUTS) | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable ".[$*]"
+	touch $@ .venv/base.stamp
