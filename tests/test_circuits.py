@@ -78,9 +78,27 @@ def test_a_taper_with_corners_is_its_straight_pieces():
     )
 
 
-def test_a_step_hidden_in_a_profile_is_refused():
+@pytest.mark.parametrize("place", [0.3, 0.5001])
+def test_a_step_hidden_in_a_profile_is_refused(place):
+    with pytest.raises(ValueError, match=f"w has a step at position {place}"):
+        cp.network(
+            cp.cpw, frequency=20e9, length=5e-3, **CHIP | {"w": lambda x: (80e-6 - 1e-6 * (x > place)) / (1 + x)}
+        )
+
+
+def test_a_narrow_feature_of_a_profile_is_seen():
+    def notch(x):
+        return 80e-6 - 60e-6 * np.exp(-(((x - 0.5) / 0.002) ** 2))
+
+    whole = cp.network(cp.cpw, frequency=20e9, length=5e-3, **CHIP | {"w": notch})
+    middle = {"length": 0.2e-3, "w": lambda x: notch(0.48 + 0.04 * x)}
+    parts = cp.network(cp.cpw, frequency=20e9, length=2.4e-3, sections=[{}, middle, {}], **CHIP)
+    np.testing.assert_allclose(whole.s, parts.s, atol=2e-8)
+
+
+def test_a_taper_that_does_not_converge_is_refused():
     with pytest.raises(ValueError, match="has not converged"):
-        cp.network(cp.cpw, frequency=20e9, length=5e-3, **CHIP | {"w": lambda x: 80e-6 if x < 0.3 else 20e-6})
+        cp.network(cp.cpw, frequency=20e9, length=5e-3, **CHIP | {"w": lambda x: 50e-6 + 30e-6 * np.sin(3e4 * x)})
 
 
 def test_a_taper_in_the_field_is_near_the_closed_form():

@@ -57,6 +57,15 @@ def test_the_ends_of_a_range_are_reached():
     assert cp.synthesize(cp.cpw, z0=cp.cpw(eps_r=1, **in_air).z0, solve="eps_r", **in_air) == 1
 
 
+def test_a_design_whose_gaps_touch_the_walls_is_reached():
+    generator = np.random.default_rng(2)
+    w, s = 1e-6 * generator.uniform(1, 2, 50), 1e-3 * generator.uniform(1, 2, 50)
+    box = {"upper_width": w + 2 * s, "lower_width": 1.0, "upper_height": 1e-3, "lower_height": 1e-3}
+    others = box | {"s": s, "h": 1e-7, "eps_r": 4}
+    found = cp.synthesize(cp.cpw_suspended, z0=cp.cpw_suspended(w=w, **others).z0, solve="w", **others)
+    np.testing.assert_allclose(found, w, rtol=1e-10)
+
+
 def test_several_roots_are_listed_and_can_be_chosen():
     with pytest.warns(UserWarning, match="has 3 roots.*smallest is given") as caught:
         smallest = cp.synthesize(cp.cps, z0=60, solve="w", **DUALITY)

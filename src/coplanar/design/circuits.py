@@ -14,7 +14,7 @@ from coplanar.design.backend import Array
 from coplanar.design.cascade import TwoPort
 from coplanar.design.lines import LineFunction, entry_of
 from coplanar.design.loss import Prepared, loss, prepare
-from coplanar.design.request import FIELD
+from coplanar.design.request import FIELD, as_numbers
 from coplanar.design.validation import checked, one
 from coplanar.generated.catalogue import Entry
 
@@ -24,6 +24,9 @@ if TYPE_CHECKING:
 TOLERANCE, FIELD_TOLERANCE = 1e-8, 1e-3
 # Frequencies are taken a few at a time: that bounds the memory, and the low ones need fewer slices.
 _BLOCK = 64
+# Fewer slices could all miss a narrow feature of a user's function, and so agree with each other.
+_FEWEST_FOR_A_FUNCTION = 64
+_MATERIALS = ("resistivity", "tan_delta", "plating", "plated", "layers", "model")
 
 
 @dataclass(frozen=True)
@@ -123,7 +126,10 @@ def _section(entry: Entry, frequency: Array, keywords: dict[str, Any], port: flo
     if keywords.get("length") is None:
         raise ValueError("the line needs its length")
     length = one("length", keywords.pop("length"))
-    profiles = {name: value for name, value in keywords.items() if callable(value)}
+    profiles = {name: value for name, value in keywords.items() if callable(value) and name not in _MATERIALS}
+    for name, profile in profiles.items():
+        if not isinstance(profile, _Taper):
+            _refuse_steps(name, profile)
 
     def along(positions: Array, warnings: bool) -> Prepared:
         values = {name: [profile(x) for x in positions.tolist()] for name, profile in profiles.items()}
@@ -138,6 +144,8 @@ def _section(entry: Entry, frequency: Array, keywords: dict[str, Any], port: flo
         constants = survey.at(frequency)
         return cascade.uniform(constants.series * length / port, constants.shunt * length * port)
 
+    straight = all(isinstance(each, _Taper) for each in profiles.values())
+    fewest = 2 if straight or keywords.get("model") == FIELD else _FEWEST_FOR_A_FUNCTION
     sampled = cache(lambda slices: along(cascade.sample_points(slices), warnings=False))
 
     def refined(band: Array) -> TwoPort:
@@ -147,10 +155,24 @@ def _section(entry: Entry, frequency: Array, keywords: dict[str, Any], port: flo
 
         # Slices longer than a radian or two would form a grating, with reflections of its own.
         radians = np.abs(survey.at(band.max()).gamma).max() * length
-        return cascade.refined(sliced, pieces * 2 ** ceil(np.log2(max(radians / pieces / 2, 2))), tolerance)
+        return cascade.refined(sliced, pieces * 2 ** ceil(np.log2(max(radians / pieces / 2, fewest))), tolerance)
 
     blocks = [refined(frequency[start : start + _BLOCK]) for start in range(0, len(frequency), _BLOCK)]
     return TwoPort(*np.concatenate(blocks, axis=1))
+
+
+def _refuse_steps(name: str, profile: Callable[[float], float]) -> None:
+    """Slices would place a step at their nearest edge, and might seem to converge. Zoom in on the sharpest bend."""
+    start, stop = 0.0, 1.0
+    for count in (513, *[17] * 16):
+        positions = np.linspace(start, stop, count)
+        values = as_numbers(name, [profile(x) for x in positions.tolist()])
+        if values.ndim > 1 or not np.isfinite(values).all():
+            return  # The line's own checks have the words for this.
+        bends = np.abs(np.diff(values, 2))
+        start, stop = positions[bends.argmax()], positions[bends.argmax() + 2]
+    if bends.max() > 1e-6 * np.abs(values).max() and start > 0 and stop < 1:
+        raise ValueError(f"{name} has a step at position {start:.6g}; give each side of it as one of the sections")
 
 
 def _require_one_line(entry: Entry, keywords: Mapping[str, Any]) -> None:

@@ -15,7 +15,7 @@ from coplanar.design.lines import LineFunction, entry_of, evaluate
 from coplanar.design.request import FIELD, Request, arguments_of, check, layer_pairs, place, read
 from coplanar.design.results import Numbers
 from coplanar.design.validation import checked
-from coplanar.generated.catalogue import Entry
+from coplanar.generated.catalogue import LARGEST_RATIO, ROUNDING_ALLOWANCE, Entry
 
 # The search runs from this factor below the shortest other length to this factor above the longest.
 REACH = 1e7
@@ -145,6 +145,8 @@ def _allowed(request: Request, name: str, between: list[Array]) -> tuple[Numbers
     if between:
         floor = between[0] > 0 if arguments[name].is_length else between[0] > 1
         low, high = np.where(floor, between[0], low), np.where(between[1] < np.inf, between[1], high)
+    if arguments[name].is_length and not arguments[name].may_be_infinite:
+        high = np.minimum(high, nearest * REACH * LARGEST_RATIO / 2)
     for constraint in request.entry.constraints:
         weights = dict(constraint.smaller)
         rest = sum(weight * values[key] for key, weight in weights.items() if key != name)
@@ -152,7 +154,9 @@ def _allowed(request: Request, name: str, between: list[Array]) -> tuple[Numbers
         if constraint.larger == name:
             low = np.maximum(low, rest * (1 + margin))
         elif name in weights:
-            high = np.minimum(high, (values[constraint.larger] - rest) / weights[name] * (1 - margin))
+            # Where equality is allowed, the rounding of this difference must not cut the last design off.
+            larger = values[constraint.larger] * (1 if constraint.strict else 1 + ROUNDING_ALLOWANCE / 2)
+            high = np.minimum(high, (larger - rest) / weights[name] * (1 - margin))
     return low, high, nearest
 
 
@@ -177,7 +181,10 @@ def _roots(problem: _Problem) -> Array:
 def _scan(problem: _Problem, index: Array) -> tuple[Array, Array]:
     """Points along each design's range, and the mismatch there. Turning points are among them."""
     x = problem.scan_points(index)
-    mismatch = problem.mismatch(x, index[:, None])
+    try:
+        mismatch = problem.mismatch(x, index[:, None])
+    except ValueError as error:
+        raise ValueError(f"the search for {problem.name} needs a narrower range, by `between`: {error}") from None
     slopes = np.diff(mismatch)
     turns = (slopes[:, :-1] * slopes[:, 1:] < 0) & (abs(slopes[:, :-1]) + abs(slopes[:, 1:]) > _HIT)
     rows, columns = np.nonzero(turns)
