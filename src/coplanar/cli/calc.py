@@ -1,7 +1,6 @@
 """`coplanar calc`: a line's properties, for one geometry or a sweep."""
 
 import argparse
-import math
 import sys
 
 import numpy as np
@@ -11,13 +10,12 @@ from coplanar.cli.geometry import Geometry, Words
 from coplanar.cli.tables import Column
 from coplanar.cli.units import FREQUENCY, LENGTH
 from coplanar.design.derivatives import differentiate
+from coplanar.design.display import LINE_RESULTS, UNITS
 from coplanar.design.lines import entry_of, evaluate
 from coplanar.design.loss import prepare
 from coplanar.design.request import read
-from coplanar.design.results import LineProperties
+from coplanar.design.results import LineProperties, Numbers
 from coplanar.design.validation import checked
-
-_DECIBEL = math.log(10) / 20
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -62,17 +60,11 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def properties(line: LineProperties) -> list[Column]:
-    columns = [
-        Column("z0", line.z0, "ohm"),
-        Column("eps_eff", line.eps_eff),
-        Column("capacitance", line.capacitance, "pF/m", 1e-12),
-        Column("air_capacitance", line.air_capacitance, "pF/m", 1e-12),
-        Column("inductance", line.inductance, "nH/m", 1e-9),
-        Column("velocity", line.velocity, "m/s"),
-    ]
-    return (
-        columns if line.error_estimate is None else [*columns, Column("error_estimate", line.error_estimate, digits=2)]
-    )
+    return _columns({name: value for name in LINE_RESULTS if (value := getattr(line, name)) is not None})
+
+
+def _columns(results: dict[str, Numbers]) -> list[Column]:
+    return [Column(name, values, *UNITS[name]) for name, values in results.items()]
 
 
 def _at_frequency(asked: Geometry, keywords: dict[str, object]) -> list[Column]:
@@ -84,15 +76,16 @@ def _at_frequency(asked: Geometry, keywords: dict[str, object]) -> list[Column]:
         columns = [*properties(prepared.line), Column.of("wavelength", 2 * np.pi / lossy.gamma.imag, LENGTH)]
     if "length" in asked.values:
         radians = lossy.gamma.imag * checked("length", asked.values["length"])
-        columns.append(Column("electrical_length", radians, "deg", math.pi / 180))
+        columns += _columns({"electrical_length": radians})
     if "resistivity" not in asked.values:
         print("note: the metal is taken as perfect; conductor loss needs --t and --resistivity", file=sys.stderr)
-    return [
-        *columns,
-        Column("resistance", lossy.resistance, "ohm/m"),
-        Column("internal_inductance", lossy.inductance - prepared.line.inductance, "nH/m", 1e-9),
-        Column("conductance", lossy.conductance, "mS/m", 1e-3),
-        Column("conductor_loss", lossy.conductor_loss, "dB/m", _DECIBEL),
-        Column("dielectric_loss", lossy.dielectric_loss, "dB/m", _DECIBEL),
-        Column("attenuation", lossy.gamma.real, "dB/m", _DECIBEL),
-    ]
+    return columns + _columns(
+        {
+            "resistance": lossy.resistance,
+            "internal_inductance": lossy.inductance - prepared.line.inductance,
+            "conductance": lossy.conductance,
+            "conductor_loss": lossy.conductor_loss,
+            "dielectric_loss": lossy.dielectric_loss,
+            "attenuation": lossy.gamma.real,
+        }
+    )

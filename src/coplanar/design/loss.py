@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from coplanar.design.backend import Array
+from coplanar.design.display import html_table
 from coplanar.design.lines import LineFunction, entry_of, evaluate
 from coplanar.design.metal import PLATED_FACES, Faces, Metal, internal_impedance
 from coplanar.design.request import FIELD, Request, place, read
@@ -62,6 +63,10 @@ class LossyLine:
     def dielectric_loss(self) -> Numbers:
         """The dielectric's part of α, in Np/m."""
         return self.conductance / 2 / np.where(self.frequency > 0, (1 / self.z0).real, 1)[()]
+
+    def _repr_html_(self) -> str:
+        constants = ("frequency", "resistance", "inductance", "conductance", "capacitance")
+        return html_table(self, (*constants, "z0", "conductor_loss", "dielectric_loss"))
 
 
 @dataclass(frozen=True)
