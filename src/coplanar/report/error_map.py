@@ -1,0 +1,121 @@
+"""The error of a line's models against the field, over thickness, gap ratio and permittivity. Any `Line` will do."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, dataclass
+from math import inf, nan, prod, sqrt
+
+import mpmath as mp
+import numpy as np
+import sympy as sp
+
+from coplanar import field
+from coplanar.conformal import Line, h
+from coplanar.conformal.evaluate import walk
+from coplanar.design.backend import Array
+from coplanar.design.comparison import Progress
+from coplanar.geometry.constants import C0
+from coplanar.geometry.section import Cavity, CrossSection, Layer
+
+PERMITTIVITIES = (2.2, 11.7, 100.0, 1000.0)
+_THICKNESS_DECADES, _WIDTH_DECADES = (-3, 2), (-2, 2)
+# A tenth of the least error that a map shows. The solver's estimate is several times its real error.
+_TOLERANCE = 2e-4
+_HALF_SPACE = 1e40
+
+Layers = Sequence[tuple[float, float]]
+
+
+@dataclass(frozen=True)
+class ErrorMap:
+    """Lengths are in units of the line's gap."""
+
+    line: str
+    width_name: str
+    gap_name: str
+    others: Mapping[str, str]
+    """How the line's further lengths follow from these two and h."""
+    permittivities: Sequence[float]
+    widths: Array
+    thicknesses: Array
+    errors: Mapping[str, Array]
+    """The relative error of each model's Z0, by permittivity, width and thickness."""
+
+    @property
+    def title(self) -> str:
+        return ", ".join([self.line, *(f"{name} = {value}" for name, value in self.others.items())])
+
+
+def error_map(
+    line: Line, permittivities: Sequence[float] = PERMITTIVITIES, per_decade: int = 2, progress: Progress = iter
+) -> ErrorMap:
+    """The line's first two lengths are taken as its width and its gap, unless it has a `w` and an `s`."""
+    by_name = {length.name: length for length in line.lengths}
+    if len(by_name) < 2:
+        raise ValueError(f"a map needs a width and a gap, and {line.name} has only one length")
+    width, gap = (by_name["w"], by_name["s"]) if {"w", "s"} <= by_name.keys() else line.lengths[:2]
+    others = _other_lengths(line, width, gap)
+    widths, thicknesses = (
+        np.logspace(first, last, (last - first) * per_decade + 1)
+        for first, last in (_WIDTH_DECADES, _THICKNESS_DECADES)
+    )
+    shape = len(permittivities), len(widths), len(thicknesses)
+    errors = {model: np.full(shape, nan) for model in line.model_names}
+    for flat_index in progress(range(prod(shape))):
+        panel, row, column = index = np.unravel_index(flat_index, shape)
+        known = {width: widths[row], gap: 1.0, h: thicknesses[column]}
+        known |= {length: float(walk(value, dict(known))) for length, value in others.items()}
+        if not all(bound.xreplace({key: sp.Float(x) for key, x in known.items()}) for bound in line.constraints):
+            continue
+        lengths = {length.name: known[length] for length in line.lengths}
+        layers = [(thicknesses[column], permittivities[panel])]
+        true_z0 = field.solve(section_at(line, lengths, layers), tolerance=_TOLERANCE).z0
+        for model, values in errors.items():
+            values[index] = model_at(line, model, lengths, layers)[0] / true_z0 - 1
+    described = {length.name: str(value).replace("*", "") for length, value in others.items()}
+    return ErrorMap(line.name, width.name, gap.name, described, permittivities, widths, thicknesses, errors)
+
+
+def _other_lengths(line: Line, width: sp.Symbol, gap: sp.Symbol) -> dict[sp.Symbol, sp.Expr]:
+    """One that must fit into the width or the gap takes half of the room. The rest exceed their bounds by the span."""
+    span = width + 2 * gap
+    others = [length for length in line.lengths if length not in (width, gap)]
+    values = dict.fromkeys(others, span)
+    for bound in line.constraints:
+        if bound.gts in others:
+            values[bound.gts] = bound.lts + span
+        else:
+            inside = [length for length in others if bound.lts.has(length)]
+            values |= {length: bound.gts / (2 * len(inside) * bound.lts.coeff(length)) for length in inside}
+    for _ in others:
+        values = {length: value.xreplace(values) for length, value in values.items()}
+    return values
+
+
+def section_at(line: Line, lengths: Mapping[str, float], layers: Layers) -> CrossSection:
+    """The derivation's cross-section, in numbers."""
+    section = line.cross_section(len(layers))
+    known = _known(line, lengths, layers)
+
+    def pairs(*given: tuple[sp.Expr, sp.Expr]) -> tuple[tuple[float, float], ...]:
+        found = [[float(walk(sp.sympify(value, strict=True), known)) for value in pair] for pair in given]
+        return tuple((first, second) for first, second in found)
+
+    upper, lower = pairs(astuple(section.upper), astuple(section.lower))
+    stack = tuple(Layer(*layer) for layer in layers)
+    return CrossSection(pairs(*section.signal), pairs(*section.ground), stack, Cavity(*upper), Cavity(*lower))
+
+
+def model_at(line: Line, model: str, lengths: Mapping[str, float], layers: Layers) -> tuple[float, float]:
+    """A model's Z0 and eps_eff, from its derivation. Z0 is NaN where it is not real."""
+    worked_out = line.model(model, len(layers))
+    known = {symbol: mp.mpf(_HALF_SPACE) if x == inf else x for symbol, x in _known(line, lengths, layers).items()}
+    with mp.workdps(20):
+        air, eps_eff = (float(walk(worked_out[step], known)) for step in ("air_capacitance", "eps_eff"))
+    return 1 / (C0 * air * sqrt(eps_eff)) if eps_eff > 0 else nan, eps_eff
+
+
+def _known(line: Line, lengths: Mapping[str, float], layers: Layers) -> dict[sp.Symbol, float]:
+    known = {length: lengths[length.name] for length in line.lengths}
+    for symbols, (thickness, eps_r) in zip(line.model(layers=len(layers)).layers, layers, strict=True):
+        known |= {symbols.thickness: thickness, symbols.eps_r: eps_r}
+    return {symbol: mp.mpf(value) for symbol, value in known.items()}
