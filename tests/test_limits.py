@@ -7,7 +7,7 @@ import sympy as sp
 from sympy import exp, log, oo, pi, sinh, sqrt, tanh
 
 from coplanar.cli import main
-from coplanar.conformal import Tends, eps0, eps_r, h, s, w
+from coplanar.conformal import Tends, eps0, eps_r, h, length, s, w
 from coplanar.conformal.elliptic import EllipticE, EllipticF, EllipticK, JacobiSn
 from coplanar.conformal.evaluate import evaluate
 from coplanar.derivations import BUILT_IN, built_in, load
@@ -59,6 +59,18 @@ def test_printed_formulas(expression, symbol, target, value, asymptote):
     limit = limit_of(expression, symbol, target, DOMAIN)
     assert limit.confirmed and limit.exact
     assert same(limit.value, value) and same(limit.asymptote, asymptote)
+
+
+def test_a_tiny_coefficient_is_not_taken_for_zero():
+    tiny = 1 - tanh(100 * w / s)
+    limit = limit_of((tiny + h / w) / (tiny + 2 * h / w), h, 0, DOMAIN)
+    assert limit.value in (1, None), "without the tiny term it would be 1/2"
+
+
+def test_an_argument_may_have_any_name():
+    x, f0 = length("x", ""), length("f0", "")
+    limit = limit_of(tanh(x / h) * sinh(f0 / w) * f0 * h, h, oo, DOMAIN.extended([x, f0]))
+    assert limit.confirmed and limit.value == x * f0 * sinh(f0 / w)
 
 
 def test_a_limit_can_be_known_without_its_correction():
@@ -141,9 +153,18 @@ def test_what_cannot_be_derived_is_confirmed_numerically_or_undecided():
     assert judge_limit(fast, {h: 0}, sp.Integer(2), DOMAIN).verdict == "undecided"
 
 
-@pytest.mark.parametrize(("line", "of"), [("cpw", []), ("cpw_suspended", ["upper-height"])])
-def test_the_command_derives_and_confirms_every_limit(line, of, capsys):
-    assert main(["limits", line, *(f"--of={name}" for name in of)]) == 0
+def test_a_tall_box_gives_sines_and_a_flat_one_a_plate_capacitor():
+    line = built_in("cpw_suspended")
+    width, height = line.lengths[2:4]
+    tall, flat = (
+        limit_of(line.model()[step], height, end, line.domain) for step, end in (("k_upper", oo), ("ratio_upper", 0))
+    )
+    assert tall.confirmed and same(tall.value, sp.sin(pi * w / (2 * width)) / sp.sin(pi * (w + 2 * s) / (2 * width)))
+    assert flat.confirmed and flat.asymptote == w / (2 * height)
+
+
+def test_the_command_derives_and_confirms_every_limit(capsys):
+    assert main(["limits", "cpw"]) == 0
     text = capsys.readouterr().out
     assert "eps_eff" in text and "  [" not in text and "?" not in text
 
@@ -157,7 +178,7 @@ def test_the_command_shows_the_models_side_by_side(capsys):
 
 def test_the_command_exits_1_on_a_users_wrong_claim(tmp_path, capsys):
     path = tmp_path / "mine.py"
-    path.write_text(Path(COVERED).read_text().replace("{cover: oo}", "{cover: h}"))
-    assert main(["limits", str(path), "--of", "cover"]) == 1
+    path.write_text(Path(COVERED).read_text().replace("{cover: oo}, to=cpw", '{h: oo}, to={"eps_eff": 2}'))
+    assert main(["limits", str(path), "--of", "h"]) == 1
     assert "refuted" in capsys.readouterr().out
     assert main(["limits", "cpw", "--of", "cover"]) == 2

@@ -62,15 +62,18 @@ class Product:
     def root(self) -> sp.Expr:
         """The square root, with whole squares taken out and sinh/cosh written as tanh."""
         powers = dict(self.powers)
-        outside, inside = [], []
+        outside, inside, exponents = [], [], []
         for factor, power in self.powers:
             partner = Factor("cosh", factor.length, factor.scale)
             if factor.kind == "sinh" and powers.get(partner) == -power and power % 2 == 0:
                 outside.append(sp.tanh(factor.expression.args[0]) ** (power // 2))
                 del powers[factor], powers[partner]
         for factor, power in powers.items():
-            if power % 2:
+            if factor.kind == "exp":
+                exponents.append(factor.scale[0] * factor.length * power / 2)
+            elif power % 2:
                 inside.append(factor.expression**power)
             else:
                 outside.append(factor.expression ** (power // 2))
+        outside.append(sp.exp(sp.expand(sp.Add(*exponents))))
         return sp.factor_terms(sp.Mul(*outside)) * sp.sqrt(sp.factor_terms(sp.Mul(*inside)))

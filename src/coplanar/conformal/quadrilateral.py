@@ -28,6 +28,10 @@ class Quadrilateral:
     complementary: bool = False
     """The literature on strips calls k what the cross-ratio calls k', and so writes C = ε K(k')/K(k)."""
 
+    def __post_init__(self) -> None:
+        if self.name and not (self.name.isascii() and self.name.isidentifier()):
+            raise ValueError(f"{self.name!r} cannot name a quadrilateral: use letters, digits and underscores")
+
     @cached_property
     def ends(self) -> tuple[sp.Expr, ...]:
         """The four electrode ends, in clockwise order."""

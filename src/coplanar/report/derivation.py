@@ -95,11 +95,16 @@ def _extent(region: Region) -> str:
     return ", ".join(filter(None, [between(region.left, "x", region.right), between(-region.depth, "y", sp.S.Zero)]))
 
 
+def with_short_thetas(formula: sp.Expr) -> sp.Expr:
+    """theta1(x) and theta4(x), for where the box that they belong to is plain."""
+    return formula.replace(Theta, lambda j, x, *_: sp.Function(f"theta{j}", positive=True)(x))
+
+
 def _short(formula: sp.Expr, part: Part) -> sp.Expr:
     """Without the box's size, which the section gives once."""
     region, gamma = part.quadrilateral.region, sp.Symbol(f"gamma_{part.name}", positive=True)
     formula = formula.replace(BoxSn, lambda x, width, _: JacobiSn(EllipticK(gamma**2) * x / width, gamma**2))
-    formula = formula.replace(Theta, lambda j, x, *_: sp.Function(f"theta{j}", positive=True)(x))
+    formula = with_short_thetas(formula)
     return formula.xreplace({BoxModulus(region.depth / region.right): gamma}) if formula.has(BoxModulus) else formula
 
 

@@ -66,9 +66,10 @@ def _fraction(product: sp.Expr) -> tuple[str, list[sp.Expr], list[sp.Expr]]:
             side, power = (below, -power) if power.is_Rational and power < 0 else (above, power)
             side.append(base if power == 1 else sp.Pow(base, power, evaluate=False))
     if under_root:
-        radicand = sp.Mul(*under_root)
-        side, radicand = (below, 1 / radicand) if sp.numer(radicand) == 1 else (above, radicand)
-        side.append(sp.Pow(radicand, sp.S.Half, evaluate=False))
+        top, bottom = sp.fraction(sp.Mul(*under_root))
+        roots = [(above, top), (below, bottom)] if top.is_number else [(above, sp.Mul(*under_root))]
+        for side, radicand in roots:
+            side += [sp.Pow(radicand, sp.S.Half, evaluate=False)] * (radicand != 1)
     above += [sp.Integer(abs(number.p))] * (abs(number.p) != 1 or not above)
     below += [sp.Integer(number.q)] * (number.q != 1)
     return "-" if number < 0 else "", sorted(above, key=_rank), sorted(below, key=_rank)

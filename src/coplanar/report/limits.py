@@ -158,6 +158,8 @@ def edge_text(line: Line, edge: Edge, full: bool = False) -> str:
     if edge.followers:
         title += f", with {' and '.join(map(str, edge.followers))} following"
     approaches = list(approaches_at(line, edge, PLAIN, full))
+    if not approaches:
+        return f"{title}\n  Nothing depends on {edge.symbol}."
     if not line.rivals:
         return "\n".join([title, *_columns([a.step, _with_doubt(a)] for a in approaches)])
     cells = {(a.step, name): a.value for a in approaches for name in a.models}

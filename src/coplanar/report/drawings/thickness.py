@@ -1,6 +1,6 @@
 """Every model from a thin film to a half-space, with its derived asymptotes and the field's own answer."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,19 +13,23 @@ from coplanar.conformal.evaluate import evaluate
 from coplanar.conformal.line import Line
 from coplanar.conformal.symbols import eps_r, h
 from coplanar.report.formulas import latex
-from coplanar.verify.limits import limit_of
+from coplanar.verify.limits.survey import Edge, edge_of
 
 _DECADES, _CURVE_POINTS, _FIELD_POINTS = (-2, 1.5), 50, 12
 _MODEL_STYLES = (("#0072b2", "-"), ("#009e73", "--"), ("#d55e00", "-."), ("#cc79a7", (0, (6, 1, 1, 1, 1, 1))))
 
 
-def limit_figures(line: Line) -> dict[str, Figure]:
-    """The substrate's modulus and eps_eff against its thickness, by step, at the domain's example."""
+def limit_figures(line: Line, edges: Sequence[Edge] = ()) -> dict[str, Figure]:
+    """The substrate's modulus and eps_eff against its thickness, by step, at the domain's example.
+
+    `edges` are the limits h → 0 and h → ∞, for a caller that has them already.
+    """
+    edges = edges or [edge_of(line, h, target) for target in (sp.S.Zero, sp.oo)]
     steps = [step for step in ("k_substrate", "eps_eff") if step in line.model().steps]
-    return {step: _figure(line, step) for step in steps}
+    return {step: _figure(line, step, edges) for step in steps}
 
 
-def _figure(line: Line, step: str) -> Figure:
+def _figure(line: Line, step: str, edges: Sequence[Edge]) -> Figure:
     figure = Figure(figsize=(4.4, 3.5), layout="constrained")
     axes = figure.subplots()
     unit = line.lengths[0]
@@ -51,9 +55,10 @@ def _figure(line: Line, step: str) -> Figure:
         axes.set_ylim(-0.03, 1.03)
     label = "derived asymptotes"
     for model in models:
-        for target, near in ((sp.S.Zero, ratios < 0.5), (sp.oo, ratios > 1.5)):
-            limit = limit_of(model[step], h, target, model.domain)
-            if limit.confirmed and limit.value is not None and limit.asymptote is not None:
+        for edge in edges:
+            limit = edge.limits.get(step, {}).get(model.name)
+            near = ratios < 0.5 if edge.target == 0 else ratios > 1.5
+            if limit and limit.confirmed and limit.value is not None and limit.asymptote is not None:
                 curve = values(limit.asymptote + (0 if limit.value.is_infinite else limit.value))
                 near &= abs(curve - curves[model.name]) < 0.25 * curves[model.name]
                 axes.plot(ratios[near], curve[near], ":", color="black", linewidth=1, label=label)

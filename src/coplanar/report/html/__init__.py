@@ -1,6 +1,6 @@
 """An audit as pages that open from disk: an index, one page for each paper and one for each line."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from coplanar import derivations
@@ -17,8 +17,11 @@ __all__ = ["write_report"]
 _SIGNATURE = b'<meta name="generator" content="coplanar">'
 
 
-def write_report(audits: Sequence[Audit], directory: Path) -> None:
-    """Write `index.html` and its pages. It replaces the pages of an earlier report, and no other file."""
+def write_report(audits: Sequence[Audit], directory: Path, progress: Callable[[str], None] | None = None) -> None:
+    """Write `index.html` and its pages. It replaces the pages of an earlier report, and no other file.
+
+    A line's page takes seconds, so `progress` is told each line's name before its page is made.
+    """
     names = slugs(audit.paper.id for audit in audits)
     papers = [paper_page(audit, f"paper-{name}.html") for audit, name in zip(audits, names, strict=True)]
     lines = _lines_of(audits)
@@ -33,7 +36,10 @@ def write_report(audits: Sequence[Audit], directory: Path) -> None:
 
     shared = {"papers": papers, "line_files": line_files}
     pages = {paper.file: render("paper.html", page=paper, **shared) for paper in papers}
-    pages |= {name: render("line.html", line=line, fragments=fragments, **shared) for line, name in line_files.items()}
+    for line, name in line_files.items():
+        if progress:
+            progress(line.name)
+        pages[name] = render("line.html", line=line, fragments=fragments, **shared)
     # The index comes last, so that it never points at a page that is not there yet.
     pages["index.html"] = render("index.html", **shared)
     for name, page in pages.items():

@@ -8,9 +8,11 @@ from os.path import commonprefix
 from markupsafe import Markup
 
 from coplanar.audit.results import Audit, ClaimResult
+from coplanar.conformal.elliptic import BoxModulus, BoxSn, Theta
 from coplanar.report import audit_words as words
+from coplanar.report.derivation import with_short_thetas
 from coplanar.report.formulas import latex
-from coplanar.report.html.mathml import typeset, typeset_pair
+from coplanar.report.html.mathml import functions_in, typeset, typeset_pair
 from coplanar.report.html.rendering import render
 from coplanar.verify.verdicts import Verdict, weakest
 
@@ -45,6 +47,16 @@ class Card:
     @property
     def label(self) -> str:
         return self.worst.claim.group or "" if len(self.rows) > 1 else words.label(self.worst)
+
+    @property
+    def targets(self) -> list[str]:
+        """What the claim should equal, where that is more than the name of a derived step."""
+        steps = {str(name) for name, _ in self.worst.derived}
+        return [target for target in self.worst.claim.equals if target.strip() not in steps]
+
+    @property
+    def is_in_a_box(self) -> bool:
+        return any(formula.has(Theta, BoxModulus, BoxSn) for _, formula in self.worst.derived)
 
     @property
     def verdicts(self) -> list[str]:
@@ -129,8 +141,11 @@ def _card(rows: Sequence[ClaimResult], formulas: Mapping[str, str | None]) -> Ca
         Edit(edit.claim, *typeset_pair(formulas[edit.claim] or "", edit.printed), edit.printed)
         for edit in ((worst.repair, *worst.repair.also) if worst.repair else ())
     ]
+    equations = [f"{latex(name)} = {latex(with_short_thetas(formula))}" for name, formula in worst.derived]
+    theirs, ours = functions_in(worst.claim.formula or ""), functions_in(" ".join(equations))
+    # With no repair to point at the slip, the functions that only one side calls are the best clue.
+    unshared = theirs ^ ours if worst.verdict is Verdict.REFUTED and not edits and theirs and ours else set()
     printed = next((edit.before for edit in edits if edit.claim == worst.id), None)
     if printed is None and worst.claim.formula:
-        printed = typeset(worst.claim.formula, finding and finding.rounded_constant or "")
-    derived = [typeset(f"{latex(name)} = {latex(formula)}") for name, formula in worst.derived]
-    return Card(rows, worst, printed, derived, edits)
+        printed = typeset(worst.claim.formula, finding and finding.rounded_constant or "", unshared)
+    return Card(rows, worst, printed, [typeset(equation, functions=unshared) for equation in equations], edits)

@@ -78,15 +78,15 @@ def ties_html(line: Line) -> Markup:
 
 def thickness_html(line: Line) -> Markup:
     """The plots against the substrate's thickness, and the limits at both of its ends."""
-    plots = [image(figure, f"{step} against the thickness h") for step, figure in limit_figures(line).items()]
-    example = line.domain.example()
-    unit = line.lengths[0]
+    edges = [edge_of(line, h, target) for target in (sp.S.Zero, sp.oo)]
+    figures = limit_figures(line, edges)
+    plots = [image(figure, f"{step} against the thickness h") for step, figure in figures.items()]
+    example, unit = line.domain.example(), line.lengths[0]
     fixed = [
-        f"{latex(name)} = {float(value / example[unit]):.3g}\\,{latex(unit)}"
+        f"{latex(name)}/{latex(unit)} = {float(value / example[unit]):.3g}"
         if name.argument.is_length
         else f"{latex(name)} = {value}"
         for name, value in example.items()
         if name not in (h, unit) and not line.domain.as_sum(name).has(h)
     ]
-    edges = edges_html(line, [edge_of(line, h, target) for target in (sp.S.Zero, sp.oo)])
-    return render("thickness.html", plots=plots, fixed=fixed, edges=edges)
+    return render("thickness.html", plots=plots, fixed=fixed, edges=edges_html(line, edges))

@@ -6,8 +6,9 @@ known tags and attributes, and whose text is escaped.
 
 import html
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator, Sequence
 from difflib import SequenceMatcher
+from itertools import pairwise
 from typing import Any
 from xml.etree.ElementTree import Element, tostring
 
@@ -25,7 +26,8 @@ _SIZE = r"\d(\.\d+)?(em|pt|px)?"
 _ATTRIBUTES = dict.fromkeys(("stretchy", "fence", "accent", "displaystyle", "largeop"), "true|false")
 _ATTRIBUTES |= dict.fromkeys(("width", "minsize", "maxsize", "linethickness"), _SIZE)
 _ATTRIBUTES |= {"mathvariant": "normal", "form": "prefix|infix|postfix"}
-_BREAKS_BEFORE = set("=≈+−")
+_SIGNS = set("=≈∼+−")
+_SHORT, _WIDE = 8, 25
 
 _FUNCTIONS = "(?:sin|cos|tan|cot)h?|ln|log|exp"
 _TIDYING = {
@@ -44,15 +46,20 @@ def formula(expression: Any) -> Markup:
     return typeset(latex(expression))
 
 
-def typeset(text: str, marked_words: str = "") -> Markup:
-    """Typeset LaTeX, or show it as it stands where that fails. Numbers that `marked_words` names are marked."""
+def typeset(text: str, rounded_constant: str = "", functions: Container[str] = ()) -> Markup:
+    """Typeset LaTeX, or show it as it stands where that fails. The constant and the functions named get marked."""
     tree = _tree(text)
     if tree is None:
         return _as_text(text)
-    numbers = re.findall(r"\d[\d.]*", marked_words)
-    for number in tree.iter("mn"):
-        if number.text in numbers and len(number.text or "") > 1:
-            number.set("class", "differs")
+    for name in tree.iter("mi"):
+        if (name.text or "") in functions:
+            _mark(name)
+    named = re.findall(r"\d[\d.]*", rounded_constant)
+    for number, following in pairwise([*_symbols(tree), Element("mi")]):
+        # 30π and 60π are shares of the 120π that is named.
+        is_named = number.text in named or following.text == "π" and "π" in rounded_constant
+        if number.tag == "mn" and is_named and len(number.text or "") > 1:
+            _mark(number)
     return _markup(tree)
 
 
@@ -63,11 +70,28 @@ def typeset_pair(first: str, second: str) -> tuple[Markup, Markup]:
         return typeset(first), typeset(second)
     symbols = list(_symbols(one)), list(_symbols(other))
     keys = [[(node.tag, node.tag == "msqrt" or "".join(node.itertext())) for node in nodes] for nodes in symbols]
-    matcher = SequenceMatcher(None, keys[0], keys[1], autojunk=False)
-    for kind, start, end, other_start, other_end in matcher.get_opcodes():
-        for node in (*symbols[0][start:end], *symbols[1][other_start:other_end]) if kind != "equal" else ():
-            node.set("class", "differs")
+    for nodes, changed in zip(symbols, _changes(keys[0], keys[1]), strict=True):
+        for place in changed:
+            _mark(nodes[place])
     return _markup(one), _markup(other)
+
+
+def functions_in(text: str) -> set[str]:
+    """The circular and hyperbolic functions that some LaTeX calls."""
+    return set(re.findall(r"(?<![A-Za-z])(?:sin|cos|tan|cot)h?(?![A-Za-z])", text))
+
+
+def _mark(node: Element) -> None:
+    node.set("class", f"{node.get('class', '')} differs".strip())
+
+
+def _changes(one: Sequence[Any], other: Sequence[Any]) -> tuple[list[int], list[int]]:
+    blocks = [op for op in SequenceMatcher(None, one, other, autojunk=False).get_opcodes() if op[0] != "equal"]
+    gone = [place for _, start, end, _, _ in blocks for place in range(start, end)]
+    come = [place for _, _, _, start, end in blocks for place in range(start, end)]
+    # Where two symbols have changed places, the longest common run misleads.
+    in_place = [place for place, (old, new) in enumerate(zip(one, other, strict=False)) if old != new]
+    return (in_place, in_place) if len(one) == len(other) and len(in_place) <= len(gone) else (gone, come)
 
 
 def _symbols(node: Element) -> Iterator[Element]:
@@ -106,6 +130,12 @@ def _copied(node: Element) -> Element:
         copy.text = html.unescape("".join(node.itertext()))
         if node.tag == "mo" and copy.text in ("(", ")", "[", "]", "|", "/") and not copy.attrib:
             copy.set("stretchy", "false")
+        if copy.tag == "mi" and re.fullmatch(f"(?:arc)?(?:{_FUNCTIONS})", copy.text):
+            copy.set("class", "function")
+        if copy.text == "/":
+            copy.attrib |= {"lspace": "0", "rspace": "0"}
+        if copy.text == "~":
+            copy.tag, copy.text = "mo", "∼"
         if copy.text in ("′", "″"):
             copy.set("class", "prime")
     else:
@@ -115,18 +145,37 @@ def _copied(node: Element) -> Element:
 
 def _markup(tree: Element) -> Markup:
     """Browsers do not break a formula over lines, so each piece between two signs is a formula of its own."""
-    pieces = (tostring(piece, encoding="unicode", method="html") for piece in _pieces(tree))
+    pieces = []
+    for nodes in _pieces(tree):
+        piece = Element("math", displaystyle="true")
+        piece.extend(nodes)
+        if (width := _width(piece)) > _WIDE:
+            piece.set("style", f"--letters: {width:.0f}")
+        pieces.append(tostring(piece, encoding="unicode", method="html"))
     return Markup('<span class="formula">{}</span>').format(Markup("<wbr>".join(pieces)))
 
 
-def _pieces(tree: Element) -> Iterator[Element]:
-    piece = Element("math", displaystyle="true")
+def _pieces(tree: Element) -> Iterator[list[Element]]:
+    piece: list[Element] = []
     for node in tree:
-        is_sign = node.tag == "mo" and node.text in _BREAKS_BEFORE
-        if len(piece) and (is_sign or node.tag == "mspace") and piece[-1].text not in {*_BREAKS_BEFORE, "(", "["}:
+        depth = sum({"(": 1, "[": 1, ")": -1, "]": -1}.get(earlier.text or "", 0) for earlier in piece)
+        is_long = sum(map(_width, piece)) > (_SHORT if depth <= 0 else _WIDE)
+        is_sign = node.tag == "mo" and node.text in _SIGNS
+        is_gap = node.tag == "mspace" or (bool(piece) and piece[-1].text == ",")
+        if (is_sign or is_gap) and is_long and piece[-1].text not in {*_SIGNS, "(", "["}:
             yield piece
-            piece = Element("math", displaystyle="true")
+            piece = []
             if is_sign:
                 node.set("form", "infix")
         piece.append(node)
     yield piece
+
+
+def _width(node: Element) -> float:
+    """Roughly, in letters. The style sheet shrinks a wide piece to fit a phone or a sheet of paper."""
+    if node.tag in _LEAVES:
+        return len(node.text or "") + (node.text in _SIGNS)
+    widths = [_width(child) for child in node] or [0]
+    if node.tag in ("msub", "msup", "msubsup"):
+        return widths[0] + 0.75 * max(widths[1:], default=0)
+    return max(widths) if node.tag in ("mfrac", "mtable") else sum(widths) + (node.tag == "msqrt")

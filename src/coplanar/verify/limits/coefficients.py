@@ -11,8 +11,8 @@ from coplanar.conformal.evaluate import walk
 from coplanar.conformal.symbols import CONSTANTS
 from coplanar.verify.limits.series import Undecided
 
-X = sp.Symbol("_x", positive=True)
-"""The variable that goes to infinity."""
+X = sp.Symbol("far x", positive=True)
+"""The variable that goes to infinity. No argument can share a name that has a space in it."""
 
 _POSITIVE = (elliptic.KRatio, elliptic.FRatio, elliptic.EllipticK, elliptic.EllipticE, elliptic.Theta)
 _LARGEST_TO_FACTOR = 300
@@ -41,7 +41,7 @@ def factored(node: sp.Expr) -> sp.Expr:
     node = tidy(node)
     if sp.count_ops(node) > _LARGEST_TO_FACTOR:
         return node
-    hidden = {call: sp.Symbol(f"_f{i}", positive=True) for i, call in enumerate(sp.ordered(node.atoms(sp.Function)))}
+    hidden = {call: sp.Symbol(f"call {i}", positive=True) for i, call in enumerate(sp.ordered(node.atoms(sp.Function)))}
     result = sp.factor(node.xreplace(hidden)).xreplace({symbol: call for call, symbol in hidden.items()})
     return min(result, node, key=sp.count_ops)
 

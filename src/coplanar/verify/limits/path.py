@@ -64,7 +64,7 @@ def _path(targets: Mapping[Parameter, sp.Expr], sides: Mapping[Parameter, int], 
     forward, backward = {}, {}
     for primitive in end.primitives:
         if primitive not in targets:
-            free, least = sp.Symbol(f"_{primitive.name}", positive=True), 0 if primitive.argument.is_length else 1
+            free, least = sp.Symbol(f"free {primitive.name}", positive=True), 0 if primitive.argument.is_length else 1
             forward[primitive] = least + free
             backward[free] = end.margins.get(primitive, primitive) - least
     ratios = []
@@ -73,7 +73,7 @@ def _path(targets: Mapping[Parameter, sp.Expr], sides: Mapping[Parameter, int], 
         if X not in backward:
             far, backward[X] = X, size
         else:
-            ratios.append(sp.Symbol(f"_ratio_{symbol.name}", positive=True))
+            ratios.append(sp.Symbol(f"ratio {symbol.name}", positive=True))
             far, backward[ratios[-1]] = ratios[-1] * X, size / backward[X]
         forward[symbol] = far if target == sp.oo else end.as_sum(target).xreplace(forward) + sides[symbol] / far
     forward |= {larger: value.xreplace(forward) for larger, value in end.in_primitives.items()}

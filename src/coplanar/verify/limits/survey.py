@@ -117,7 +117,7 @@ def judge_limit(expression: sp.Expr, targets: Mapping[Parameter, Any], expected:
     except Undecided as reason:
         return Finding(Verdict.UNDECIDED, str(reason))
     if expected.has(*targets):
-        raise ValueError(f"the limit {expected} still holds an argument that moves: give an asymptote with `like`")
+        raise ValueError(f"a limit cannot depend on {', '.join(map(str, targets))}, which moves; an asymptote can")
     if limit.value is None or not limit.confirmed:
         if all(approaches(expression, expected, path) for path in paths):
             return Finding(Verdict.CONFIRMED, "not derived, but met to 30 digits along a numeric sequence", digits=30)
