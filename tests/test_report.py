@@ -167,7 +167,7 @@ def test_a_line_page_has_its_section_its_three_planes_and_its_plots(report):
     text = (report / "line-cpw.html").read_text(encoding="utf-8")
     pictures = " ".join(attributes["alt"] for tag, attributes in Elements(text).found if tag == "img")
     assert all(pictures.count(plane) == 2 for plane in ("z-plane", "t-plane", "rectangle"))
-    assert all(words in pictures for words in ("cross-section", "eps_eff against the thickness"))
+    assert all(words in pictures for words in ("cross-section", "eps_eff against the thickness", "against the field"))
 
 
 def test_a_file_that_is_not_a_report_is_never_replaced(audit, tmp_path):

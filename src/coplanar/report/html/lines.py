@@ -1,6 +1,7 @@
 """A line's derivation, limits and drawings, as fragments of a page."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -10,7 +11,9 @@ from coplanar.conformal.line import Line
 from coplanar.conformal.quadrilateral import Part
 from coplanar.conformal.symbols import h
 from coplanar.report import derivation, limits
+from coplanar.report.comparison import CLOSEST, error_map_figure
 from coplanar.report.drawings import limit_figures, plane_figures, section_figure
+from coplanar.report.error_map import error_map
 from coplanar.report.formulas import latex
 from coplanar.report.html.rendering import image, render
 from coplanar.verify.limits.survey import Edge, claims_of, edge_of, ties_of
@@ -76,6 +79,7 @@ def ties_html(line: Line) -> Markup:
     return render("ties.html", line=line, claims=claims) if claims else Markup()
 
 
+@lru_cache(maxsize=8)
 def thickness_html(line: Line) -> Markup:
     """The plots against the substrate's thickness, and the limits at both of its ends."""
     edges = [edge_of(line, h, target) for target in (sp.S.Zero, sp.oo)]
@@ -90,3 +94,17 @@ def thickness_html(line: Line) -> Markup:
         if name not in (h, unit) and not line.domain.as_sum(name).has(h)
     ]
     return render("thickness.html", plots=plots, fixed=fixed, edges=edges_html(line, edges))
+
+
+@lru_cache(maxsize=8)
+def errors_html(line: Line) -> Markup:
+    """Each model's error against the field, or why there is no map of it."""
+    try:
+        found = error_map(line)
+    except ValueError as error:
+        return render("errors.html", maps=[], cause=str(error))
+    rows = {name: f"The error of the {name} model against the field" for name in found.errors}
+    if len(rows) > 1:
+        rows[CLOSEST] = "The model that is closest to the field"
+    maps = [image(error_map_figure(found, [row]), description) for row, description in rows.items()]
+    return render("errors.html", maps=maps, cause="")
