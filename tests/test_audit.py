@@ -152,6 +152,11 @@ def test_a_number_matches_rounded_or_truncated(number, verdict):
     assert verdicts((f'number = "{number}"', equals("z0"), GEOMETRY)) == [verdict]
 
 
+def test_a_formula_that_is_only_a_number_is_matched_to_its_last_digit():
+    claims = [(rf"Z_0 = {number}\ \Omega", equals("z0"), GEOMETRY) for number in ("50.9", "50.7")]
+    assert verdicts(*claims, ("Z_0 = 50.9", equals("z0"))) == ["confirmed", "refuted", "refuted"]
+
+
 def test_a_number_without_its_inputs_is_undecided():
     (result,) = audited(('number = "50.9"', equals("z0"), 'at = { w = "10um", s = "6um", eps_r = "11.45" }'))
     assert (result.verdict, result.finding.evidence) == ("undecided", "it needs a value for h")

@@ -76,7 +76,20 @@ def test_a_modulus_that_rounds_to_one_is_not_taken_at_its_word():
     assert judged(ratio, R("0.009956"), *thin, tolerance=1e-4).verdict == "approximate"
 
 
+@pytest.mark.parametrize(("function", "verdict"), [(sp.tanh, "proved"), (sp.sinh, "refuted")])
+def test_a_film_too_thin_for_any_precision(function, verdict):
+    modulus = function(sp.pi * s / (4 * h)) / function(sp.pi * (s + 2 * w) / (4 * h))
+    derived = built_in("cps").model()["ratio_substrate"]
+    finding = judged(EllipticK(1 - modulus**2) / EllipticK(modulus**2), derived, s > 10**7 * h, w > 10**7 * h)
+    assert finding.verdict == verdict
+    if finding.worst:
+        # The field is uniform across the gap, so one side of the film holds h/(s/2).
+        assert float(finding.worst.right) == pytest.approx(float(2 * finding.worst.point[h] / finding.worst.point[s]))
+
+
 def test_an_error_that_shows_only_on_thin_substrates_is_found():
+    stiff = EllipticK(sp.tanh(s / h) ** 2)
+    assert judged(stiff * (1 + s / (10**7 * h)), stiff, tolerance=0.01).verdict == "refuted"
     assert judged(w * (1 + sp.exp(-200 * h / s)), w).verdict == "refuted"
     finding = judged(w * (1 + s / (1000 * h)), w, tolerance=0.01)
     assert finding.verdict == "refuted" and finding.worst.point[s] > 10 * finding.worst.point[h]

@@ -9,8 +9,9 @@ import sympy as sp
 
 from coplanar.audit import numbers, statements
 from coplanar.audit.measured import Meter, inputs_of, is_measured
-from coplanar.audit.notation import Equation
+from coplanar.audit.notation import Equation, Side
 from coplanar.audit.paper import Claim, Paper
+from coplanar.audit.quantities import PrintedNumber, read_number
 from coplanar.audit.scope import Meaning, Scope, View, in_claim, line_of, scale_of, tolerance_of
 from coplanar.conformal.domain import Domain
 from coplanar.conformal.symbols import Parameter, t
@@ -28,6 +29,8 @@ class Assertion:
     relation: type[sp.Rel] = sp.Eq
     target: str | None = None
     """The text of `equals` that gave the right-hand value."""
+    number: PrintedNumber | None = None
+    """The printed side, where it is nothing but a number."""
 
 
 @dataclass(frozen=True)
@@ -229,7 +232,7 @@ class Judge:
         meanings += [right, *values, *conditions]
         if not values and not defines:
             raise ValueError("it has no = sign, so it needs the key equals")
-        for position, meaning in enumerate(values, 1):
+        for position, (side, meaning) in enumerate(zip(sides[len(sides) - len(values) :], values, strict=True), 1):
             within = self.range(claim, view, [meaning.value, right.value], [c.value for c in conditions])
             tolerance = tolerance_of(claim, replace(equation, relations=equation.relations[: position + (not target)]))
             if tolerance is None and (tolerance := meaning.tolerance or right.tolerance):
@@ -240,7 +243,7 @@ class Judge:
                 readings.sort(key=_distance)
                 if readings[0].printed is not meaning.value:
                     notes.append(f"the formula is taken to give its result in {equation.unit}")
-            yield Assertion(readings[0], target=target)
+            yield Assertion(readings[0], target=target, number=_bare_number(claim, equation, side))
 
     def _target(self, claim: Claim, index: int) -> str | None:
         if claim.id not in self._targets:
@@ -268,6 +271,13 @@ class Judge:
         ]
 
 
+def _bare_number(claim: Claim, equation: Equation, side: Side) -> PrintedNumber | None:
+    try:
+        return read_number(f"{(claim.formula or '')[slice(*side.span)]} {equation.unit or ''}")
+    except ValueError:
+        return None
+
+
 def _distance(comparison: Comparison) -> float:
     """How far apart the two sides are at a few ordinary points, in powers of e."""
     meter = Meter(comparison.printed, comparison.right)
@@ -280,6 +290,13 @@ def _verdict_on(assertion: Assertion, claim: Claim, judge: Judge) -> Finding:
     comparison = assertion.comparison
     if claim.limit:
         return statements.judge_limit(comparison, assertion.relation, judge.approach(claim))
-    if assertion.relation is sp.Eq and not claim.somewhere and not is_measured(comparison.printed, comparison.right):
-        return compare(comparison)
-    return statements.judge_on_samples(comparison, assertion.relation, claim.somewhere)
+    if assertion.relation is not sp.Eq or claim.somewhere or is_measured(comparison.printed, comparison.right):
+        return statements.judge_on_samples(comparison, assertion.relation, claim.somewhere)
+    finding = compare(comparison)
+    if assertion.number and comparison.within.fixed and finding.verdict not in (Verdict.PROVED, Verdict.CONFIRMED):
+        # Z = 50.9 Ω for one geometry is a rounded result, not an identity.
+        printed = replace(claim, number=assertion.number, tolerance=comparison.tolerance)
+        number = numbers.Recomputation(printed, comparison.right, comparison.within, frozenset())
+        if not number.missing:
+            return numbers.judge(number, {})
+    return finding

@@ -72,7 +72,8 @@ def _result(judge: Judge, claim: Claim) -> ClaimResult:
     )
     if result.verdict is not Verdict.REFUTED or not claim.formula:
         return result
-    result = replace(result, repair=find_repair(judge, claim.id), hints=find_hints(judge, claim.id))
+    repair = find_repair(judge, claim.id)
+    result = replace(result, repair=repair, hints=find_hints(judge, claim.id, is_repaired=repair is not None))
     if any(other.number for other in judge.paper.claims):
         formulas = (other.id for other in judge.paper.claims if other.formula and other.equals)
         refuted = [other for other in formulas if (found := judge.finding(other)) and found.verdict is Verdict.REFUTED]

@@ -53,7 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.html:
         from coplanar.report.html import write_report
 
-        write_report(audits, arguments.html)
+        write_report(audits, arguments.html, lambda line: print(f"drawing {line}", file=sys.stderr))
         print(f"wrote {arguments.html / 'index.html'}", file=sys.stderr)
     console = Console(width=None if sys.stdout.isatty() else 120, highlight=False)
     if arguments.json:

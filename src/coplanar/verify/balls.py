@@ -21,23 +21,25 @@ _FAR, _FARTHER = sp.Integer(10) ** 70, sp.Integer(10) ** 140
 _QUADRATURE_DIGITS = 120
 
 
+class ComplementaryK(sp.Function):
+    """K as a function of 1 − m."""
+
+    nargs = 1
+
+
 def _power(base: acb, exponent: acb) -> acb:
     if exponent == 0.5:
         return base.sqrt()
     return base**exponent
 
 
-def _agm(value: acb) -> acb:
-    return value.agm()
-
-
 def _k_ratio(rho: acb) -> acb:
-    return _agm((rho / (1 + rho)).sqrt()) / _agm((1 + rho).rsqrt())
+    return (rho / (1 + rho)).sqrt().agm() / (1 + rho).rsqrt().agm()
 
 
 def _f_ratio(cot_squared: acb, rho: acb) -> acb:
     incomplete = acb.elliptic_rf(cot_squared, cot_squared + 1 / (1 + rho), cot_squared + 1)
-    return incomplete * 2 * _agm((rho / (1 + rho)).sqrt()) / acb.pi()
+    return incomplete * 2 * (rho / (1 + rho)).sqrt().agm() / acb.pi()
 
 
 def _thetas(x: acb, width: acb, height: acb) -> Sequence[acb]:
@@ -99,6 +101,7 @@ _OPERATIONS: dict[Any, Callable[..., Any]] = {
     sp.asech: lambda value: (1 / value).acosh(),
     sp.acsch: lambda value: (1 / value).asinh(),
     elliptic.EllipticK: acb.elliptic_k,
+    ComplementaryK: lambda rest: acb.pi() / (2 * rest.sqrt().agm()),
     elliptic.EllipticE: acb.elliptic_e,
     elliptic.EllipticF: acb.elliptic_f,
     elliptic.JacobiSn: _jacobi(0, (2, 1)),

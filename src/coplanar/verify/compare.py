@@ -1,9 +1,9 @@
 """Whether two expressions are equal over a range, and if not, by how much they differ and where."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import mpmath as mp
 import sympy as sp
@@ -12,7 +12,7 @@ from flint import acb, arb, ctx
 from coplanar.conformal.elliptic import FRatio, KRatio
 from coplanar.conformal.evaluate import to_mpf, walk
 from coplanar.verify.balls import Program, show, to_mpmath
-from coplanar.verify.normal_form import prove_equal, with_constants_folded
+from coplanar.verify.normal_form import prove_equal, with_cancellations_done, with_constants_folded
 from coplanar.verify.rounding import rounded_constants
 from coplanar.verify.sampling import EXTREME_DECADES, Range, Variable
 from coplanar.verify.trees import nodes, rebuilt, substituted, symbols_in, tidied
@@ -20,9 +20,7 @@ from coplanar.verify.verdicts import Finding, Point, Verdict, Witness
 
 DIGITS = 50
 
-# A printed sqrt(1 − k²) loses 9 bits for each unit of gap over thickness. The last rung is for when no other helps.
-_BITS, _MOST_BITS = (256, 1024, 4096), 65536
-_QUADRATURE_BITS = (512,)
+_BITS, _QUADRATURE_BITS = (256, 1024, 4096), 512
 _SAMPLES = {"proved": (4, 10), "sampled": (12, 48), "branched": (60, 180), "quadrature": (5, 0)}
 """How many ordinary and extreme points each kind of comparison gets."""
 
@@ -37,6 +35,7 @@ class Values:
     bits: int
     agree: bool | None
     """To DIGITS digits; None where the balls stayed too wide to tell."""
+    is_rewritten: bool = False
 
     @property
     def relative_error(self) -> arb:
@@ -69,21 +68,37 @@ class Sides:
         self._program = Program(self.printed, self.right)
         self.is_rigorous = self._program.is_rigorous
 
-    def at(self, point: Point, digits: int = DIGITS, deep: bool = False) -> Values:
+    @cached_property
+    def _rewritten(self) -> Program:
+        return Program(*(with_cancellations_done(side, self.within.domain) for side in (self.printed, self.right)))
+
+    def _attempts(self) -> Iterator[tuple[Program, int]]:
+        if not self.is_rigorous:
+            yield self._program, _QUADRATURE_BITS
+            return
+        yield from ((self._program, bits) for bits in _BITS[:-1])
+        yield self._rewritten, _BITS[1]
+        yield self._program, _BITS[-1]
+
+    def at(self, point: Point, digits: int = DIGITS) -> Values:
         """Raise the precision until the sides agree to `digits`, or their difference is known to 12 digits."""
-        ladder = _QUADRATURE_BITS if not self.is_rigorous else (*_BITS, _MOST_BITS) if deep else _BITS
-        for bits in ladder:
-            printed, right = self._program.at(point, bits)
+        apart = None
+        for program, bits in self._attempts():
+            printed, right = program.at(point, bits)
+            values = Values(point, printed, right, bits, None, is_rewritten=program is not self._program)
             with ctx.workprec(bits):
-                gap, size = abs(printed - right), abs(right)
-                if gap <= size * arb(10) ** -digits:
-                    return Values(point, printed, right, bits, True)
-                is_sharp = min(gap.rel_accuracy_bits(), printed.rel_accuracy_bits(), right.rel_accuracy_bits()) > 40
-                if gap > size * arb(10) ** -digits and (is_sharp or (self.is_rigorous and bits == ladder[-1])):
-                    return Values(point, printed, right, bits, False)
+                gap, allowed = abs(printed - right), abs(right) * arb(10) ** -digits
+                if gap <= allowed:
+                    return replace(values, agree=True)
+                if gap > allowed:
+                    apart = replace(values, agree=False)
+                    if min(side.rel_accuracy_bits() for side in (gap, printed, right)) > 40:
+                        return apart
+        if apart and self.is_rigorous:
+            return apart
         # Against an exact zero there is no relative error, so only the ball's radius can shrink.
         is_zero = (printed.is_zero() or right.is_zero()) and gap.contains(0) and gap < arb(10) ** -digits
-        return Values(point, printed, right, bits, True if is_zero else None)
+        return replace(values, agree=True if is_zero else None)
 
     def witness(self, values: Values) -> Witness:
         digits = max(10, min(DIGITS + 3, 4 - math.floor(math.log10(values.error)))) if 0 < values.error < 1 else 10
@@ -173,10 +188,6 @@ def compare(comparison: Comparison) -> Finding:
         return _refuted(sides, first, 0.0)
 
     ordinary = [sides.at(point) for point in within.ordinary(ordinary_count)]
-    # Thin films under a narrow `where` may need the last rung; try it once before paying for it everywhere.
-    stuck = next((values for values in ordinary if values.agree is None), None)
-    if stuck and sides.at(stuck.point, deep=True).agree is not None:
-        ordinary = [sides.at(values.point, deep=True) if values.agree is None else values for values in ordinary]
     samples = ordinary + [sides.at(point) for point in within.extreme(extreme_count)]
     if any(values.agree is False for values in samples):
         finding = _inexact(sides, samples, comparison.tolerance)
@@ -184,6 +195,10 @@ def compare(comparison: Comparison) -> Finding:
         finding = _equal(sides, samples, is_proved)
     blank = next((values for values in ordinary if values.agree is None), None)
     if blank and finding.verdict.holds:
+        # What holds all over the domain holds in a corner of it that no precision reaches.
+        everywhere = replace(comparison, within=replace(within, conditions=()))
+        if within.conditions and (wider := compare(everywhere)).verdict.holds:
+            return wider
         where = Witness(blank.point, show(blank.printed), show(blank.right), None, certified=False)
         return Finding(Verdict.UNDECIDED, "a side has no value at some points, or loses too many digits", worst=where)
     return finding
@@ -211,7 +226,7 @@ def _plainly_wrong(samples: Sequence[Values]) -> bool:
 
 def _equal(sides: Sides, samples: Sequence[Values], is_proved: bool) -> Finding:
     checked = [values for values in samples if values.agree]
-    if not all(map(sides.mpmath_agrees, checked[:2])):
+    if not all(map(sides.mpmath_agrees, [values for values in checked if not values.is_rewritten][:2])):
         return Finding(Verdict.UNDECIDED, "Arb and mpmath give different values, as they may on a branch cut")
     numbers = f"equal to {DIGITS} digits at {_points(len(checked))}"
     if len(checked) < len(samples):

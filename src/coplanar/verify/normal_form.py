@@ -4,9 +4,10 @@ Its variables are the primitive lengths, their exponentials, square roots, and w
 rewriting is an identity, so a zero is a proof. Work is bounded by sizes, never by a timer.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from math import lcm
 from typing import Any
 
@@ -16,8 +17,9 @@ from flint import fmpq, fmpq_mpoly_ctx
 from coplanar.conformal.domain import Domain
 from coplanar.conformal.elliptic import EllipticK, FRatio, KRatio
 from coplanar.conformal.symbols import Parameter, c0, eps0, eta0, mu0
+from coplanar.verify.balls import ComplementaryK
 from coplanar.verify.sampling import Variable
-from coplanar.verify.trees import rebuilt
+from coplanar.verify.trees import nodes, rebuilt
 
 _MOST_VARIABLES, _MOST_TERMS, _MOST_PRODUCTS, _HIGHEST_POWER, _LARGEST_RADICAND = 96, 4000, 400_000, 64, 10**18
 _RING = fmpq_mpoly_ctx.get(("x", _MOST_VARIABLES), "lex")
@@ -105,6 +107,7 @@ class _Normaliser:
         self._domain, self._units = domain, units
         self._floors: list[int | None] = []
         """For each variable, a number that it is known to exceed."""
+        self._meanings: list[Callable[[], sp.Expr]] = []
         self._squares: dict[int, _Quotient] = {}
         self._atoms: list[tuple[Any, tuple[_Quotient, ...], _Quotient]] = []
         self._known: dict[sp.Basic, _Quotient] = {}
@@ -116,6 +119,24 @@ class _Normaliser:
 
     def is_zero(self, value: _Quotient) -> bool:
         return bool(self._reduced(value).top.is_zero())
+
+    def written(self, value: _Quotient) -> sp.Expr:
+        """Back in sympy, unevaluated."""
+
+        def polynomial(terms: Polynomial) -> sp.Expr:
+            products = [
+                sp.Mul(sp.Rational(str(coefficient)), *powers(exponents), evaluate=False)
+                for exponents, coefficient in terms.terms()
+            ]
+            return sp.Add(*products, evaluate=False)
+
+        def powers(exponents: Sequence[int]) -> list[sp.Expr]:
+            return [sp.Pow(self._meanings[i](), int(n), evaluate=False) for i, n in enumerate(exponents) if n]
+
+        return sp.Mul(polynomial(value.top), sp.Pow(polynomial(value.bottom), -1, evaluate=False), evaluate=False)
+
+    def _applied(self, function: Callable[..., sp.Expr], argument: _Quotient) -> sp.Expr:
+        return function(self.written(argument), evaluate=False)
 
     def _convert(self, node: sp.Basic) -> _Quotient:
         if node.is_Rational:
@@ -141,7 +162,7 @@ class _Normaliser:
             rotated = self._reduced(self(sp.I) * arguments[0])
             return _FROM_EXPONENTIAL[hyperbolic](self._exponential(rotated)) * self(sp.I) ** turns
         is_positive = node.func == EllipticK and self._sign(_ONE - arguments[0]) == 1
-        return self._atom(node.func, arguments, 0 if is_positive else None)
+        return self._atom(node.func, arguments, 0 if is_positive else None, lambda: node)
 
     def _leaf(self, node: sp.Basic) -> _Quotient:
         meanings = {eps0: 1 / (mu0 * c0**2), eta0: mu0 * c0, **self._domain.in_primitives}
@@ -154,24 +175,27 @@ class _Normaliser:
         if not (node.is_Symbol or node is sp.pi):
             raise _NoProof
         if isinstance(node, Variable) and node.kind == "modulus":
-            odds = self._new_variable(0)
+            odds = self._new_variable(0, lambda: node / (1 - node))
             return odds / (_ONE + odds)
         if isinstance(node, Parameter):
-            return self._new_variable(0 if node.argument.is_length else 1)
-        return self._new_variable(0 if node.is_positive else None)
+            return self._new_variable(0 if node.argument.is_length else 1, lambda: self._domain.margins.get(node, node))
+        return self._new_variable(0 if node.is_positive else None, lambda: node)
 
-    def _new_variable(self, floor: int | None) -> _Quotient:
+    def _new_variable(self, floor: int | None, meaning: Callable[[], sp.Expr]) -> _Quotient:
         if len(self._floors) == _MOST_VARIABLES:
             raise _NoProof
         self._floors.append(floor)
+        self._meanings.append(meaning)
         return _Quotient.of(_GENERATORS[len(self._floors) - 1])
 
-    def _atom(self, head: Any, arguments: tuple[_Quotient, ...], floor: int | None) -> _Quotient:
+    def _atom(
+        self, head: Any, arguments: tuple[_Quotient, ...], floor: int | None, meaning: Callable[[], sp.Expr]
+    ) -> _Quotient:
         """One variable for each function value, shared by all whose arguments have the same normal form."""
         for other_head, others, variable in self._atoms:
             if other_head == head and all(self.is_zero(a - b) for a, b in zip(arguments, others, strict=True)):
                 return variable
-        self._atoms.append((head, arguments, self._new_variable(floor)))
+        self._atoms.append((head, arguments, self._new_variable(floor, meaning)))
         return self._atoms[-1][2]
 
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> _Quotient:
@@ -185,7 +209,8 @@ class _Normaliser:
                 for _ in range(number.denominator // 2):
                     value = self._square_root(value)
                 return value**number.numerator
-        return self._atom(sp.Pow, (self(base), power), 0 if self._sign(self(base)) == 1 else None)
+        floor = 0 if self._sign(self(base)) == 1 else None
+        return self._atom(sp.Pow, (self(base), power), floor, lambda: sp.Pow(base, exponent, evaluate=False))
 
     def _exponential(self, argument: _Quotient) -> _Quotient:
         """exp of a sum, as a product of powers of one variable for each kind of term."""
@@ -197,7 +222,8 @@ class _Normaliser:
             if unit % coefficient.q:
                 self._units[key] = lcm(unit, int(coefficient.q))
                 raise _Restart
-            result *= self._atom(key, (), {1: 1, -1: 0}.get(self._sign(term) or 0)) ** int(coefficient * unit)
+            meaning = partial(self._applied, sp.exp, term / _Quotient.of(unit))
+            result *= self._atom(key, (), {1: 1, -1: 0}.get(self._sign(term) or 0), meaning) ** int(coefficient * unit)
         return result
 
     def _square_root(self, value: _Quotient) -> _Quotient:
@@ -221,7 +247,7 @@ class _Normaliser:
 
     def _root_variable(self, square: _Quotient, floor: int | None) -> _Quotient:
         count = len(self._floors)
-        variable = self._atom("root", (square,), floor)
+        variable = self._atom("root", (square,), floor, partial(self._applied, sp.sqrt, square))
         if len(self._floors) > count:
             self._squares[count] = square
         return variable
@@ -295,3 +321,23 @@ def with_constants_folded(expression: sp.Expr, domain: Domain) -> sp.Expr:
         return node
 
     return rebuilt(expression, folded)
+
+
+def with_cancellations_done(expression: sp.Expr, domain: Domain) -> sp.Expr:
+    """The same value, with each difference of exponentials taken symbolically, and K(m) taken from 1 − m.
+
+    On a thin film k is 1 to a million digits, and no precision can find 1 − k² by subtraction.
+    """
+
+    def normal(node: sp.Expr) -> sp.Expr:
+        inside = {part.func for part in nodes(node)}
+        is_elementary = not inside & {EllipticK, ComplementaryK, KRatio, FRatio} and inside & _FROM_EXPONENTIAL.keys()
+        found = _with_normaliser(domain, lambda form: form.written(form(node))) if is_elementary else None
+        return node if found is None else found
+
+    def change(node: sp.Basic) -> sp.Basic:
+        if node.func == EllipticK:
+            return ComplementaryK(normal(sp.Add(1, sp.Mul(-1, node.args[0], evaluate=False), evaluate=False)))
+        return normal(node) if node.is_Add else node
+
+    return rebuilt(expression, change)

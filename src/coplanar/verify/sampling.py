@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+import statistics
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -169,12 +170,25 @@ class Range:
         least = self._violation(best)
         for trial in range(4000):
             if self.contains(self.point(best)):
-                return best
+                return self._drawn_in(best)
             step = 3 * 10 ** -(trial % 9 / 2)
             candidate = [_clipped(x + generator.gauss(0, step) * (generator.random() < 0.6)) for x in best]
             if (violation := self._violation(candidate)) <= least:
                 best, least = candidate, violation
         raise ValueError(f"no point meets the conditions {', '.join(map(_words, self.conditions))}")
+
+    def _drawn_in(self, inside: Coordinates) -> Coordinates:
+        """As near as the conditions allow to equal lengths, at the scale of those that are fixed."""
+        lengths = {a: v for a, v in self.point(inside).items() if _is_length(a) and v.is_finite and v > 0}
+        scale = [math.log10(v) for a, v in lengths.items() if a in self.fixed or not self.fixed.keys() & lengths.keys()]
+        target = self._centre(statistics.median(scale or [-3.0]))
+        for axis in [*range(len(inside))] * 2:
+            moved = [*inside[:axis], target[axis], *inside[axis + 1 :]]
+            edge = self._reach(inside, moved, 8)
+            # Short of an edge, so that there is room on both sides.
+            short = [b if edge is moved else a + 0.95 * (b - a) for a, b in zip(inside, edge, strict=True)]
+            inside = self._reach(inside, short, 0)
+        return inside
 
     def _reach(self, start: Coordinates, target: Coordinates, halvings: int) -> Coordinates:
         """The target, or the last point inside the range on the way to it."""
