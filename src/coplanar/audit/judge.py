@@ -48,7 +48,7 @@ class Judge:
     def __init__(self, paper: Paper) -> None:
         self.paper = paper
         self.claims = {claim.id: claim for claim in paper.claims}
-        self.scope = Scope(paper, self._target)
+        self.scope = Scope(paper, self.target)
         self._findings: dict[str, Finding | None] = {}
         self._contents: dict[tuple[str, View], Content] = {}
         self._recomputations: dict[tuple[str, View], numbers.Recomputation] = {}
@@ -202,7 +202,7 @@ class Judge:
         # What was set aside, such as an equation's number, is shown only when the reading is asked for.
         notes = [note for note in display.notes if "set aside" not in note]
         for index, equation in enumerate(display.equations):
-            target = self._target(claim, index)
+            target = self.target(claim, index)
             assertions += self._equation(claim, view, equation, target, meanings, notes)
         if len(claim.equals) == 1 and None in self._targets[claim.id]:
             chosen = next(e for e, text in zip(display.equations, self._targets[claim.id], strict=True) if text)
@@ -245,7 +245,8 @@ class Judge:
                     notes.append(f"the formula is taken to give its result in {equation.unit}")
             yield Assertion(readings[0], target=target, number=_bare_number(claim, equation, side))
 
-    def _target(self, claim: Claim, index: int) -> str | None:
+    def target(self, claim: Claim, index: int) -> str | None:
+        """The text of `equals` that applies to one equation of a claim."""
         if claim.id not in self._targets:
             equations = self.scope.display(claim).equations
             if len(claim.equals) > 1 and len(claim.equals) != len(equations):
@@ -256,10 +257,12 @@ class Judge:
                 self._targets[claim.id] = self._nearest_equations(claim, equations, texts[0])
         return self._targets[claim.id][index]
 
+    _target = target
+
     def _nearest_equations(self, claim: Claim, equations: Sequence[Equation], target: str) -> list[str | None]:
         """One `equals` on several equations is about the left side whose value comes nearest to it."""
         # A scope of its own, so that what is worked out before the choice is made is not kept.
-        scope, view = Scope(self.paper, self._target), View(claim.setting)
+        scope, view = Scope(self.paper, self.target), View(claim.setting)
         right = scope.expression(target, claim, view).value
         distances = []
         for equation in equations:

@@ -2,7 +2,10 @@
 
 import re
 import tomllib
+import unicodedata
 from typing import Any
+
+from coplanar.audit.notation.errors import printable
 
 MOST_BYTES = 4_000_000
 
@@ -26,12 +29,30 @@ def parse(data: bytes | str) -> dict[str, Any]:
     try:
         tables = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        about_escapes = re.search("Unescaped|hex value|Unicode scalar", str(error))
-        raise ValueError(f"this is not valid TOML: {error}" + (f". {_QUOTING_HELP}" if about_escapes else "")) from None
+        raise ValueError(f"this is not valid TOML: {error}{_diagnosis(str(error), text)}") from None
     except RecursionError:
         raise ValueError("the file's tables and lists are nested too deeply") from None
     _refuse_swallowed_commands(text)
     return tables
+
+
+def _diagnosis(error: str, text: str) -> str:
+    """The line at fault, and what pasting from a page is likely to have done to it."""
+    place = re.search(r"line (\d+), column (\d+)", error)
+    if place is None:
+        return ""
+    line, column = text.split("\n")[int(place[1]) - 1], int(place[2]) - 1
+    letter = line[column : column + 1]
+    if re.search("Unescaped|hex value|Unicode scalar", error):
+        advice = f". {_QUOTING_HELP}"
+    elif line.lstrip().startswith("```"):
+        advice = ". Remove the Markdown fence"
+    elif not letter.isascii():
+        name = unicodedata.name(letter, "strange character").lower()
+        advice = f". A {name} stands there: use plain spaces and quotes, and put a key such as 'ε' in quotes"
+    else:
+        advice = ". Put a LaTeX key in single quotes" if letter == "\\" else ""
+    return f"{advice}\n    {printable(line[max(0, column - 60) : column + 40])}"
 
 
 def _decoded(data: bytes) -> str:
