@@ -49,6 +49,7 @@ def same(left, right):
         (sqrt(h**2 + h * w) - h, h, oo, w / 2, -(w**2) / (8 * h)),
         (sp.atanh(K0), w, 0, oo, log(s / w) / 2),
         (sp.asin(K0), w, 0, pi / 2, -2 * sqrt(w / s)),
+        (sp.asin(tanh(w / h)), h, 0, pi / 2, -2 * exp(-w / h)),
         (sp.atan(w / h), h, 0, pi / 2, -h / w),
         ((1 - eps_r) * w / h, h, 0, -oo, (1 - eps_r) * w / h),
         (sp.Piecewise((w / h, h > w), (h / w, True)), h, 0, 0, h / w),

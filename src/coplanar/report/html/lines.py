@@ -71,6 +71,7 @@ def edges_html(line: Line, edges: Iterable[Edge]) -> Markup:
     return render("edges.html", line=line, tables=tables)
 
 
+@lru_cache(maxsize=8)
 def ties_html(line: Line) -> Markup:
     claims = [
         (claim, limits.heading(claim.when, limits.LATEX), limits.tie_rows(ties_of(line, claim), limits.LATEX))

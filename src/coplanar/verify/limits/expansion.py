@@ -2,7 +2,7 @@
 
 What is slower than any exponential stays in the coefficients. Putting exp(x) for x turns its powers into
 exponentials, and doing so again its logarithms, so one kind of series serves all three scales. The idea is
-D. Gruntz's (On Computing Limits in a Symbolic Manipulation System, ETH Zürich, 1996).
+that of Gruntz's algorithm.
 """
 
 from collections.abc import Callable, Sequence

@@ -96,7 +96,7 @@ def _miss(
             except _NO_VALUE:
                 hidden, miss = 0, None
             # Two precisions can agree on the same wrong number where 1 − k² has rounded to nothing at both.
-            if hidden > digits - 30 or miss is None or not all(map(_is_informative, known.items())):
+            if hidden > digits - 30 or miss is None or not all(_is_informative(node, known) for node in known):
                 digits, previous = max(2 * digits, digits + hidden), None
             elif previous is not None and abs(miss - previous) < 1e-3 * max(miss, tolerance):
                 return miss
@@ -105,6 +105,8 @@ def _miss(
     return None
 
 
-def _is_informative(item: tuple[sp.Basic, Any]) -> bool:
-    node, value = item
+def _is_informative(node: sp.Basic, known: dict[Any, Any]) -> bool:
+    value = known[node]
+    if node.func == sp.asin and abs(known[node.args[0]]) == 1:
+        return False
     return bool(node.is_Atom or isinstance(value, bool) or (value != 0 and mp.isfinite(value)))
