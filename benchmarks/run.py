@@ -1,6 +1,6 @@
 """Speed, error and share of failures of our kernels and their peers: python benchmarks/run.py [LINE ...]
 
-A speed is the best of many runs on one thread, with ours and the textbook form taking turns. The output is Markdown.
+A speed is the least processor time of many runs on one thread, with ours and the textbook form taking turns. The output is Markdown.
 """
 
 import argparse
@@ -49,14 +49,16 @@ def ordinary(line: str, count: int) -> dict[str, np.ndarray]:
     return {argument.name: values[argument.name]() for argument in built_in(line).domain.arguments}
 
 
-def best_times(jobs: Mapping[str, Callable[[], Any]], rounds: int) -> dict[str, float]:
+def best_times(
+    jobs: Mapping[str, Callable[[], Any]], rounds: int, clock: Callable[[], float] = time.process_time
+) -> dict[str, float]:
     """In seconds. The jobs take turns, so that a busy moment falls on all alike."""
     best = dict.fromkeys(jobs, inf)
     for _ in range(rounds):
         for name, job in jobs.items():
-            start = time.perf_counter()
+            start = clock()
             job()
-            best[name] = min(best[name], time.perf_counter() - start)
+            best[name] = min(best[name], clock() - start)
     return best
 
 
@@ -170,10 +172,11 @@ def costs(count: int, rounds: int) -> None:
         "floor": move,
         "ours": lambda: [cp.cpw(w=10e-6, s=6e-6, h=500e-6, eps_r=11.45).z0 for _ in range(1000)],
         "textbook": lambda: [peers.cpw(*one.values())[0] for _ in range(1000)],
-        "one thread": partial(threads, 1),
-        "two threads": partial(threads, 2),
     }
     times = best_times(jobs, 3 * rounds)
+    times |= best_times(
+        {"one thread": partial(threads, 1), "two threads": partial(threads, 2)}, 10 * rounds, time.perf_counter
+    )
     large = {**ordinary("cpw", 10 * count), "eps_r": 11.45}
     small = {**arrays, "eps_r": 11.45}
     times |= best_times({"large": lambda: cp.cpw(**large), "small": lambda: cp.cpw(**small)}, rounds)

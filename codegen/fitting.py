@@ -1,14 +1,23 @@
 """Every polynomial in the generated code, fitted in mpmath. Coefficients run from the lowest power up."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from functools import cache
 from typing import Any
 
 import mpmath as mp
 
-from coplanar.conformal.evaluate import k_ratio
+from coplanar.conformal.evaluate import k_ratio, to_mpf
 
 _DIGITS = 60
+
+# u f'(u)/f(u), as far as u⁴. The series is used while u is under DEEP.
+LOG_SLOPES = {
+    "sinh": (1, 0, Fraction(1, 3), 0, Fraction(-1, 45)),
+    "cosh": (0, 0, 1, 0, Fraction(-1, 3)),
+    "exp": (0, 1, 0, 0, 0),
+}
+DEEP = 0.5
 
 
 def _fit(function: Callable[[Any], Any], low: float, high: float, terms: int) -> tuple[float, ...]:
@@ -50,3 +59,15 @@ def rough_log_series() -> tuple[float, ...]:
 def sin_series() -> tuple[float, ...]:
     """P in sin(x) = x + x³ P(x²), for x up to π/2."""
     return _fit(lambda square: (mp.sinc(mp.sqrt(square)) - 1) / square, 0, 2.4675, 8)
+
+
+@cache
+def log_slope_tail(kind: str) -> tuple[float, ...]:
+    """P in u f'(u)/f(u) = LOG_SLOPES + u⁶ P(u²), for f = sinh or cosh."""
+
+    def tail(square: Any) -> Any:
+        u = mp.sqrt(square)
+        whole = u / mp.tanh(u) if kind == "sinh" else u * mp.tanh(u)
+        return (whole - mp.polyval([to_mpf(each) for each in reversed(LOG_SLOPES[kind])], u)) / square**3
+
+    return _fit(tail, 0, DEEP**2, 7 if kind == "sinh" else 9)

@@ -27,7 +27,7 @@ class Node:
     """One value. Beside arithmetic and conditions, `op` is one of these, which every emitter knows:
 
     input, number   `detail` is the name or the value
-    min, max, where, sqrt, log, log1p
+    copy, min, max, where, sqrt, log, log1p
     decay, rise     exp(−u) and 1 − exp(−u), for |u| ≤ 700
     sin             for angles from 0 to π/2
     rough_log       ln(a/b), good to 2e-3 only; it, and all that is computed from it, may be single precision
@@ -139,6 +139,12 @@ class Graph:
 
     def product(self, factors: Iterable[Operand]) -> Node:
         return self._chain("*", [1, *factors])
+
+    def copy(self, value: Node) -> Node:
+        """The same value as a node that nothing else shares, so that it can have slopes of its own."""
+        duplicate = self._intern("copy", (value,), len(self._known))
+        duplicate.slopes = lambda: [(value, 1)]
+        return duplicate
 
     def call(self, function: Function, *values: Operand) -> Node:
         return self.apply("call", *values, detail=function)

@@ -1,7 +1,7 @@
 """From a line to its kernels: every model, flat and thick, with gradients, and the slab that layers are summed from."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import inf, nan
 from typing import Literal
 
@@ -80,6 +80,7 @@ def _kernel(line: Line, model: Model, form: Form, thick: bool, terms: Sequence[T
     if form == "slab":
         del arguments[symbols.index(eps_r)], symbols[symbols.index(eps_r)]
     valid, lengths = admit(graph, model.domain, symbols, arguments, floor_zeros=thick or form == "gradient")
+    lengths = replace(lengths, for_gradient=form == "gradient")
     inputs = tuple(graph.input(argument.name) for argument in arguments)
 
     air = model.air

@@ -11,6 +11,7 @@ from math import pi
 import sympy as sp
 
 from coplanar.codegen import special
+from coplanar.codegen.fitting import DEEP, LOG_SLOPES, log_slope_tail
 from coplanar.codegen.graph import Graph, Node
 from coplanar.codegen.special import LARGEST_EXPONENT
 from coplanar.codegen.translate import translate
@@ -28,6 +29,7 @@ class Lengths:
     graph: Graph
     domain: Domain
     nodes: Mapping[sp.Expr, Node]
+    for_gradient: bool = False
 
     def terms(self, length: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
         """A length as (primitive, weight) pairs."""
@@ -72,6 +74,8 @@ class _Decays:
         self.lengths, self.graph, self.name = lengths, lengths.graph, name
         self.graph.section = f"{name}: the rate of decay"
         self.rate = (pi / lengths.node(depth)).named(f"{name}_rate")
+        if lengths.for_gradient:
+            self.rate = self.graph.copy(self.rate).named(f"{name}_rate")
         self.units: dict[sp.Expr, sp.Expr] = {}
         for length in needed:
             for primitive, weight in lengths.terms(length):
@@ -202,7 +206,38 @@ def _of_hyperbolics(product: Product, lengths: Lengths, name: str) -> _Fraction:
         powers.append((value.named(f"{name}_cosh_{lengths.label(factor.length)}"), power))
     constant = sp.S.Half ** sum(power for _, power in bounded)
     exponent = sum(power * factor.length / 2 for factor, power in product.powers)
-    return _Fraction(*_multiplied(graph, constant, powers), *_split(exponent, decays))
+    above, below = _multiplied(graph, constant, powers)
+    if lengths.for_gradient:
+        above = _with_series_in_depth(above, product, decays)
+    return _Fraction(above, below, *_split(exponent, decays))
+
+
+def _with_series_in_depth(above: Node, product: Product, decays: _Decays) -> Node:
+    """On a deep slab the factors' derivatives with respect to the rate nearly cancel, so a series takes their place."""
+    graph, lengths, name = decays.graph, decays.lengths, decays.name
+    (rate,) = decays.rate.operands
+    halves = [(factor.kind, power, lengths.domain.as_sum(factor.length) / 2) for factor, power in product.powers]
+    primitives = sorted(set().union(*(u.free_symbols for _, _, u in halves)), key=str)
+    scaled = {each: (rate * lengths.nodes[each]).named(f"{name}_scaled_{each}") for each in primitives}
+    reach = sum(max(abs(u.coeff(each)) for _, _, u in halves) * each for each in primitives)
+    deep = (translate(reach, graph, scaled) < DEEP).named(f"{name}_is_deep")
+    # The low orders are factored symbolically, since they may cancel altogether.
+    terms = [
+        translate(
+            sp.factor(sum(power * LOG_SLOPES[kind][order] * u**order for kind, power, u in halves)), graph, scaled
+        )
+        for order in range(5)
+    ]
+    for kind, power, u in halves:
+        if kind != "exp":
+            square = (graph.min(translate(u, graph, scaled), DEEP) ** 2).named(f"{name}_square_{lengths.label(u)}")
+            tail = graph.apply("polynomial", square, detail=log_slope_tail(kind))
+            terms.append(power * square**3 * tail.named(f"{name}_tail_{lengths.label(u)}"))
+    series = graph.sum(reversed(terms)).named(f"{name}_series")
+    result = graph.copy(above)
+    result.slopes = lambda: [(above, 1), (rate, graph.where(deep, above * series / rate, 0))]
+    decays.rate.slopes = lambda: [(rate, graph.where(deep, 0, 1))]
+    return result
 
 
 def _split(exponent: sp.Expr, decays: _Decays) -> tuple[Node, Node]:

@@ -91,6 +91,8 @@ class Listing:
         if op == "number":
             text = repr(node.detail)
             return dialect.numbers.get(text, text), _BINDING["negate"] if node.detail < 0 else _ATOM
+        if op == "copy":
+            return self._operand(node.operands[0], _ATOM), _ATOM
         if op == "polynomial":
             return dialect.polynomial(self._operand(node.operands[0], _ATOM), list(map(repr, node.detail))), 0
         if op == "call":

@@ -10,7 +10,7 @@ import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from math import inf, nan
+from math import inf
 from pathlib import Path
 from typing import Any
 
@@ -121,9 +121,8 @@ def _run_c(library: ctypes.CDLL, kernel: Kernel, arguments: Sequence[Any]) -> Se
             given += [ctypes.c_size_t(len(argument)), *(column(*values) for values in zip(*argument, strict=True))]
         else:
             given.append(ctypes.c_double(argument))
-    slopes = [(nan, nan)] * len(arguments) if kernel.form == "gradient" else []
-    gradient = (_Result * len(slopes))(*slopes)
-    results = [function(*given, *[gradient] * bool(slopes)), *gradient]
+    gradient = (_Result * (len(arguments) if kernel.form == "gradient" else 0))()
+    results = [function(*given, gradient) if len(gradient) else function(*given), *gradient]
     return [each for result in results for each in (result.z0, result.eps_eff)]
 
 

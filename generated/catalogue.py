@@ -131,19 +131,33 @@ LINES: Mapping[str, Entry] = {
         trusted_thickness='t <= min(s, w/5)',
         cross_section=_cps,
         kernels={
-            ('conformal', 'value', False): ('cps',),
+            ('conformal', 'value', False): (
+                'cps',
+                'the substrate is thin for its permittivity, so that field leaks through its assumed magnetic walls',
+            ),
             ('conformal', 'value', True): (
                 'cps_thick',
+                'the substrate is thin for its permittivity, so that field leaks through its assumed magnetic walls',
                 'its correction for thick metal holds only for t <= min(s, w/5)',
             ),
-            ('duality', 'value', False): ('cps_duality',),
+            ('duality', 'value', False): (
+                'cps_duality',
+                "the duality model borrows a CPW's filling factor, which is wrong for strips on a thin dielectric",
+                "the duality model borrows a CPW's filling factor, which is wrong for strips on a thin dielectric",
+            ),
             ('duality', 'value', True): (
                 'cps_duality_thick',
+                "the duality model borrows a CPW's filling factor, which is wrong for strips on a thin dielectric",
+                "the duality model borrows a CPW's filling factor, which is wrong for strips on a thin dielectric",
                 'its correction for thick metal holds only for t <= min(s, w/5)',
             ),
-            ('sinh', 'value', False): ('cps_sinh',),
+            ('sinh', 'value', False): (
+                'cps_sinh',
+                'the sinh modulus takes the back of the dielectric as grounded, which matters unless it is thick',
+            ),
             ('sinh', 'value', True): (
                 'cps_sinh_thick',
+                'the sinh modulus takes the back of the dielectric as grounded, which matters unless it is thick',
                 'its correction for thick metal holds only for t <= min(s, w/5)',
             ),
             ('conformal', 'slab', False): ('cps_slab',),
@@ -167,6 +181,21 @@ LINES: Mapping[str, Entry] = {
             ('duality', 'gradient', True): ('cps_duality_thick_gradient',),
             ('sinh', 'gradient', False): ('cps_sinh_gradient',),
             ('sinh', 'gradient', True): ('cps_sinh_thick_gradient',),
+            ('conformal', 'interface', False): (
+                'cps_interface',
+                'a layer is thin for its permittivity, so that field leaks through its assumed magnetic walls',
+                'the permittivity rises with depth, which partial capacitances in parallel cannot describe',
+            ),
+            ('duality', 'interface', False): (
+                'cps_duality_interface',
+                "the duality model borrows a CPW's filling factor, which is wrong for strips on a thin dielectric",
+                'the permittivity rises with depth, which partial capacitances in parallel cannot describe',
+            ),
+            ('sinh', 'interface', False): (
+                'cps_sinh_interface',
+                'the sinh modulus takes the back of the dielectric as grounded, which matters unless it is thick',
+                'the permittivity rises with depth, which partial capacitances in parallel cannot describe',
+            ),
         },
     ),
     'cpw': Entry(
@@ -187,9 +216,13 @@ LINES: Mapping[str, Entry] = {
         trusted_thickness='t <= min(s, w/5)',
         cross_section=_cpw,
         kernels={
-            ('conformal', 'value', False): ('cpw',),
+            ('conformal', 'value', False): (
+                'cpw',
+                'the substrate is thin for its permittivity, so that field leaks through its assumed magnetic walls',
+            ),
             ('conformal', 'value', True): (
                 'cpw_thick',
+                'the substrate is thin for its permittivity, so that field leaks through its assumed magnetic walls',
                 'its correction for thick metal holds only for t <= min(s, w/5)',
             ),
             ('conformal', 'slab', False): ('cpw_slab',),
@@ -199,6 +232,11 @@ LINES: Mapping[str, Entry] = {
             ),
             ('conformal', 'gradient', False): ('cpw_gradient',),
             ('conformal', 'gradient', True): ('cpw_thick_gradient',),
+            ('conformal', 'interface', False): (
+                'cpw_interface',
+                'a layer is thin for its permittivity, so that field leaks through its assumed magnetic walls',
+                'the permittivity rises with depth, which partial capacitances in parallel cannot describe',
+            ),
         },
     ),
     'cpw_finite_ground': Entry(
@@ -220,9 +258,13 @@ LINES: Mapping[str, Entry] = {
         trusted_thickness='t <= min(s, w/5, ground/5)',
         cross_section=_cpw_finite_ground,
         kernels={
-            ('conformal', 'value', False): ('cpw_finite_ground',),
+            ('conformal', 'value', False): (
+                'cpw_finite_ground',
+                'the substrate is thin for its permittivity, so that field leaks through its assumed magnetic walls',
+            ),
             ('conformal', 'value', True): (
                 'cpw_finite_ground_thick',
+                'the substrate is thin for its permittivity, so that field leaks through its assumed magnetic walls',
                 'its correction for thick metal holds only for t <= min(s, w/5, ground/5)',
             ),
             ('conformal', 'slab', False): ('cpw_finite_ground_slab',),
@@ -232,6 +274,11 @@ LINES: Mapping[str, Entry] = {
             ),
             ('conformal', 'gradient', False): ('cpw_finite_ground_gradient',),
             ('conformal', 'gradient', True): ('cpw_finite_ground_thick_gradient',),
+            ('conformal', 'interface', False): (
+                'cpw_finite_ground_interface',
+                'a layer is thin for its permittivity, so that field leaks through its assumed magnetic walls',
+                'the permittivity rises with depth, which partial capacitances in parallel cannot describe',
+            ),
         },
     ),
     'cpw_backed': Entry(
@@ -252,9 +299,13 @@ LINES: Mapping[str, Entry] = {
         trusted_thickness='t <= min(s, w/5)',
         cross_section=_cpw_backed,
         kernels={
-            ('conformal', 'value', False): ('cpw_backed',),
+            ('conformal', 'value', False): (
+                'cpw_backed',
+                'the gaps are wide for so near a ground plane, so that field crosses their assumed magnetic walls',
+            ),
             ('conformal', 'value', True): (
                 'cpw_backed_thick',
+                'the gaps are wide for so near a ground plane, so that field crosses their assumed magnetic walls',
                 'its correction for thick metal holds only for t <= min(s, w/5)',
             ),
             ('conformal', 'gradient', False): ('cpw_backed_gradient',),
@@ -282,12 +333,30 @@ LINES: Mapping[str, Entry] = {
         trusted_thickness='',
         cross_section=_cpw_slotted,
         kernels={
-            ('conformal', 'value', False): ('cpw_slotted',),
-            ('zhang', 'value', False): ('cpw_slotted_zhang',),
+            ('conformal', 'value', False): (
+                'cpw_slotted',
+                'the substrate is thin for its permittivity, so that field leaks through its assumed magnetic walls',
+            ),
+            ('zhang', 'value', False): (
+                'cpw_slotted_zhang',
+                'the zhang model drops the charge of a wide slot, which in truth moves onto the strips',
+                'the substrate is thin for its permittivity, so that field leaks through its assumed magnetic walls',
+            ),
             ('conformal', 'slab', False): ('cpw_slotted_slab',),
             ('zhang', 'slab', False): ('cpw_slotted_zhang_slab',),
             ('conformal', 'gradient', False): ('cpw_slotted_gradient',),
             ('zhang', 'gradient', False): ('cpw_slotted_zhang_gradient',),
+            ('conformal', 'interface', False): (
+                'cpw_slotted_interface',
+                'a layer is thin for its permittivity, so that field leaks through its assumed magnetic walls',
+                'the permittivity rises with depth, which partial capacitances in parallel cannot describe',
+            ),
+            ('zhang', 'interface', False): (
+                'cpw_slotted_zhang_interface',
+                'the zhang model drops the charge of a wide slot, which in truth moves onto the strips',
+                'a layer is thin for its permittivity, so that field leaks through its assumed magnetic walls',
+                'the permittivity rises with depth, which partial capacitances in parallel cannot describe',
+            ),
         },
     ),
     'cpw_suspended': Entry(
@@ -315,7 +384,12 @@ LINES: Mapping[str, Entry] = {
         trusted_thickness='',
         cross_section=_cpw_suspended,
         kernels={
-            ('conformal', 'value', False): ('cpw_suspended',),
+            ('conformal', 'value', False): (
+                'cpw_suspended',
+                'the substrate is thin for its permittivity, so that field leaks through its assumed magnetic walls',
+                'the floor is close under the substrate, whose back the model takes as a magnetic wall',
+                'the cavities differ so much in size that field crosses the assumed magnetic walls in the gaps',
+            ),
             ('conformal', 'gradient', False): ('cpw_suspended_gradient',),
         },
     ),

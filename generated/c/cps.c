@@ -43,14 +43,15 @@
 /* cps: z0 and eps_eff. */
 COPLANAR_INLINE void cps_loops(size_t n, const double *COPLANAR_RESTRICT w, const double *COPLANAR_RESTRICT s,
     const double *COPLANAR_RESTRICT h, const double *COPLANAR_RESTRICT eps_r, double *COPLANAR_RESTRICT z0,
-    double *COPLANAR_RESTRICT eps_eff)
+    double *COPLANAR_RESTRICT eps_eff, double *COPLANAR_RESTRICT doubt1)
 {
     double finite_h[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_x[COPLANAR_BLOCK], air_side[COPLANAR_BLOCK],
         ratio_air[COPLANAR_BLOCK], substrate_rate[COPLANAR_BLOCK], substrate_u_half_s[COPLANAR_BLOCK],
         substrate_held_half_s[COPLANAR_BLOCK], substrate_decay_half_s[COPLANAR_BLOCK],
         substrate_rise_half_s[COPLANAR_BLOCK], substrate_decay_w[COPLANAR_BLOCK], substrate_rise_w[COPLANAR_BLOCK],
         substrate_excess[COPLANAR_BLOCK], substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK],
-        ratio_substrate[COPLANAR_BLOCK];
+        ratio_substrate[COPLANAR_BLOCK], permittivity[COPLANAR_BLOCK];
+    float log_eps_eff_1_over_1[COPLANAR_BLOCK], log_eps_r_over_eps_eff[COPLANAR_BLOCK], log_w_over_s[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -121,14 +122,38 @@ COPLANAR_INLINE void cps_loops(size_t n, const double *COPLANAR_RESTRICT w, cons
     /* Capacitances, in units of eps0 */
     for (i = 0; i < n; i++) {
         const double filling_factor = 0.5 * ratio_substrate[i] / ratio_air[i];
-        const double permittivity = 1.0 + (eps_r[i] - 1.0) * filling_factor;
-        const double impedance = 376.7303134120299 / (ratio_air[i] * sqrt(permittivity));
+        permittivity[i] = 1.0 + (eps_r[i] - 1.0) * filling_factor;
+        const double impedance = 376.7303134120299 / (ratio_air[i] * sqrt(permittivity[i]));
         z0[i] = one_if_valid[i] * impedance;
-        eps_eff[i] = one_if_valid[i] * permittivity;
+        eps_eff[i] = one_if_valid[i] * permittivity[i];
+    }
+
+    if (!doubt1) return;
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        log_eps_eff_1_over_1[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(coplanar_max(permittivity[i] - 1.0,
+            0.0)) - coplanar_rough_log(1.0)) + 2.471021f, -8.299967f), 8.299967f);
+        log_eps_r_over_eps_eff[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(eps_r[i])
+            - coplanar_rough_log(permittivity[i])) - 6.567146f, -6.471836f), 6.471836f);
+        log_w_over_s[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(w[i]) - coplanar_rough_log(s[i])) + 1.836306f,
+            -10.78528f), 10.78528f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        const float score = log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
+            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (-4.414556e-05f
+            * log_eps_eff_1_over_1[i] + (3.225199e-05f * log_eps_r_over_eps_eff[i] + (1.788327e-05f * log_w_over_s[i]
+            - 0.0001238839f))) + (log_w_over_s[i] * (6.121049e-07f * log_w_over_s[i] - 2.272058e-05f) - 0.001781666f))
+            + (0.0009158883f * log_eps_eff_1_over_1[i] + 0.005055963f)) + 0.0239801f) + (-0.004026008f * log_w_over_s[i]
+            - 0.06177202f)) - 0.1044062f) + (log_eps_eff_1_over_1[i] * (-0.2494635f * log_eps_eff_1_over_1[i]
+            + (0.1112956f * log_w_over_s[i] + 1.12386f)) + (-1.287245f * log_w_over_s[i] + 2.2627f));
+        doubt1[i] = score;
     }
 }
 
-COPLANAR_VECTORISED(coplanar_cps_block, cps_loops(n, in[0], in[1], in[2], in[3], out[0], out[1]))
+COPLANAR_VECTORISED(coplanar_cps_block, cps_loops(n, in[0], in[1], in[2], in[3], out[0], out[1], out[2]))
 
 coplanar_line coplanar_cps(double w, double s, double h, double eps_r)
 {
@@ -148,7 +173,8 @@ void coplanar_cps_batch(size_t n, const double *w, const double *s, const double
 /* cps_thick: z0 and eps_eff, for metal t thick. */
 COPLANAR_INLINE void cps_thick_loops(size_t n, const double *COPLANAR_RESTRICT w, const double *COPLANAR_RESTRICT s,
     const double *COPLANAR_RESTRICT h, const double *COPLANAR_RESTRICT eps_r, const double *COPLANAR_RESTRICT t,
-    double *COPLANAR_RESTRICT z0, double *COPLANAR_RESTRICT eps_eff, double *COPLANAR_RESTRICT too_thick)
+    double *COPLANAR_RESTRICT z0, double *COPLANAR_RESTRICT eps_eff, double *COPLANAR_RESTRICT doubt1,
+    double *COPLANAR_RESTRICT too_thick)
 {
     double finite_h[COPLANAR_BLOCK], nonzero_t[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_below[COPLANAR_BLOCK],
         substrate_rate[COPLANAR_BLOCK], substrate_u_half_s[COPLANAR_BLOCK], substrate_held_half_s[COPLANAR_BLOCK],
@@ -156,7 +182,10 @@ COPLANAR_INLINE void cps_thick_loops(size_t n, const double *COPLANAR_RESTRICT w
         substrate_decay_w[COPLANAR_BLOCK], substrate_rise_w[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK],
         substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK],
         shifted_w[COPLANAR_BLOCK], shifted_s[COPLANAR_BLOCK], thick_open_x[COPLANAR_BLOCK],
-        thick_open_side[COPLANAR_BLOCK], ratio_thick_open[COPLANAR_BLOCK];
+        thick_open_side[COPLANAR_BLOCK], ratio_thick_open[COPLANAR_BLOCK], product_2[COPLANAR_BLOCK],
+        difference_1[COPLANAR_BLOCK], air_x[COPLANAR_BLOCK], air_side[COPLANAR_BLOCK], ratio_air[COPLANAR_BLOCK];
+    float log_eps_eff_1_over_1[COPLANAR_BLOCK], log_eps_r_over_eps_eff[COPLANAR_BLOCK], log_w_over_s[COPLANAR_BLOCK],
+        score[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -226,8 +255,8 @@ COPLANAR_INLINE void cps_thick_loops(size_t n, const double *COPLANAR_RESTRICT w
 
     /* thick_open: the cross-ratio */
     for (i = 0; i < n; i++) {
-        const double length_s_w = shifted_s[i] + shifted_w[i];
-        const double thick_open_above = 4.0 * length_s_w * shifted_w[i];
+        const double length_s_w_2 = shifted_s[i] + shifted_w[i];
+        const double thick_open_above = 4.0 * length_s_w_2 * shifted_w[i];
         const double thick_open_below = shifted_s[i] * shifted_s[i];
         thick_open_x[i] = coplanar_series_variable(thick_open_above, thick_open_below);
         thick_open_side[i] = thick_open_above - thick_open_below;
@@ -241,24 +270,62 @@ COPLANAR_INLINE void cps_thick_loops(size_t n, const double *COPLANAR_RESTRICT w
     /* Capacitances, in units of eps0 */
     for (i = 0; i < n; i++) {
         const double air_capacitance = ratio_thick_open[i] + 0.19 * (nonzero_t[i] * nonzero_t[i]) / air_below[i];
-        const double filling_factor = 0.5 * ratio_substrate[i] / air_capacitance;
-        const double permittivity = 1.0 + (eps_r[i] - 1.0) * filling_factor;
+        product_2[i] = 0.5 * ratio_substrate[i];
+        const double filling_factor = product_2[i] / air_capacitance;
+        difference_1[i] = eps_r[i] - 1.0;
+        const double permittivity = 1.0 + difference_1[i] * filling_factor;
         const double impedance = 376.7303134120299 / (air_capacitance * sqrt(permittivity));
         z0[i] = one_if_valid[i] * impedance;
         eps_eff[i] = one_if_valid[i] * permittivity;
     }
 
-    if (!too_thick) return;
+    if (!doubt1) return;
+
+    /* air: the cross-ratio */
+    for (i = 0; i < n; i++) {
+        const double length_s_w = s[i] + w[i];
+        const double air_above = 4.0 * length_s_w * w[i];
+        air_x[i] = coplanar_series_variable(air_above, air_below[i]);
+        air_side[i] = air_above - air_below[i];
+    }
+
+    /* air: the ratio of elliptic integrals */
+    for (i = 0; i < n; i++) {
+        ratio_air[i] = coplanar_k_ratio(air_x[i], 0.0, air_side[i]);
+    }
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        const double flat_permittivity = 1.0 + difference_1[i] * (product_2[i] / ratio_air[i]);
+        log_eps_eff_1_over_1[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(coplanar_max(flat_permittivity - 1.0,
+            0.0)) - coplanar_rough_log(1.0)) + 2.471021f, -8.299967f), 8.299967f);
+        log_eps_r_over_eps_eff[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(eps_r[i])
+            - coplanar_rough_log(flat_permittivity)) - 6.567146f, -6.471836f), 6.471836f);
+        log_w_over_s[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(w[i]) - coplanar_rough_log(s[i])) + 1.836306f,
+            -10.78528f), 10.78528f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        score[i] = log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
+            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (-4.414556e-05f
+            * log_eps_eff_1_over_1[i] + (3.225199e-05f * log_eps_r_over_eps_eff[i] + (1.788327e-05f * log_w_over_s[i]
+            - 0.0001238839f))) + (log_w_over_s[i] * (6.121049e-07f * log_w_over_s[i] - 2.272058e-05f) - 0.001781666f))
+            + (0.0009158883f * log_eps_eff_1_over_1[i] + 0.005055963f)) + 0.0239801f) + (-0.004026008f * log_w_over_s[i]
+            - 0.06177202f)) - 0.1044062f) + (log_eps_eff_1_over_1[i] * (-0.2494635f * log_eps_eff_1_over_1[i]
+            + (0.1112956f * log_w_over_s[i] + 1.12386f)) + (-1.287245f * log_w_over_s[i] + 2.2627f));
+    }
 
     /* The range of the correction for thickness */
     for (i = 0; i < n; i++) {
-        const double difference_1 = nonzero_t[i] - 1.000000000001 * coplanar_min(s[i], 0.2 * w[i]);
-        too_thick[i] = difference_1;
+        const double difference_2 = nonzero_t[i] - 1.000000000001 * coplanar_min(s[i], 0.2 * w[i]);
+        doubt1[i] = score[i];
+        too_thick[i] = difference_2;
     }
 }
 
 COPLANAR_VECTORISED(coplanar_cps_thick_block, cps_thick_loops(n, in[0], in[1], in[2], in[3], in[4], out[0], out[1],
-    out[2]))
+    out[2], out[2] ? out[3] : NULL))
 
 coplanar_line coplanar_cps_thick(double w, double s, double h, double eps_r, double t)
 {
@@ -278,7 +345,7 @@ void coplanar_cps_thick_batch(size_t n, const double *w, const double *s, const 
 /* cps_duality: z0 and eps_eff, by the duality model. */
 COPLANAR_INLINE void cps_duality_loops(size_t n, const double *COPLANAR_RESTRICT w, const double *COPLANAR_RESTRICT s,
     const double *COPLANAR_RESTRICT h, const double *COPLANAR_RESTRICT eps_r, double *COPLANAR_RESTRICT z0,
-    double *COPLANAR_RESTRICT eps_eff)
+    double *COPLANAR_RESTRICT eps_eff, double *COPLANAR_RESTRICT doubt1, double *COPLANAR_RESTRICT doubt2)
 {
     double finite_h[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_above[COPLANAR_BLOCK], air_below[COPLANAR_BLOCK],
         air_x[COPLANAR_BLOCK], air_side[COPLANAR_BLOCK], ratio_air[COPLANAR_BLOCK], substrate_rate[COPLANAR_BLOCK],
@@ -286,7 +353,11 @@ COPLANAR_INLINE void cps_duality_loops(size_t n, const double *COPLANAR_RESTRICT
         substrate_held_w[COPLANAR_BLOCK], substrate_decay_w[COPLANAR_BLOCK], substrate_rise_w[COPLANAR_BLOCK],
         substrate_excess[COPLANAR_BLOCK], substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK],
         ratio_substrate[COPLANAR_BLOCK], dual_air_x[COPLANAR_BLOCK], dual_air_side[COPLANAR_BLOCK],
-        ratio_dual_air[COPLANAR_BLOCK];
+        ratio_dual_air[COPLANAR_BLOCK], permittivity[COPLANAR_BLOCK];
+    float rough_log_1[COPLANAR_BLOCK], log_eps_eff_1_over_1[COPLANAR_BLOCK], rough_log_2[COPLANAR_BLOCK],
+        log_eps_r_over_eps_eff[COPLANAR_BLOCK], rough_log_3[COPLANAR_BLOCK], log_w_over_s[COPLANAR_BLOCK],
+        score[COPLANAR_BLOCK], log_eps_eff_1_over_1_2[COPLANAR_BLOCK], log_eps_r_over_eps_eff_2[COPLANAR_BLOCK],
+        log_w_over_s_2[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -365,14 +436,71 @@ COPLANAR_INLINE void cps_duality_loops(size_t n, const double *COPLANAR_RESTRICT
     /* Capacitances, in units of eps0 */
     for (i = 0; i < n; i++) {
         const double filling_factor = 0.5 * ratio_substrate[i] / ratio_dual_air[i];
-        const double permittivity = 1.0 + (eps_r[i] - 1.0) * filling_factor;
-        const double impedance = 376.7303134120299 / (ratio_air[i] * sqrt(permittivity));
+        permittivity[i] = 1.0 + (eps_r[i] - 1.0) * filling_factor;
+        const double impedance = 376.7303134120299 / (ratio_air[i] * sqrt(permittivity[i]));
         z0[i] = one_if_valid[i] * impedance;
-        eps_eff[i] = one_if_valid[i] * permittivity;
+        eps_eff[i] = one_if_valid[i] * permittivity[i];
+    }
+
+    if (!doubt1) return;
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        rough_log_1[i] = (coplanar_rough_log(coplanar_max(permittivity[i] - 1.0, 0.0)) - coplanar_rough_log(1.0));
+        log_eps_eff_1_over_1[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] + 1.999608f, -10.26834f), 10.26834f);
+        rough_log_2[i] = (coplanar_rough_log(eps_r[i]) - coplanar_rough_log(permittivity[i]));
+        log_eps_r_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] - 6.618738f, -6.523428f), 6.523428f);
+        rough_log_3[i] = (coplanar_rough_log(w[i]) - coplanar_rough_log(s[i]));
+        log_w_over_s[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] - 4.563479f, -7.782355f), 7.782355f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        score[i] = log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
+            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (2.738412e-05f
+            * log_eps_r_over_eps_eff[i] + (-1.591611e-05f * log_w_over_s[i] + 1.882835e-06f)) + (log_w_over_s[i]
+            * (6.541423e-06f * log_w_over_s[i] + 0.0001136996f) + (0.0001773749f * log_eps_eff_1_over_1[i]
+            - 0.0006546651f))) + (log_eps_eff_1_over_1[i] * (log_w_over_s[i] * (3.853807e-05f * log_w_over_s[i]
+            - 0.0001581905f) + (-8.06633e-05f * log_eps_eff_1_over_1[i] - 0.0009766811f)) - 0.002555417f))
+            + (0.002771356f * log_w_over_s[i] + 0.007757419f)) + (0.006137716f * log_eps_eff_1_over_1[i]
+            - 0.009134038f)) + 0.05846619f) + (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i]
+            * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (-2.066253e-05f
+            * log_eps_eff_1_over_1[i] + 0.0001248986f) + 0.001520543f) + 0.01909278f) + (0.02202868f * log_w_over_s[i]
+            - 0.2464595f)) + (log_w_over_s[i] * (log_w_over_s[i] * (0.0006589438f * log_w_over_s[i] - 0.05785697f))
+            + 1.890306f)) + (log_w_over_s[i] * (log_w_over_s[i] * (0.003231222f * log_w_over_s[i] + 0.03781554f)
+            + 2.710028f) + 10.6689f));
+    }
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        log_eps_eff_1_over_1_2[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] - 5.390103f, -7.809222f), 7.809222f);
+        log_eps_r_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] - 7.001824f, -6.471196f), 6.471196f);
+        log_w_over_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] - 0.2769426f, -12.3346f), 12.3346f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        const float score_2 = log_eps_r_over_eps_eff_2[i] * (log_eps_r_over_eps_eff_2[i] * (log_eps_r_over_eps_eff_2[i]
+            * (log_eps_r_over_eps_eff_2[i] * (log_eps_r_over_eps_eff_2[i] * (log_eps_r_over_eps_eff_2[i]
+            * (-4.799715e-05f * log_eps_eff_1_over_1_2[i] + (6.151801e-05f * log_eps_r_over_eps_eff_2[i]
+            - 0.0002014701f)) + (0.0003021606f * log_eps_eff_1_over_1_2[i] + (-0.0001031191f * log_w_over_s_2[i]
+            - 0.003076694f))) + (0.002672746f * log_eps_eff_1_over_1_2[i] + (0.001270119f * log_w_over_s_2[i]
+            + 0.01217388f))) + (log_w_over_s_2[i] * (-0.002383047f * log_eps_eff_1_over_1_2[i] + (3.738867e-05f
+            * log_w_over_s_2[i] - 0.01422564f)) + (-0.01161759f * log_eps_eff_1_over_1_2[i] + 0.03687365f)))
+            + (log_eps_eff_1_over_1_2[i] * (log_eps_eff_1_over_1_2[i] * (-0.0009734309f * log_w_over_s_2[i]
+            + 0.004658768f)) - 0.1496094f)) + (log_eps_eff_1_over_1_2[i] * (-0.0003844019f * log_eps_eff_1_over_1_2[i])
+            - 0.5221755f)) + (log_eps_eff_1_over_1_2[i] * (log_eps_eff_1_over_1_2[i] * (log_eps_eff_1_over_1_2[i]
+            * (log_eps_eff_1_over_1_2[i] * (log_eps_eff_1_over_1_2[i] * (log_eps_eff_1_over_1_2[i] * (3.516808e-06f
+            * log_w_over_s_2[i] + 3.569989e-05f) + 7.091598e-05f) - 0.002858344f) - 0.003258881f) + (0.02628434f
+            * log_w_over_s_2[i] - 0.1593354f)) + (-0.5867867f * log_w_over_s_2[i] - 1.12097f)) + (-6.574038f
+            * log_w_over_s_2[i] - 1.9402f));
+        doubt1[i] = score[i];
+        doubt2[i] = score_2;
     }
 }
 
-COPLANAR_VECTORISED(coplanar_cps_duality_block, cps_duality_loops(n, in[0], in[1], in[2], in[3], out[0], out[1]))
+COPLANAR_VECTORISED(coplanar_cps_duality_block, cps_duality_loops(n, in[0], in[1], in[2], in[3], out[0], out[1], out[2],
+    out[2] ? out[3] : NULL))
 
 coplanar_line coplanar_cps_duality(double w, double s, double h, double eps_r)
 {
@@ -393,7 +521,7 @@ void coplanar_cps_duality_batch(size_t n, const double *w, const double *s, cons
 COPLANAR_INLINE void cps_duality_thick_loops(size_t n, const double *COPLANAR_RESTRICT w,
     const double *COPLANAR_RESTRICT s, const double *COPLANAR_RESTRICT h, const double *COPLANAR_RESTRICT eps_r,
     const double *COPLANAR_RESTRICT t, double *COPLANAR_RESTRICT z0, double *COPLANAR_RESTRICT eps_eff,
-    double *COPLANAR_RESTRICT too_thick)
+    double *COPLANAR_RESTRICT doubt1, double *COPLANAR_RESTRICT doubt2, double *COPLANAR_RESTRICT too_thick)
 {
     double finite_h[COPLANAR_BLOCK], nonzero_t[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_above[COPLANAR_BLOCK],
         air_below[COPLANAR_BLOCK], air_x[COPLANAR_BLOCK], air_side[COPLANAR_BLOCK], ratio_air[COPLANAR_BLOCK],
@@ -403,7 +531,11 @@ COPLANAR_INLINE void cps_duality_thick_loops(size_t n, const double *COPLANAR_RE
         substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK], dual_air_x[COPLANAR_BLOCK],
         dual_air_side[COPLANAR_BLOCK], ratio_dual_air[COPLANAR_BLOCK], shifted_w[COPLANAR_BLOCK],
         shifted_s[COPLANAR_BLOCK], thick_open_x[COPLANAR_BLOCK], thick_open_side[COPLANAR_BLOCK],
-        ratio_thick_open[COPLANAR_BLOCK];
+        ratio_thick_open[COPLANAR_BLOCK], difference_1[COPLANAR_BLOCK];
+    float rough_log_1[COPLANAR_BLOCK], log_eps_eff_1_over_1[COPLANAR_BLOCK], rough_log_2[COPLANAR_BLOCK],
+        log_eps_r_over_eps_eff[COPLANAR_BLOCK], rough_log_3[COPLANAR_BLOCK], log_w_over_s[COPLANAR_BLOCK],
+        score[COPLANAR_BLOCK], log_eps_eff_1_over_1_2[COPLANAR_BLOCK], log_eps_r_over_eps_eff_2[COPLANAR_BLOCK],
+        log_w_over_s_2[COPLANAR_BLOCK], score_2[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -506,23 +638,79 @@ COPLANAR_INLINE void cps_duality_thick_loops(size_t n, const double *COPLANAR_RE
     for (i = 0; i < n; i++) {
         const double air_capacitance = ratio_thick_open[i] + 0.19 * (nonzero_t[i] * nonzero_t[i]) / air_below[i];
         const double filling_factor = 0.5 * ratio_air[i] * ratio_substrate[i] / (ratio_dual_air[i] * air_capacitance);
-        const double permittivity = 1.0 + (eps_r[i] - 1.0) * filling_factor;
+        difference_1[i] = eps_r[i] - 1.0;
+        const double permittivity = 1.0 + difference_1[i] * filling_factor;
         const double impedance = 376.7303134120299 / (air_capacitance * sqrt(permittivity));
         z0[i] = one_if_valid[i] * impedance;
         eps_eff[i] = one_if_valid[i] * permittivity;
     }
 
-    if (!too_thick) return;
+    if (!doubt1) return;
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        const double flat_permittivity = 1.0 + difference_1[i] * (0.5 * ratio_substrate[i] / ratio_dual_air[i]);
+        rough_log_1[i] = (coplanar_rough_log(coplanar_max(flat_permittivity - 1.0, 0.0)) - coplanar_rough_log(1.0));
+        log_eps_eff_1_over_1[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] + 1.999608f, -10.26834f), 10.26834f);
+        rough_log_2[i] = (coplanar_rough_log(eps_r[i]) - coplanar_rough_log(flat_permittivity));
+        log_eps_r_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] - 6.618738f, -6.523428f), 6.523428f);
+        rough_log_3[i] = (coplanar_rough_log(w[i]) - coplanar_rough_log(s[i]));
+        log_w_over_s[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] - 4.563479f, -7.782355f), 7.782355f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        score[i] = log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
+            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (2.738412e-05f
+            * log_eps_r_over_eps_eff[i] + (-1.591611e-05f * log_w_over_s[i] + 1.882835e-06f)) + (log_w_over_s[i]
+            * (6.541423e-06f * log_w_over_s[i] + 0.0001136996f) + (0.0001773749f * log_eps_eff_1_over_1[i]
+            - 0.0006546651f))) + (log_eps_eff_1_over_1[i] * (log_w_over_s[i] * (3.853807e-05f * log_w_over_s[i]
+            - 0.0001581905f) + (-8.06633e-05f * log_eps_eff_1_over_1[i] - 0.0009766811f)) - 0.002555417f))
+            + (0.002771356f * log_w_over_s[i] + 0.007757419f)) + (0.006137716f * log_eps_eff_1_over_1[i]
+            - 0.009134038f)) + 0.05846619f) + (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i]
+            * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (-2.066253e-05f
+            * log_eps_eff_1_over_1[i] + 0.0001248986f) + 0.001520543f) + 0.01909278f) + (0.02202868f * log_w_over_s[i]
+            - 0.2464595f)) + (log_w_over_s[i] * (log_w_over_s[i] * (0.0006589438f * log_w_over_s[i] - 0.05785697f))
+            + 1.890306f)) + (log_w_over_s[i] * (log_w_over_s[i] * (0.003231222f * log_w_over_s[i] + 0.03781554f)
+            + 2.710028f) + 10.6689f));
+    }
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        log_eps_eff_1_over_1_2[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] - 5.390103f, -7.809222f), 7.809222f);
+        log_eps_r_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] - 7.001824f, -6.471196f), 6.471196f);
+        log_w_over_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] - 0.2769426f, -12.3346f), 12.3346f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        score_2[i] = log_eps_r_over_eps_eff_2[i] * (log_eps_r_over_eps_eff_2[i] * (log_eps_r_over_eps_eff_2[i]
+            * (log_eps_r_over_eps_eff_2[i] * (log_eps_r_over_eps_eff_2[i] * (log_eps_r_over_eps_eff_2[i]
+            * (-4.799715e-05f * log_eps_eff_1_over_1_2[i] + (6.151801e-05f * log_eps_r_over_eps_eff_2[i]
+            - 0.0002014701f)) + (0.0003021606f * log_eps_eff_1_over_1_2[i] + (-0.0001031191f * log_w_over_s_2[i]
+            - 0.003076694f))) + (0.002672746f * log_eps_eff_1_over_1_2[i] + (0.001270119f * log_w_over_s_2[i]
+            + 0.01217388f))) + (log_w_over_s_2[i] * (-0.002383047f * log_eps_eff_1_over_1_2[i] + (3.738867e-05f
+            * log_w_over_s_2[i] - 0.01422564f)) + (-0.01161759f * log_eps_eff_1_over_1_2[i] + 0.03687365f)))
+            + (log_eps_eff_1_over_1_2[i] * (log_eps_eff_1_over_1_2[i] * (-0.0009734309f * log_w_over_s_2[i]
+            + 0.004658768f)) - 0.1496094f)) + (log_eps_eff_1_over_1_2[i] * (-0.0003844019f * log_eps_eff_1_over_1_2[i])
+            - 0.5221755f)) + (log_eps_eff_1_over_1_2[i] * (log_eps_eff_1_over_1_2[i] * (log_eps_eff_1_over_1_2[i]
+            * (log_eps_eff_1_over_1_2[i] * (log_eps_eff_1_over_1_2[i] * (log_eps_eff_1_over_1_2[i] * (3.516808e-06f
+            * log_w_over_s_2[i] + 3.569989e-05f) + 7.091598e-05f) - 0.002858344f) - 0.003258881f) + (0.02628434f
+            * log_w_over_s_2[i] - 0.1593354f)) + (-0.5867867f * log_w_over_s_2[i] - 1.12097f)) + (-6.574038f
+            * log_w_over_s_2[i] - 1.9402f));
+    }
 
     /* The range of the correction for thickness */
     for (i = 0; i < n; i++) {
-        const double difference_1 = nonzero_t[i] - 1.000000000001 * coplanar_min(s[i], 0.2 * w[i]);
-        too_thick[i] = difference_1;
+        const double difference_2 = nonzero_t[i] - 1.000000000001 * coplanar_min(s[i], 0.2 * w[i]);
+        doubt1[i] = score[i];
+        doubt2[i] = score_2[i];
+        too_thick[i] = difference_2;
     }
 }
 
 COPLANAR_VECTORISED(coplanar_cps_duality_thick_block, cps_duality_thick_loops(n, in[0], in[1], in[2], in[3], in[4],
-    out[0], out[1], out[2]))
+    out[0], out[1], out[2], out[2] ? out[3] : NULL, out[2] ? out[4] : NULL))
 
 coplanar_line coplanar_cps_duality_thick(double w, double s, double h, double eps_r, double t)
 {
@@ -542,13 +730,15 @@ void coplanar_cps_duality_thick_batch(size_t n, const double *w, const double *s
 /* cps_sinh: z0 and eps_eff, by the sinh model. */
 COPLANAR_INLINE void cps_sinh_loops(size_t n, const double *COPLANAR_RESTRICT w, const double *COPLANAR_RESTRICT s,
     const double *COPLANAR_RESTRICT h, const double *COPLANAR_RESTRICT eps_r, double *COPLANAR_RESTRICT z0,
-    double *COPLANAR_RESTRICT eps_eff)
+    double *COPLANAR_RESTRICT eps_eff, double *COPLANAR_RESTRICT doubt1)
 {
     double finite_h[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_x[COPLANAR_BLOCK], air_side[COPLANAR_BLOCK],
         ratio_air[COPLANAR_BLOCK], substrate_rate[COPLANAR_BLOCK], substrate_decay_half_s[COPLANAR_BLOCK],
         substrate_rise_half_s[COPLANAR_BLOCK], substrate_u_w[COPLANAR_BLOCK], substrate_held_w[COPLANAR_BLOCK],
         substrate_decay_w[COPLANAR_BLOCK], substrate_rise_w[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK],
-        substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK];
+        substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK],
+        permittivity[COPLANAR_BLOCK];
+    float log_eps_eff_1_over_1[COPLANAR_BLOCK], log_eps_r_over_eps_eff[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -616,14 +806,35 @@ COPLANAR_INLINE void cps_sinh_loops(size_t n, const double *COPLANAR_RESTRICT w,
     /* Capacitances, in units of eps0 */
     for (i = 0; i < n; i++) {
         const double filling_factor = 0.5 * ratio_substrate[i] / ratio_air[i];
-        const double permittivity = 1.0 + (eps_r[i] - 1.0) * filling_factor;
-        const double impedance = 376.7303134120299 / (ratio_air[i] * sqrt(permittivity));
+        permittivity[i] = 1.0 + (eps_r[i] - 1.0) * filling_factor;
+        const double impedance = 376.7303134120299 / (ratio_air[i] * sqrt(permittivity[i]));
         z0[i] = one_if_valid[i] * impedance;
-        eps_eff[i] = one_if_valid[i] * permittivity;
+        eps_eff[i] = one_if_valid[i] * permittivity[i];
+    }
+
+    if (!doubt1) return;
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        log_eps_eff_1_over_1[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(coplanar_max(permittivity[i] - 1.0,
+            0.0)) - coplanar_rough_log(1.0)) - 4.937544f, -8.667245f), 8.667245f);
+        log_eps_r_over_eps_eff[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(eps_r[i])
+            - coplanar_rough_log(permittivity[i])) - 0.2711621f, -0.421985f), 0.421985f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        const float score = log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
+            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (-1713.049f * log_eps_r_over_eps_eff[i]
+            + 90.90571f) + 89.2511f) - 15.14037f) - 38.96247f) + (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i]
+            * (log_eps_eff_1_over_1[i] * (-0.00771112f * log_eps_eff_1_over_1[i] + 0.03395175f) - 0.3274385f)
+            + 1.563495f) - 6.051873f)) + (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (0.04669637f
+            * log_eps_eff_1_over_1[i] - 0.2128389f) - 0.04758144f) + 13.9604f);
+        doubt1[i] = score;
     }
 }
 
-COPLANAR_VECTORISED(coplanar_cps_sinh_block, cps_sinh_loops(n, in[0], in[1], in[2], in[3], out[0], out[1]))
+COPLANAR_VECTORISED(coplanar_cps_sinh_block, cps_sinh_loops(n, in[0], in[1], in[2], in[3], out[0], out[1], out[2]))
 
 coplanar_line coplanar_cps_sinh(double w, double s, double h, double eps_r)
 {
@@ -644,7 +855,7 @@ void coplanar_cps_sinh_batch(size_t n, const double *w, const double *s, const d
 COPLANAR_INLINE void cps_sinh_thick_loops(size_t n, const double *COPLANAR_RESTRICT w,
     const double *COPLANAR_RESTRICT s, const double *COPLANAR_RESTRICT h, const double *COPLANAR_RESTRICT eps_r,
     const double *COPLANAR_RESTRICT t, double *COPLANAR_RESTRICT z0, double *COPLANAR_RESTRICT eps_eff,
-    double *COPLANAR_RESTRICT too_thick)
+    double *COPLANAR_RESTRICT doubt1, double *COPLANAR_RESTRICT too_thick)
 {
     double finite_h[COPLANAR_BLOCK], nonzero_t[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_below[COPLANAR_BLOCK],
         substrate_rate[COPLANAR_BLOCK], substrate_decay_half_s[COPLANAR_BLOCK], substrate_rise_half_s[COPLANAR_BLOCK],
@@ -652,7 +863,9 @@ COPLANAR_INLINE void cps_sinh_thick_loops(size_t n, const double *COPLANAR_RESTR
         substrate_rise_w[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK], substrate_x[COPLANAR_BLOCK],
         substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK], shifted_w[COPLANAR_BLOCK],
         shifted_s[COPLANAR_BLOCK], thick_open_x[COPLANAR_BLOCK], thick_open_side[COPLANAR_BLOCK],
-        ratio_thick_open[COPLANAR_BLOCK];
+        ratio_thick_open[COPLANAR_BLOCK], product_2[COPLANAR_BLOCK], difference_1[COPLANAR_BLOCK],
+        air_x[COPLANAR_BLOCK], air_side[COPLANAR_BLOCK], ratio_air[COPLANAR_BLOCK];
+    float log_eps_eff_1_over_1[COPLANAR_BLOCK], log_eps_r_over_eps_eff[COPLANAR_BLOCK], score[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -719,8 +932,8 @@ COPLANAR_INLINE void cps_sinh_thick_loops(size_t n, const double *COPLANAR_RESTR
 
     /* thick_open: the cross-ratio */
     for (i = 0; i < n; i++) {
-        const double length_s_w = shifted_s[i] + shifted_w[i];
-        const double thick_open_above = 4.0 * length_s_w * shifted_w[i];
+        const double length_s_w_2 = shifted_s[i] + shifted_w[i];
+        const double thick_open_above = 4.0 * length_s_w_2 * shifted_w[i];
         const double thick_open_below = shifted_s[i] * shifted_s[i];
         thick_open_x[i] = coplanar_series_variable(thick_open_above, thick_open_below);
         thick_open_side[i] = thick_open_above - thick_open_below;
@@ -734,24 +947,59 @@ COPLANAR_INLINE void cps_sinh_thick_loops(size_t n, const double *COPLANAR_RESTR
     /* Capacitances, in units of eps0 */
     for (i = 0; i < n; i++) {
         const double air_capacitance = ratio_thick_open[i] + 0.19 * (nonzero_t[i] * nonzero_t[i]) / air_below[i];
-        const double filling_factor = 0.5 * ratio_substrate[i] / air_capacitance;
-        const double permittivity = 1.0 + (eps_r[i] - 1.0) * filling_factor;
+        product_2[i] = 0.5 * ratio_substrate[i];
+        const double filling_factor = product_2[i] / air_capacitance;
+        difference_1[i] = eps_r[i] - 1.0;
+        const double permittivity = 1.0 + difference_1[i] * filling_factor;
         const double impedance = 376.7303134120299 / (air_capacitance * sqrt(permittivity));
         z0[i] = one_if_valid[i] * impedance;
         eps_eff[i] = one_if_valid[i] * permittivity;
     }
 
-    if (!too_thick) return;
+    if (!doubt1) return;
+
+    /* air: the cross-ratio */
+    for (i = 0; i < n; i++) {
+        const double length_s_w = s[i] + w[i];
+        const double air_above = 4.0 * length_s_w * w[i];
+        air_x[i] = coplanar_series_variable(air_above, air_below[i]);
+        air_side[i] = air_above - air_below[i];
+    }
+
+    /* air: the ratio of elliptic integrals */
+    for (i = 0; i < n; i++) {
+        ratio_air[i] = coplanar_k_ratio(air_x[i], 0.0, air_side[i]);
+    }
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        const double flat_permittivity = 1.0 + difference_1[i] * (product_2[i] / ratio_air[i]);
+        log_eps_eff_1_over_1[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(coplanar_max(flat_permittivity - 1.0,
+            0.0)) - coplanar_rough_log(1.0)) - 4.937544f, -8.667245f), 8.667245f);
+        log_eps_r_over_eps_eff[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(eps_r[i])
+            - coplanar_rough_log(flat_permittivity)) - 0.2711621f, -0.421985f), 0.421985f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        score[i] = log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
+            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (-1713.049f * log_eps_r_over_eps_eff[i]
+            + 90.90571f) + 89.2511f) - 15.14037f) - 38.96247f) + (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i]
+            * (log_eps_eff_1_over_1[i] * (-0.00771112f * log_eps_eff_1_over_1[i] + 0.03395175f) - 0.3274385f)
+            + 1.563495f) - 6.051873f)) + (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (0.04669637f
+            * log_eps_eff_1_over_1[i] - 0.2128389f) - 0.04758144f) + 13.9604f);
+    }
 
     /* The range of the correction for thickness */
     for (i = 0; i < n; i++) {
-        const double difference_1 = nonzero_t[i] - 1.000000000001 * coplanar_min(s[i], 0.2 * w[i]);
-        too_thick[i] = difference_1;
+        const double difference_2 = nonzero_t[i] - 1.000000000001 * coplanar_min(s[i], 0.2 * w[i]);
+        doubt1[i] = score[i];
+        too_thick[i] = difference_2;
     }
 }
 
 COPLANAR_VECTORISED(coplanar_cps_sinh_thick_block, cps_sinh_thick_loops(n, in[0], in[1], in[2], in[3], in[4], out[0],
-    out[1], out[2]))
+    out[1], out[2], out[2] ? out[3] : NULL))
 
 coplanar_line coplanar_cps_sinh_thick(double w, double s, double h, double eps_r, double t)
 {
@@ -1513,14 +1761,15 @@ COPLANAR_INLINE void cps_gradient_loops(size_t n, const double *COPLANAR_RESTRIC
         const double ratio_air = coplanar_k_ratio(air_x, 0.0, air_side);
         /* substrate: the rate of decay */
         const double substrate_rate = 3.141592653589793 / finite_h;
+        const double substrate_rate_2 = substrate_rate;
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h) */
         const double product_3 = 0.5 * s[i];
-        const double substrate_u_half_s = substrate_rate * product_3;
+        const double substrate_u_half_s = substrate_rate_2 * product_3;
         const double substrate_held_half_s = coplanar_min(substrate_u_half_s, 300.0);
         const double substrate_decay_half_s = coplanar_decay(substrate_held_half_s);
         const double substrate_rise_half_s = coplanar_rise(substrate_held_half_s);
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h) */
-        const double substrate_u_w = substrate_rate * w[i];
+        const double substrate_u_w = substrate_rate_2 * w[i];
         const double substrate_held_w = coplanar_min(substrate_u_w, 300.0);
         const double substrate_decay_w = coplanar_decay(substrate_held_w);
         const double substrate_rise_w = coplanar_rise(substrate_held_w);
@@ -1535,7 +1784,59 @@ COPLANAR_INLINE void cps_gradient_loops(size_t n, const double *COPLANAR_RESTRIC
         const double product_6 = substrate_cosh_half_s_w * substrate_cosh_half_s_w;
         const double product_7 = substrate_rise_half_s * substrate_rise_half_s;
         const double substrate_below = product_6 * product_7;
-        const double substrate_above = product_5 * substrate_decay_half_s;
+        const double substrate_scaled_s = substrate_rate * s[i];
+        const double substrate_scaled_w = substrate_rate * w[i];
+        const double product_8 = 0.5 * substrate_scaled_w;
+        const double sum_1 = 0.5 * substrate_scaled_s + product_8;
+        const int substrate_is_deep = sum_1 < 0.5;
+        const double sum_2 = substrate_scaled_s + 2.0 * substrate_scaled_w;
+        const double product_9 = sum_2 * sum_2;
+        const double lesser_1 = coplanar_min(sum_1, 0.5);
+        const double substrate_square_half_s_half_w = lesser_1 * lesser_1;
+        const double substrate_tail_half_s_half_w = (0.002116402116402115 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * (2.1377799116471765e-05 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * (2.1924867414437292e-07 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * 2.0615406407908437e-09))) + substrate_square_half_s_half_w
+            * (-0.00021164021163960143 + (substrate_square_half_s_half_w * substrate_square_half_s_half_w)
+            * (-2.164403339804009e-06 + (substrate_square_half_s_half_w * substrate_square_half_s_half_w)
+            * -2.215068776383604e-08));
+        const double lesser_2 = coplanar_min(product_8, 0.5);
+        const double substrate_square_half_w = lesser_2 * lesser_2;
+        const double substrate_tail_half_w = (0.002116402116402115 + (substrate_square_half_w * substrate_square_half_w)
+            * (2.1377799116471765e-05 + (substrate_square_half_w * substrate_square_half_w) * (2.1924867414437292e-07
+            + (substrate_square_half_w * substrate_square_half_w) * 2.0615406407908437e-09))) + substrate_square_half_w
+            * (-0.00021164021163960143 + (substrate_square_half_w * substrate_square_half_w) * (-2.164403339804009e-06
+            + (substrate_square_half_w * substrate_square_half_w) * -2.215068776383604e-08));
+        const double product_10 = 0.25 * substrate_scaled_s;
+        const double lesser_3 = coplanar_min(product_10 + product_8, 0.5);
+        const double substrate_square_1over4s_half_w = lesser_3 * lesser_3;
+        const double substrate_tail_1over4s_half_w = (0.1333333333333326 + (substrate_square_1over4s_half_w
+            * substrate_square_1over4s_half_w) * (0.021869488485049812 + (substrate_square_1over4s_half_w
+            * substrate_square_1over4s_half_w) * (0.0035920841705051943 + (substrate_square_1over4s_half_w
+            * substrate_square_1over4s_half_w) * (0.000586445175511142 + (substrate_square_1over4s_half_w
+            * substrate_square_1over4s_half_w) * 6.244599092640711e-05)))) + substrate_square_1over4s_half_w
+            * (-0.053968253967776374 + (substrate_square_1over4s_half_w * substrate_square_1over4s_half_w)
+            * (-0.008863233418410901 + (substrate_square_1over4s_half_w * substrate_square_1over4s_half_w)
+            * (-0.001455319600752974 + (substrate_square_1over4s_half_w * substrate_square_1over4s_half_w)
+            * -0.00022433104656958608)));
+        const double lesser_4 = coplanar_min(product_10, 0.5);
+        const double substrate_square_1over4s = lesser_4 * lesser_4;
+        const double substrate_tail_1over4s = (0.002116402116402115 + (substrate_square_1over4s
+            * substrate_square_1over4s) * (2.1377799116471765e-05 + (substrate_square_1over4s
+            * substrate_square_1over4s) * (2.1924867414437292e-07 + (substrate_square_1over4s
+            * substrate_square_1over4s) * 2.0615406407908437e-09))) + substrate_square_1over4s
+            * (-0.00021164021163960143 + (substrate_square_1over4s * substrate_square_1over4s) * (-2.164403339804009e-06
+            + (substrate_square_1over4s * substrate_square_1over4s) * -2.215068776383604e-08));
+        const double substrate_series = -2.0 * (substrate_square_1over4s * substrate_square_1over4s
+            * substrate_square_1over4s) * substrate_tail_1over4s + -2.0 * (substrate_square_1over4s_half_w
+            * substrate_square_1over4s_half_w * substrate_square_1over4s_half_w) * substrate_tail_1over4s_half_w
+            + substrate_square_half_w * substrate_square_half_w * substrate_square_half_w * substrate_tail_half_w
+            + substrate_square_half_s_half_w * substrate_square_half_s_half_w * substrate_square_half_s_half_w
+            * substrate_tail_half_s_half_w + 0.001388888888888889 * product_9 * (substrate_scaled_s * substrate_scaled_s
+            + 7.0 * substrate_scaled_s * substrate_scaled_w + 7.0 * (substrate_scaled_w * substrate_scaled_w))
+            + -0.08333333333333333 * product_9;
+        const double copy_1 = product_5;
+        const double substrate_above = copy_1 * substrate_decay_half_s;
         const double substrate_excess = substrate_u_half_s - substrate_held_half_s;
         const double substrate_x = coplanar_series_variable(substrate_above, substrate_below);
         const double substrate_side = substrate_above - substrate_below;
@@ -1553,9 +1854,9 @@ COPLANAR_INLINE void cps_gradient_loops(size_t n, const double *COPLANAR_RESTRIC
         const coplanar_slopes air_x_slopes = coplanar_series_variable_slopes(air_above, air_below);
         const double d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes.of[0];
         const double d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes.of[1];
-        const double product_8 = d_air_d_below * s[i];
+        const double product_11 = d_air_d_below * s[i];
         const double d_air_d_length_s_w = 4.0 * (d_air_d_above * w[i]);
-        const double d_air_d_s = product_8 + product_8 + d_air_d_length_s_w;
+        const double d_air_d_s = product_11 + product_11 + d_air_d_length_s_w;
         const double d_air_d_w = d_air_d_above * product_2 + d_air_d_length_s_w;
         /* substrate: derivatives of ratio_substrate */
         const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_x, substrate_excess,
@@ -1566,29 +1867,31 @@ COPLANAR_INLINE void cps_gradient_loops(size_t n, const double *COPLANAR_RESTRIC
         const coplanar_slopes substrate_x_slopes = coplanar_series_variable_slopes(substrate_above, substrate_below);
         const double d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[0];
         const double d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[1];
-        const double product_9 = d_substrate_d_above * substrate_decay_half_s;
-        const double product_10 = d_substrate_d_below * product_6 * substrate_rise_half_s;
-        const double d_substrate_d_rise_half_s = product_10 + product_10;
-        const double product_11 = d_substrate_d_below * product_7 * substrate_cosh_half_s_w;
-        const double d_substrate_d_cosh_half_s_w = product_11 + product_11;
-        const double d_substrate_d_rise_w = product_9 * product_4;
-        const double d_substrate_d_rise_s_w = 4.0 * (product_9 * substrate_rise_w);
+        const double product_12 = d_substrate_d_above * substrate_decay_half_s;
+        const double product_13 = d_substrate_d_below * product_6 * substrate_rise_half_s;
+        const double d_substrate_d_rise_half_s = product_13 + product_13;
+        const double product_14 = d_substrate_d_below * product_7 * substrate_cosh_half_s_w;
+        const double d_substrate_d_cosh_half_s_w = product_14 + product_14;
+        const double d_substrate_d_rise_w = product_12 * product_4;
+        const double d_substrate_d_rise_s_w = 4.0 * (product_12 * substrate_rise_w);
         const double d_substrate_d_decay_w = d_substrate_d_cosh_half_s_w * substrate_decay_half_s
             - d_substrate_d_rise_s_w * substrate_decay_s;
-        const double product_12 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s;
-        const double d_substrate_d_decay_half_s = d_substrate_d_above * product_5 + d_substrate_d_cosh_half_s_w
-            * substrate_decay_w - product_12 - product_12;
+        const double product_15 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s;
+        const double d_substrate_d_decay_half_s = d_substrate_d_above * copy_1 + d_substrate_d_cosh_half_s_w
+            * substrate_decay_w - product_15 - product_15;
         const double d_substrate_d_held_w = d_substrate_d_rise_w * substrate_decay_w - d_substrate_d_decay_w
             * substrate_decay_w;
         const double d_substrate_d_u_w = substrate_u_w < 300.0 ? d_substrate_d_held_w : 0.0;
-        const double d_substrate_d_w = d_substrate_d_u_w * substrate_rate;
+        const double d_substrate_d_w = d_substrate_d_u_w * substrate_rate_2;
         const double d_substrate_d_held_half_s = -d_substrate_d_excess + d_substrate_d_rise_half_s
             * substrate_decay_half_s - d_substrate_d_decay_half_s * substrate_decay_half_s;
         const double d_substrate_d_u_half_s = d_substrate_d_excess + (substrate_u_half_s < 300.0
             ? d_substrate_d_held_half_s : 0.0);
         const double d_substrate_d_rate = d_substrate_d_u_w * w[i] + d_substrate_d_u_half_s * product_3;
-        const double d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate);
-        const double d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate);
+        const double d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate_2);
+        const double d_substrate_d_rate_2 = product_12 * (substrate_is_deep ? product_5 * substrate_series
+            / substrate_rate : 0.0) + d_substrate_d_rate * (substrate_is_deep ? 0.0 : 1.0);
+        const double d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate);
         const double d_substrate_d_h = h[i] < product_1 ? d_substrate_d_finite_h : 0.0;
         /* The chain rule */
         const double d_log_air_d_ratio_air = 1.0 / ratio_air;
@@ -1668,14 +1971,15 @@ COPLANAR_INLINE void cps_thick_gradient_loops(size_t n, const double *COPLANAR_R
         const double air_below = s[i] * s[i];
         /* substrate: the rate of decay */
         const double substrate_rate = 3.141592653589793 / finite_h;
+        const double substrate_rate_2 = substrate_rate;
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h) */
         const double product_2 = 0.5 * s[i];
-        const double substrate_u_half_s = substrate_rate * product_2;
+        const double substrate_u_half_s = substrate_rate_2 * product_2;
         const double substrate_held_half_s = coplanar_min(substrate_u_half_s, 300.0);
         const double substrate_decay_half_s = coplanar_decay(substrate_held_half_s);
         const double substrate_rise_half_s = coplanar_rise(substrate_held_half_s);
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h) */
-        const double substrate_u_w = substrate_rate * w[i];
+        const double substrate_u_w = substrate_rate_2 * w[i];
         const double substrate_held_w = coplanar_min(substrate_u_w, 300.0);
         const double substrate_decay_w = coplanar_decay(substrate_held_w);
         const double substrate_rise_w = coplanar_rise(substrate_held_w);
@@ -1690,7 +1994,59 @@ COPLANAR_INLINE void cps_thick_gradient_loops(size_t n, const double *COPLANAR_R
         const double product_5 = substrate_cosh_half_s_w * substrate_cosh_half_s_w;
         const double product_6 = substrate_rise_half_s * substrate_rise_half_s;
         const double substrate_below = product_5 * product_6;
-        const double substrate_above = product_4 * substrate_decay_half_s;
+        const double substrate_scaled_s = substrate_rate * s[i];
+        const double substrate_scaled_w = substrate_rate * w[i];
+        const double product_7 = 0.5 * substrate_scaled_w;
+        const double sum_1 = 0.5 * substrate_scaled_s + product_7;
+        const int substrate_is_deep = sum_1 < 0.5;
+        const double sum_2 = substrate_scaled_s + 2.0 * substrate_scaled_w;
+        const double product_8 = sum_2 * sum_2;
+        const double lesser_1 = coplanar_min(sum_1, 0.5);
+        const double substrate_square_half_s_half_w = lesser_1 * lesser_1;
+        const double substrate_tail_half_s_half_w = (0.002116402116402115 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * (2.1377799116471765e-05 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * (2.1924867414437292e-07 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * 2.0615406407908437e-09))) + substrate_square_half_s_half_w
+            * (-0.00021164021163960143 + (substrate_square_half_s_half_w * substrate_square_half_s_half_w)
+            * (-2.164403339804009e-06 + (substrate_square_half_s_half_w * substrate_square_half_s_half_w)
+            * -2.215068776383604e-08));
+        const double lesser_2 = coplanar_min(product_7, 0.5);
+        const double substrate_square_half_w = lesser_2 * lesser_2;
+        const double substrate_tail_half_w = (0.002116402116402115 + (substrate_square_half_w * substrate_square_half_w)
+            * (2.1377799116471765e-05 + (substrate_square_half_w * substrate_square_half_w) * (2.1924867414437292e-07
+            + (substrate_square_half_w * substrate_square_half_w) * 2.0615406407908437e-09))) + substrate_square_half_w
+            * (-0.00021164021163960143 + (substrate_square_half_w * substrate_square_half_w) * (-2.164403339804009e-06
+            + (substrate_square_half_w * substrate_square_half_w) * -2.215068776383604e-08));
+        const double product_9 = 0.25 * substrate_scaled_s;
+        const double lesser_3 = coplanar_min(product_9 + product_7, 0.5);
+        const double substrate_square_1over4s_half_w = lesser_3 * lesser_3;
+        const double substrate_tail_1over4s_half_w = (0.1333333333333326 + (substrate_square_1over4s_half_w
+            * substrate_square_1over4s_half_w) * (0.021869488485049812 + (substrate_square_1over4s_half_w
+            * substrate_square_1over4s_half_w) * (0.0035920841705051943 + (substrate_square_1over4s_half_w
+            * substrate_square_1over4s_half_w) * (0.000586445175511142 + (substrate_square_1over4s_half_w
+            * substrate_square_1over4s_half_w) * 6.244599092640711e-05)))) + substrate_square_1over4s_half_w
+            * (-0.053968253967776374 + (substrate_square_1over4s_half_w * substrate_square_1over4s_half_w)
+            * (-0.008863233418410901 + (substrate_square_1over4s_half_w * substrate_square_1over4s_half_w)
+            * (-0.001455319600752974 + (substrate_square_1over4s_half_w * substrate_square_1over4s_half_w)
+            * -0.00022433104656958608)));
+        const double lesser_4 = coplanar_min(product_9, 0.5);
+        const double substrate_square_1over4s = lesser_4 * lesser_4;
+        const double substrate_tail_1over4s = (0.002116402116402115 + (substrate_square_1over4s
+            * substrate_square_1over4s) * (2.1377799116471765e-05 + (substrate_square_1over4s
+            * substrate_square_1over4s) * (2.1924867414437292e-07 + (substrate_square_1over4s
+            * substrate_square_1over4s) * 2.0615406407908437e-09))) + substrate_square_1over4s
+            * (-0.00021164021163960143 + (substrate_square_1over4s * substrate_square_1over4s) * (-2.164403339804009e-06
+            + (substrate_square_1over4s * substrate_square_1over4s) * -2.215068776383604e-08));
+        const double substrate_series = -2.0 * (substrate_square_1over4s * substrate_square_1over4s
+            * substrate_square_1over4s) * substrate_tail_1over4s + -2.0 * (substrate_square_1over4s_half_w
+            * substrate_square_1over4s_half_w * substrate_square_1over4s_half_w) * substrate_tail_1over4s_half_w
+            + substrate_square_half_w * substrate_square_half_w * substrate_square_half_w * substrate_tail_half_w
+            + substrate_square_half_s_half_w * substrate_square_half_s_half_w * substrate_square_half_s_half_w
+            * substrate_tail_half_s_half_w + 0.001388888888888889 * product_8 * (substrate_scaled_s * substrate_scaled_s
+            + 7.0 * substrate_scaled_s * substrate_scaled_w + 7.0 * (substrate_scaled_w * substrate_scaled_w))
+            + -0.08333333333333333 * product_8;
+        const double copy_1 = product_4;
+        const double substrate_above = copy_1 * substrate_decay_half_s;
         const double substrate_excess = substrate_u_half_s - substrate_held_half_s;
         const double substrate_x = coplanar_series_variable(substrate_above, substrate_below);
         const double substrate_side = substrate_above - substrate_below;
@@ -1699,29 +2055,29 @@ COPLANAR_INLINE void cps_thick_gradient_loops(size_t n, const double *COPLANAR_R
         /* The flat line that stands for the thick one: every edge moves outwards */
         const double quotient_1 = 1.0 / w[i];
         const double quotient_2 = 1.0 / s[i];
-        const double sum_1 = quotient_1 + quotient_2;
-        const double product_7 = nonzero_t * sum_1;
-        const double quotient_3 = 67.0 / product_7;
+        const double sum_3 = quotient_1 + quotient_2;
+        const double product_10 = nonzero_t * sum_3;
+        const double quotient_3 = 67.0 / product_10;
         const double log1p_1 = coplanar_log1p(quotient_3);
-        const double product_8 = 0.3183098861837907 * nonzero_t;
-        const double product_9 = product_8 * log1p_1;
-        const double shifted_w = product_9 + w[i];
-        const double quotient_4 = product_9 / s[i];
-        const double lesser_1 = coplanar_min(quotient_4, 700.0);
-        const double decay_1 = coplanar_decay(coplanar_max(lesser_1, -700.0));
+        const double product_11 = 0.3183098861837907 * nonzero_t;
+        const double product_12 = product_11 * log1p_1;
+        const double shifted_w = product_12 + w[i];
+        const double quotient_4 = product_12 / s[i];
+        const double lesser_5 = coplanar_min(quotient_4, 700.0);
+        const double decay_1 = coplanar_decay(coplanar_max(lesser_5, -700.0));
         const double shifted_s = s[i] * decay_1;
         /* thick_open: the cross-ratio */
         const double length_s_w = shifted_s + shifted_w;
-        const double product_10 = 4.0 * length_s_w;
-        const double thick_open_above = product_10 * shifted_w;
+        const double product_13 = 4.0 * length_s_w;
+        const double thick_open_above = product_13 * shifted_w;
         const double thick_open_below = shifted_s * shifted_s;
         const double thick_open_x = coplanar_series_variable(thick_open_above, thick_open_below);
         const double thick_open_side = thick_open_above - thick_open_below;
         /* thick_open: the ratio of elliptic integrals */
         const double ratio_thick_open = coplanar_k_ratio(thick_open_x, 0.0, thick_open_side);
         /* Capacitances, in units of eps0 */
-        const double product_11 = nonzero_t * nonzero_t;
-        const double air_capacitance = ratio_thick_open + 0.19 * product_11 / air_below;
+        const double product_14 = nonzero_t * nonzero_t;
+        const double air_capacitance = ratio_thick_open + 0.19 * product_14 / air_below;
         const double filling_factor = 0.5 * ratio_substrate / air_capacitance;
         const double difference_1 = eps_r[i] - 1.0;
         const double permittivity = 1.0 + difference_1 * filling_factor;
@@ -1735,29 +2091,31 @@ COPLANAR_INLINE void cps_thick_gradient_loops(size_t n, const double *COPLANAR_R
         const coplanar_slopes substrate_x_slopes = coplanar_series_variable_slopes(substrate_above, substrate_below);
         const double d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[0];
         const double d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[1];
-        const double product_12 = d_substrate_d_above * substrate_decay_half_s;
-        const double product_13 = d_substrate_d_below * product_5 * substrate_rise_half_s;
-        const double d_substrate_d_rise_half_s = product_13 + product_13;
-        const double product_14 = d_substrate_d_below * product_6 * substrate_cosh_half_s_w;
-        const double d_substrate_d_cosh_half_s_w = product_14 + product_14;
-        const double d_substrate_d_rise_w = product_12 * product_3;
-        const double d_substrate_d_rise_s_w = 4.0 * (product_12 * substrate_rise_w);
+        const double product_15 = d_substrate_d_above * substrate_decay_half_s;
+        const double product_16 = d_substrate_d_below * product_5 * substrate_rise_half_s;
+        const double d_substrate_d_rise_half_s = product_16 + product_16;
+        const double product_17 = d_substrate_d_below * product_6 * substrate_cosh_half_s_w;
+        const double d_substrate_d_cosh_half_s_w = product_17 + product_17;
+        const double d_substrate_d_rise_w = product_15 * product_3;
+        const double d_substrate_d_rise_s_w = 4.0 * (product_15 * substrate_rise_w);
         const double d_substrate_d_decay_w = d_substrate_d_cosh_half_s_w * substrate_decay_half_s
             - d_substrate_d_rise_s_w * substrate_decay_s;
-        const double product_15 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s;
-        const double d_substrate_d_decay_half_s = d_substrate_d_above * product_4 + d_substrate_d_cosh_half_s_w
-            * substrate_decay_w - product_15 - product_15;
+        const double product_18 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s;
+        const double d_substrate_d_decay_half_s = d_substrate_d_above * copy_1 + d_substrate_d_cosh_half_s_w
+            * substrate_decay_w - product_18 - product_18;
         const double d_substrate_d_held_w = d_substrate_d_rise_w * substrate_decay_w - d_substrate_d_decay_w
             * substrate_decay_w;
         const double d_substrate_d_u_w = substrate_u_w < 300.0 ? d_substrate_d_held_w : 0.0;
-        const double d_substrate_d_w = d_substrate_d_u_w * substrate_rate;
+        const double d_substrate_d_w = d_substrate_d_u_w * substrate_rate_2;
         const double d_substrate_d_held_half_s = -d_substrate_d_excess + d_substrate_d_rise_half_s
             * substrate_decay_half_s - d_substrate_d_decay_half_s * substrate_decay_half_s;
         const double d_substrate_d_u_half_s = d_substrate_d_excess + (substrate_u_half_s < 300.0
             ? d_substrate_d_held_half_s : 0.0);
         const double d_substrate_d_rate = d_substrate_d_u_w * w[i] + d_substrate_d_u_half_s * product_2;
-        const double d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate);
-        const double d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate);
+        const double d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate_2);
+        const double d_substrate_d_rate_2 = product_15 * (substrate_is_deep ? product_4 * substrate_series
+            / substrate_rate : 0.0) + d_substrate_d_rate * (substrate_is_deep ? 0.0 : 1.0);
+        const double d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate);
         const double d_substrate_d_h = h[i] < product_1 ? d_substrate_d_finite_h : 0.0;
         /* thick_open: derivatives of ratio_thick_open */
         const coplanar_slopes ratio_thick_open_slopes = coplanar_k_ratio_slopes(thick_open_x, 0.0, thick_open_side);
@@ -1766,33 +2124,33 @@ COPLANAR_INLINE void cps_thick_gradient_loops(size_t n, const double *COPLANAR_R
         const coplanar_slopes thick_open_x_slopes = coplanar_series_variable_slopes(thick_open_above, thick_open_below);
         const double d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes.of[0];
         const double d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes.of[1];
-        const double product_16 = d_thick_open_d_below * shifted_s;
+        const double product_19 = d_thick_open_d_below * shifted_s;
         const double d_thick_open_d_length_s_w = 4.0 * (d_thick_open_d_above * shifted_w);
-        const double d_thick_open_d_shifted_s = product_16 + product_16 + d_thick_open_d_length_s_w;
-        const double d_thick_open_d_shifted_w = d_thick_open_d_above * product_10 + d_thick_open_d_length_s_w;
-        const double quotient_5 = (quotient_4 < 700.0 ? (lesser_1 < -700.0 ? 0.0 : -(d_thick_open_d_shifted_s * s[i]
+        const double d_thick_open_d_shifted_s = product_19 + product_19 + d_thick_open_d_length_s_w;
+        const double d_thick_open_d_shifted_w = d_thick_open_d_above * product_13 + d_thick_open_d_length_s_w;
+        const double quotient_5 = (quotient_4 < 700.0 ? (lesser_5 < -700.0 ? 0.0 : -(d_thick_open_d_shifted_s * s[i]
             * decay_1)) : 0.0) / s[i];
-        const double sum_2 = quotient_5 + d_thick_open_d_shifted_w;
-        const double product_17 = sum_2 * product_8 / (1.0 + quotient_3) / product_7 * quotient_3;
-        const double product_18 = product_17 * nonzero_t;
-        const double d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_2 * log1p_1) - product_17 * sum_1;
-        const double d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_5 * quotient_4 + product_18 / s[i]
+        const double sum_4 = quotient_5 + d_thick_open_d_shifted_w;
+        const double product_20 = sum_4 * product_11 / (1.0 + quotient_3) / product_10 * quotient_3;
+        const double product_21 = product_20 * nonzero_t;
+        const double d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_4 * log1p_1) - product_20 * sum_3;
+        const double d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_5 * quotient_4 + product_21 / s[i]
             * quotient_2;
-        const double d_thick_open_d_w = d_thick_open_d_shifted_w + product_18 / w[i] * quotient_1;
+        const double d_thick_open_d_w = d_thick_open_d_shifted_w + product_21 / w[i] * quotient_1;
         /* The chain rule */
-        const double product_19 = 100.0 * air_below;
-        const double sum_3 = product_19 * ratio_thick_open + 19.0 * product_11;
-        const double d_log_air_d_ratio_thick_open = product_19 / sum_3;
-        const double d_log_air_d_s = -38.0 * product_11 / (s[i] * sum_3);
-        const double d_log_air_d_t = 38.0 * nonzero_t / sum_3;
+        const double product_22 = 100.0 * air_below;
+        const double sum_5 = product_22 * ratio_thick_open + 19.0 * product_14;
+        const double d_log_air_d_ratio_thick_open = product_22 / sum_5;
+        const double d_log_air_d_s = -38.0 * product_14 / (s[i] * sum_5);
+        const double d_log_air_d_t = 38.0 * nonzero_t / sum_5;
         const double d_log_air_d_w = d_log_air_d_ratio_thick_open * d_thick_open_d_w;
         const double d_log_air_d_s_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_s + d_log_air_d_s;
         const double d_log_air_d_t_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_nonzero_t + d_log_air_d_t;
-        const double d_filling_d_ratio_substrate = 50.0 * air_below / sum_3;
-        const double product_20 = sum_3 * sum_3;
-        const double d_filling_d_ratio_thick_open = -5000.0 * (air_below * s[i] * s[i]) * ratio_substrate / product_20;
-        const double d_filling_d_s = 1900.0 * s[i] * product_11 * ratio_substrate / product_20;
-        const double d_filling_d_t = -1900.0 * air_below * nonzero_t * ratio_substrate / product_20;
+        const double d_filling_d_ratio_substrate = 50.0 * air_below / sum_5;
+        const double product_23 = sum_5 * sum_5;
+        const double d_filling_d_ratio_thick_open = -5000.0 * (air_below * s[i] * s[i]) * ratio_substrate / product_23;
+        const double d_filling_d_s = 1900.0 * s[i] * product_14 * ratio_substrate / product_23;
+        const double d_filling_d_t = -1900.0 * air_below * nonzero_t * ratio_substrate / product_23;
         const double d_filling_d_w = d_filling_d_ratio_substrate * d_substrate_d_w + d_filling_d_ratio_thick_open
             * d_thick_open_d_w;
         const double d_filling_d_s_2 = d_filling_d_ratio_substrate * d_substrate_d_s + d_filling_d_ratio_thick_open
@@ -1881,14 +2239,15 @@ COPLANAR_INLINE void cps_duality_gradient_loops(size_t n, const double *COPLANAR
         const double ratio_air = coplanar_k_ratio(air_x, 0.0, air_side);
         /* substrate: the rate of decay */
         const double substrate_rate = 3.141592653589793 / finite_h;
+        const double substrate_rate_2 = substrate_rate;
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h) */
         const double product_3 = 0.5 * s[i];
-        const double substrate_u_half_s = substrate_rate * product_3;
+        const double substrate_u_half_s = substrate_rate_2 * product_3;
         const double substrate_held_half_s = coplanar_min(substrate_u_half_s, 300.0);
         const double substrate_decay_half_s = coplanar_decay(substrate_held_half_s);
         const double substrate_rise_half_s = coplanar_rise(substrate_held_half_s);
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h) */
-        const double substrate_u_w = substrate_rate * w[i];
+        const double substrate_u_w = substrate_rate_2 * w[i];
         const double substrate_held_w = coplanar_min(substrate_u_w, 300.0);
         const double substrate_decay_w = coplanar_decay(substrate_held_w);
         const double substrate_rise_w = coplanar_rise(substrate_held_w);
@@ -1898,7 +2257,45 @@ COPLANAR_INLINE void cps_duality_gradient_loops(size_t n, const double *COPLANAR
         const double substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w;
         const double product_4 = substrate_rise_half_s * substrate_rise_half_s;
         const double substrate_below = substrate_rise_s_w * substrate_rise_w;
-        const double substrate_above = product_4 * substrate_decay_w;
+        const double substrate_scaled_s = substrate_rate * s[i];
+        const double substrate_scaled_w = substrate_rate * w[i];
+        const double product_5 = 0.5 * substrate_scaled_w;
+        const double sum_1 = 0.5 * substrate_scaled_s + product_5;
+        const int substrate_is_deep = sum_1 < 0.5;
+        const double sum_2 = substrate_scaled_s + 2.0 * substrate_scaled_w;
+        const double product_6 = sum_2 * sum_2;
+        const double lesser_1 = coplanar_min(0.25 * substrate_scaled_s, 0.5);
+        const double substrate_square_1over4s = lesser_1 * lesser_1;
+        const double substrate_tail_1over4s = (0.002116402116402115 + (substrate_square_1over4s
+            * substrate_square_1over4s) * (2.1377799116471765e-05 + (substrate_square_1over4s
+            * substrate_square_1over4s) * (2.1924867414437292e-07 + (substrate_square_1over4s
+            * substrate_square_1over4s) * 2.0615406407908437e-09))) + substrate_square_1over4s
+            * (-0.00021164021163960143 + (substrate_square_1over4s * substrate_square_1over4s) * (-2.164403339804009e-06
+            + (substrate_square_1over4s * substrate_square_1over4s) * -2.215068776383604e-08));
+        const double lesser_2 = coplanar_min(sum_1, 0.5);
+        const double substrate_square_half_s_half_w = lesser_2 * lesser_2;
+        const double substrate_tail_half_s_half_w = (0.002116402116402115 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * (2.1377799116471765e-05 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * (2.1924867414437292e-07 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * 2.0615406407908437e-09))) + substrate_square_half_s_half_w
+            * (-0.00021164021163960143 + (substrate_square_half_s_half_w * substrate_square_half_s_half_w)
+            * (-2.164403339804009e-06 + (substrate_square_half_s_half_w * substrate_square_half_s_half_w)
+            * -2.215068776383604e-08));
+        const double lesser_3 = coplanar_min(product_5, 0.5);
+        const double substrate_square_half_w = lesser_3 * lesser_3;
+        const double substrate_tail_half_w = (0.002116402116402115 + (substrate_square_half_w * substrate_square_half_w)
+            * (2.1377799116471765e-05 + (substrate_square_half_w * substrate_square_half_w) * (2.1924867414437292e-07
+            + (substrate_square_half_w * substrate_square_half_w) * 2.0615406407908437e-09))) + substrate_square_half_w
+            * (-0.00021164021163960143 + (substrate_square_half_w * substrate_square_half_w) * (-2.164403339804009e-06
+            + (substrate_square_half_w * substrate_square_half_w) * -2.215068776383604e-08));
+        const double substrate_series = -(substrate_square_half_w * substrate_square_half_w * substrate_square_half_w
+            * substrate_tail_half_w) - substrate_square_half_s_half_w * substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w * substrate_tail_half_s_half_w + 2.0 * (substrate_square_1over4s
+            * substrate_square_1over4s * substrate_square_1over4s) * substrate_tail_1over4s + 0.00017361111111111112
+            * product_6 * (7.0 * (substrate_scaled_s * substrate_scaled_s) + 4.0 * substrate_scaled_s
+            * substrate_scaled_w + 4.0 * (substrate_scaled_w * substrate_scaled_w)) + -0.041666666666666664 * product_6;
+        const double copy_1 = product_4;
+        const double substrate_above = copy_1 * substrate_decay_w;
         const double substrate_excess = substrate_u_w - substrate_held_w;
         const double substrate_x = coplanar_series_variable(substrate_above, substrate_below);
         const double substrate_side = substrate_above - substrate_below;
@@ -1921,9 +2318,9 @@ COPLANAR_INLINE void cps_duality_gradient_loops(size_t n, const double *COPLANAR
         const coplanar_slopes air_x_slopes = coplanar_series_variable_slopes(air_above, air_below);
         const double d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes.of[0];
         const double d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes.of[1];
-        const double product_5 = d_air_d_below * s[i];
+        const double product_7 = d_air_d_below * s[i];
         const double d_air_d_length_s_w = 4.0 * (d_air_d_above * w[i]);
-        const double d_air_d_s = product_5 + product_5 + d_air_d_length_s_w;
+        const double d_air_d_s = product_7 + product_7 + d_air_d_length_s_w;
         const double d_air_d_w = d_air_d_above * product_2 + d_air_d_length_s_w;
         /* dual_air: derivatives of ratio_dual_air */
         const coplanar_slopes ratio_dual_air_slopes = coplanar_k_ratio_slopes(dual_air_x, 0.0, dual_air_side);
@@ -1932,9 +2329,9 @@ COPLANAR_INLINE void cps_duality_gradient_loops(size_t n, const double *COPLANAR
         const coplanar_slopes dual_air_x_slopes = coplanar_series_variable_slopes(air_below, air_above);
         const double d_dual_air_d_air_below = d_dual_air_d_side + d_dual_air_d_x * dual_air_x_slopes.of[0];
         const double d_dual_air_d_air_above = -d_dual_air_d_side + d_dual_air_d_x * dual_air_x_slopes.of[1];
-        const double product_6 = d_dual_air_d_air_below * s[i];
+        const double product_8 = d_dual_air_d_air_below * s[i];
         const double d_dual_air_d_length_s_w = 4.0 * (d_dual_air_d_air_above * w[i]);
-        const double d_dual_air_d_s = product_6 + product_6 + d_dual_air_d_length_s_w;
+        const double d_dual_air_d_s = product_8 + product_8 + d_dual_air_d_length_s_w;
         const double d_dual_air_d_w = d_dual_air_d_air_above * product_2 + d_dual_air_d_length_s_w;
         /* substrate: derivatives of ratio_substrate */
         const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_x, substrate_excess,
@@ -1945,24 +2342,26 @@ COPLANAR_INLINE void cps_duality_gradient_loops(size_t n, const double *COPLANAR
         const coplanar_slopes substrate_x_slopes = coplanar_series_variable_slopes(substrate_above, substrate_below);
         const double d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[0];
         const double d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[1];
+        const double product_9 = d_substrate_d_above * substrate_decay_w;
         const double d_substrate_d_rise_s_w = d_substrate_d_below * substrate_rise_w;
         const double d_substrate_d_rise_w = d_substrate_d_below * substrate_rise_s_w;
-        const double product_7 = d_substrate_d_above * substrate_decay_w * substrate_rise_half_s;
-        const double d_substrate_d_rise_half_s = product_7 + product_7;
-        const double d_substrate_d_decay_w = d_substrate_d_above * product_4 - d_substrate_d_rise_s_w
-            * substrate_decay_s;
-        const double product_8 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s;
-        const double d_substrate_d_decay_half_s = -product_8 - product_8;
+        const double product_10 = product_9 * substrate_rise_half_s;
+        const double d_substrate_d_rise_half_s = product_10 + product_10;
+        const double d_substrate_d_decay_w = d_substrate_d_above * copy_1 - d_substrate_d_rise_s_w * substrate_decay_s;
+        const double product_11 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s;
+        const double d_substrate_d_decay_half_s = -product_11 - product_11;
         const double d_substrate_d_held_w = -d_substrate_d_excess + d_substrate_d_rise_w * substrate_decay_w
             - d_substrate_d_decay_w * substrate_decay_w;
         const double d_substrate_d_u_w = d_substrate_d_excess + (substrate_u_w < 300.0 ? d_substrate_d_held_w : 0.0);
-        const double d_substrate_d_w = d_substrate_d_u_w * substrate_rate;
+        const double d_substrate_d_w = d_substrate_d_u_w * substrate_rate_2;
         const double d_substrate_d_held_half_s = d_substrate_d_rise_half_s * substrate_decay_half_s
             - d_substrate_d_decay_half_s * substrate_decay_half_s;
         const double d_substrate_d_u_half_s = substrate_u_half_s < 300.0 ? d_substrate_d_held_half_s : 0.0;
         const double d_substrate_d_rate = d_substrate_d_u_w * w[i] + d_substrate_d_u_half_s * product_3;
-        const double d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate);
-        const double d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate);
+        const double d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate_2);
+        const double d_substrate_d_rate_2 = product_9 * (substrate_is_deep ? product_4 * substrate_series
+            / substrate_rate : 0.0) + d_substrate_d_rate * (substrate_is_deep ? 0.0 : 1.0);
+        const double d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate);
         const double d_substrate_d_h = h[i] < product_1 ? d_substrate_d_finite_h : 0.0;
         /* The chain rule */
         const double d_log_air_d_ratio_air = 1.0 / ratio_air;
@@ -2051,14 +2450,15 @@ COPLANAR_INLINE void cps_duality_thick_gradient_loops(size_t n, const double *CO
         const double ratio_air = coplanar_k_ratio(air_x, 0.0, air_side);
         /* substrate: the rate of decay */
         const double substrate_rate = 3.141592653589793 / finite_h;
+        const double substrate_rate_2 = substrate_rate;
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h) */
         const double product_3 = 0.5 * s[i];
-        const double substrate_u_half_s = substrate_rate * product_3;
+        const double substrate_u_half_s = substrate_rate_2 * product_3;
         const double substrate_held_half_s = coplanar_min(substrate_u_half_s, 300.0);
         const double substrate_decay_half_s = coplanar_decay(substrate_held_half_s);
         const double substrate_rise_half_s = coplanar_rise(substrate_held_half_s);
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h) */
-        const double substrate_u_w = substrate_rate * w[i];
+        const double substrate_u_w = substrate_rate_2 * w[i];
         const double substrate_held_w = coplanar_min(substrate_u_w, 300.0);
         const double substrate_decay_w = coplanar_decay(substrate_held_w);
         const double substrate_rise_w = coplanar_rise(substrate_held_w);
@@ -2068,7 +2468,45 @@ COPLANAR_INLINE void cps_duality_thick_gradient_loops(size_t n, const double *CO
         const double substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w;
         const double product_4 = substrate_rise_half_s * substrate_rise_half_s;
         const double substrate_below = substrate_rise_s_w * substrate_rise_w;
-        const double substrate_above = product_4 * substrate_decay_w;
+        const double substrate_scaled_s = substrate_rate * s[i];
+        const double substrate_scaled_w = substrate_rate * w[i];
+        const double product_5 = 0.5 * substrate_scaled_w;
+        const double sum_1 = 0.5 * substrate_scaled_s + product_5;
+        const int substrate_is_deep = sum_1 < 0.5;
+        const double sum_2 = substrate_scaled_s + 2.0 * substrate_scaled_w;
+        const double product_6 = sum_2 * sum_2;
+        const double lesser_1 = coplanar_min(0.25 * substrate_scaled_s, 0.5);
+        const double substrate_square_1over4s = lesser_1 * lesser_1;
+        const double substrate_tail_1over4s = (0.002116402116402115 + (substrate_square_1over4s
+            * substrate_square_1over4s) * (2.1377799116471765e-05 + (substrate_square_1over4s
+            * substrate_square_1over4s) * (2.1924867414437292e-07 + (substrate_square_1over4s
+            * substrate_square_1over4s) * 2.0615406407908437e-09))) + substrate_square_1over4s
+            * (-0.00021164021163960143 + (substrate_square_1over4s * substrate_square_1over4s) * (-2.164403339804009e-06
+            + (substrate_square_1over4s * substrate_square_1over4s) * -2.215068776383604e-08));
+        const double lesser_2 = coplanar_min(sum_1, 0.5);
+        const double substrate_square_half_s_half_w = lesser_2 * lesser_2;
+        const double substrate_tail_half_s_half_w = (0.002116402116402115 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * (2.1377799116471765e-05 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * (2.1924867414437292e-07 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * 2.0615406407908437e-09))) + substrate_square_half_s_half_w
+            * (-0.00021164021163960143 + (substrate_square_half_s_half_w * substrate_square_half_s_half_w)
+            * (-2.164403339804009e-06 + (substrate_square_half_s_half_w * substrate_square_half_s_half_w)
+            * -2.215068776383604e-08));
+        const double lesser_3 = coplanar_min(product_5, 0.5);
+        const double substrate_square_half_w = lesser_3 * lesser_3;
+        const double substrate_tail_half_w = (0.002116402116402115 + (substrate_square_half_w * substrate_square_half_w)
+            * (2.1377799116471765e-05 + (substrate_square_half_w * substrate_square_half_w) * (2.1924867414437292e-07
+            + (substrate_square_half_w * substrate_square_half_w) * 2.0615406407908437e-09))) + substrate_square_half_w
+            * (-0.00021164021163960143 + (substrate_square_half_w * substrate_square_half_w) * (-2.164403339804009e-06
+            + (substrate_square_half_w * substrate_square_half_w) * -2.215068776383604e-08));
+        const double substrate_series = -(substrate_square_half_w * substrate_square_half_w * substrate_square_half_w
+            * substrate_tail_half_w) - substrate_square_half_s_half_w * substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w * substrate_tail_half_s_half_w + 2.0 * (substrate_square_1over4s
+            * substrate_square_1over4s * substrate_square_1over4s) * substrate_tail_1over4s + 0.00017361111111111112
+            * product_6 * (7.0 * (substrate_scaled_s * substrate_scaled_s) + 4.0 * substrate_scaled_s
+            * substrate_scaled_w + 4.0 * (substrate_scaled_w * substrate_scaled_w)) + -0.041666666666666664 * product_6;
+        const double copy_1 = product_4;
+        const double substrate_above = copy_1 * substrate_decay_w;
         const double substrate_excess = substrate_u_w - substrate_held_w;
         const double substrate_x = coplanar_series_variable(substrate_above, substrate_below);
         const double substrate_side = substrate_above - substrate_below;
@@ -2082,29 +2520,29 @@ COPLANAR_INLINE void cps_duality_thick_gradient_loops(size_t n, const double *CO
         /* The flat line that stands for the thick one: every edge moves outwards */
         const double quotient_1 = 1.0 / w[i];
         const double quotient_2 = 1.0 / s[i];
-        const double sum_1 = quotient_1 + quotient_2;
-        const double product_5 = nonzero_t * sum_1;
-        const double quotient_3 = 67.0 / product_5;
+        const double sum_3 = quotient_1 + quotient_2;
+        const double product_7 = nonzero_t * sum_3;
+        const double quotient_3 = 67.0 / product_7;
         const double log1p_1 = coplanar_log1p(quotient_3);
-        const double product_6 = 0.3183098861837907 * nonzero_t;
-        const double product_7 = product_6 * log1p_1;
-        const double shifted_w = product_7 + w[i];
-        const double quotient_4 = product_7 / s[i];
-        const double lesser_1 = coplanar_min(quotient_4, 700.0);
-        const double decay_1 = coplanar_decay(coplanar_max(lesser_1, -700.0));
+        const double product_8 = 0.3183098861837907 * nonzero_t;
+        const double product_9 = product_8 * log1p_1;
+        const double shifted_w = product_9 + w[i];
+        const double quotient_4 = product_9 / s[i];
+        const double lesser_4 = coplanar_min(quotient_4, 700.0);
+        const double decay_1 = coplanar_decay(coplanar_max(lesser_4, -700.0));
         const double shifted_s = s[i] * decay_1;
         /* thick_open: the cross-ratio */
         const double length_s_w_2 = shifted_s + shifted_w;
-        const double product_8 = 4.0 * length_s_w_2;
-        const double thick_open_above = product_8 * shifted_w;
+        const double product_10 = 4.0 * length_s_w_2;
+        const double thick_open_above = product_10 * shifted_w;
         const double thick_open_below = shifted_s * shifted_s;
         const double thick_open_x = coplanar_series_variable(thick_open_above, thick_open_below);
         const double thick_open_side = thick_open_above - thick_open_below;
         /* thick_open: the ratio of elliptic integrals */
         const double ratio_thick_open = coplanar_k_ratio(thick_open_x, 0.0, thick_open_side);
         /* Capacitances, in units of eps0 */
-        const double product_9 = nonzero_t * nonzero_t;
-        const double air_capacitance = ratio_thick_open + 0.19 * product_9 / air_below;
+        const double product_11 = nonzero_t * nonzero_t;
+        const double air_capacitance = ratio_thick_open + 0.19 * product_11 / air_below;
         const double filling_factor = 0.5 * ratio_air * ratio_substrate / (ratio_dual_air * air_capacitance);
         const double difference_1 = eps_r[i] - 1.0;
         const double permittivity = 1.0 + difference_1 * filling_factor;
@@ -2116,9 +2554,9 @@ COPLANAR_INLINE void cps_duality_thick_gradient_loops(size_t n, const double *CO
         const coplanar_slopes air_x_slopes = coplanar_series_variable_slopes(air_above, air_below);
         const double d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes.of[0];
         const double d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes.of[1];
-        const double product_10 = d_air_d_below * s[i];
+        const double product_12 = d_air_d_below * s[i];
         const double d_air_d_length_s_w = 4.0 * (d_air_d_above * w[i]);
-        const double d_air_d_s = product_10 + product_10 + d_air_d_length_s_w;
+        const double d_air_d_s = product_12 + product_12 + d_air_d_length_s_w;
         const double d_air_d_w = d_air_d_above * product_2 + d_air_d_length_s_w;
         /* dual_air: derivatives of ratio_dual_air */
         const coplanar_slopes ratio_dual_air_slopes = coplanar_k_ratio_slopes(dual_air_x, 0.0, dual_air_side);
@@ -2127,9 +2565,9 @@ COPLANAR_INLINE void cps_duality_thick_gradient_loops(size_t n, const double *CO
         const coplanar_slopes dual_air_x_slopes = coplanar_series_variable_slopes(air_below, air_above);
         const double d_dual_air_d_air_below = d_dual_air_d_side + d_dual_air_d_x * dual_air_x_slopes.of[0];
         const double d_dual_air_d_air_above = -d_dual_air_d_side + d_dual_air_d_x * dual_air_x_slopes.of[1];
-        const double product_11 = d_dual_air_d_air_below * s[i];
+        const double product_13 = d_dual_air_d_air_below * s[i];
         const double d_dual_air_d_length_s_w = 4.0 * (d_dual_air_d_air_above * w[i]);
-        const double d_dual_air_d_s = product_11 + product_11 + d_dual_air_d_length_s_w;
+        const double d_dual_air_d_s = product_13 + product_13 + d_dual_air_d_length_s_w;
         const double d_dual_air_d_w = d_dual_air_d_air_above * product_2 + d_dual_air_d_length_s_w;
         /* substrate: derivatives of ratio_substrate */
         const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_x, substrate_excess,
@@ -2140,24 +2578,26 @@ COPLANAR_INLINE void cps_duality_thick_gradient_loops(size_t n, const double *CO
         const coplanar_slopes substrate_x_slopes = coplanar_series_variable_slopes(substrate_above, substrate_below);
         const double d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[0];
         const double d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[1];
+        const double product_14 = d_substrate_d_above * substrate_decay_w;
         const double d_substrate_d_rise_s_w = d_substrate_d_below * substrate_rise_w;
         const double d_substrate_d_rise_w = d_substrate_d_below * substrate_rise_s_w;
-        const double product_12 = d_substrate_d_above * substrate_decay_w * substrate_rise_half_s;
-        const double d_substrate_d_rise_half_s = product_12 + product_12;
-        const double d_substrate_d_decay_w = d_substrate_d_above * product_4 - d_substrate_d_rise_s_w
-            * substrate_decay_s;
-        const double product_13 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s;
-        const double d_substrate_d_decay_half_s = -product_13 - product_13;
+        const double product_15 = product_14 * substrate_rise_half_s;
+        const double d_substrate_d_rise_half_s = product_15 + product_15;
+        const double d_substrate_d_decay_w = d_substrate_d_above * copy_1 - d_substrate_d_rise_s_w * substrate_decay_s;
+        const double product_16 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s;
+        const double d_substrate_d_decay_half_s = -product_16 - product_16;
         const double d_substrate_d_held_w = -d_substrate_d_excess + d_substrate_d_rise_w * substrate_decay_w
             - d_substrate_d_decay_w * substrate_decay_w;
         const double d_substrate_d_u_w = d_substrate_d_excess + (substrate_u_w < 300.0 ? d_substrate_d_held_w : 0.0);
-        const double d_substrate_d_w = d_substrate_d_u_w * substrate_rate;
+        const double d_substrate_d_w = d_substrate_d_u_w * substrate_rate_2;
         const double d_substrate_d_held_half_s = d_substrate_d_rise_half_s * substrate_decay_half_s
             - d_substrate_d_decay_half_s * substrate_decay_half_s;
         const double d_substrate_d_u_half_s = substrate_u_half_s < 300.0 ? d_substrate_d_held_half_s : 0.0;
         const double d_substrate_d_rate = d_substrate_d_u_w * w[i] + d_substrate_d_u_half_s * product_3;
-        const double d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate);
-        const double d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate);
+        const double d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate_2);
+        const double d_substrate_d_rate_2 = product_14 * (substrate_is_deep ? product_4 * substrate_series
+            / substrate_rate : 0.0) + d_substrate_d_rate * (substrate_is_deep ? 0.0 : 1.0);
+        const double d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate);
         const double d_substrate_d_h = h[i] < product_1 ? d_substrate_d_finite_h : 0.0;
         /* thick_open: derivatives of ratio_thick_open */
         const coplanar_slopes ratio_thick_open_slopes = coplanar_k_ratio_slopes(thick_open_x, 0.0, thick_open_side);
@@ -2166,39 +2606,39 @@ COPLANAR_INLINE void cps_duality_thick_gradient_loops(size_t n, const double *CO
         const coplanar_slopes thick_open_x_slopes = coplanar_series_variable_slopes(thick_open_above, thick_open_below);
         const double d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes.of[0];
         const double d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes.of[1];
-        const double product_14 = d_thick_open_d_below * shifted_s;
+        const double product_17 = d_thick_open_d_below * shifted_s;
         const double d_thick_open_d_length_s_w = 4.0 * (d_thick_open_d_above * shifted_w);
-        const double d_thick_open_d_shifted_s = product_14 + product_14 + d_thick_open_d_length_s_w;
-        const double d_thick_open_d_shifted_w = d_thick_open_d_above * product_8 + d_thick_open_d_length_s_w;
-        const double quotient_5 = (quotient_4 < 700.0 ? (lesser_1 < -700.0 ? 0.0 : -(d_thick_open_d_shifted_s * s[i]
+        const double d_thick_open_d_shifted_s = product_17 + product_17 + d_thick_open_d_length_s_w;
+        const double d_thick_open_d_shifted_w = d_thick_open_d_above * product_10 + d_thick_open_d_length_s_w;
+        const double quotient_5 = (quotient_4 < 700.0 ? (lesser_4 < -700.0 ? 0.0 : -(d_thick_open_d_shifted_s * s[i]
             * decay_1)) : 0.0) / s[i];
-        const double sum_2 = quotient_5 + d_thick_open_d_shifted_w;
-        const double product_15 = sum_2 * product_6 / (1.0 + quotient_3) / product_5 * quotient_3;
-        const double product_16 = product_15 * nonzero_t;
-        const double d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_2 * log1p_1) - product_15 * sum_1;
-        const double d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_5 * quotient_4 + product_16 / s[i]
+        const double sum_4 = quotient_5 + d_thick_open_d_shifted_w;
+        const double product_18 = sum_4 * product_8 / (1.0 + quotient_3) / product_7 * quotient_3;
+        const double product_19 = product_18 * nonzero_t;
+        const double d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_4 * log1p_1) - product_18 * sum_3;
+        const double d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_5 * quotient_4 + product_19 / s[i]
             * quotient_2;
-        const double d_thick_open_d_w = d_thick_open_d_shifted_w + product_16 / w[i] * quotient_1;
+        const double d_thick_open_d_w = d_thick_open_d_shifted_w + product_19 / w[i] * quotient_1;
         /* The chain rule */
-        const double product_17 = 100.0 * air_below;
-        const double sum_3 = product_17 * ratio_thick_open + 19.0 * product_9;
-        const double d_log_air_d_ratio_thick_open = product_17 / sum_3;
-        const double d_log_air_d_s = -38.0 * product_9 / (s[i] * sum_3);
-        const double d_log_air_d_t = 38.0 * nonzero_t / sum_3;
+        const double product_20 = 100.0 * air_below;
+        const double sum_5 = product_20 * ratio_thick_open + 19.0 * product_11;
+        const double d_log_air_d_ratio_thick_open = product_20 / sum_5;
+        const double d_log_air_d_s = -38.0 * product_11 / (s[i] * sum_5);
+        const double d_log_air_d_t = 38.0 * nonzero_t / sum_5;
         const double d_log_air_d_w = d_log_air_d_ratio_thick_open * d_thick_open_d_w;
         const double d_log_air_d_s_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_s + d_log_air_d_s;
         const double d_log_air_d_t_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_nonzero_t + d_log_air_d_t;
-        const double product_18 = 50.0 * air_below;
-        const double product_19 = ratio_dual_air * sum_3;
-        const double d_filling_d_ratio_air = product_18 * ratio_substrate / product_19;
+        const double product_21 = 50.0 * air_below;
+        const double product_22 = ratio_dual_air * sum_5;
+        const double d_filling_d_ratio_air = product_21 * ratio_substrate / product_22;
         const double d_filling_d_ratio_dual_air = -50.0 * air_below * ratio_air * ratio_substrate / (ratio_dual_air
-            * ratio_dual_air * sum_3);
-        const double d_filling_d_ratio_substrate = product_18 * ratio_air / product_19;
-        const double product_20 = ratio_dual_air * (sum_3 * sum_3);
+            * ratio_dual_air * sum_5);
+        const double d_filling_d_ratio_substrate = product_21 * ratio_air / product_22;
+        const double product_23 = ratio_dual_air * (sum_5 * sum_5);
         const double d_filling_d_ratio_thick_open = -5000.0 * (air_below * s[i] * s[i]) * ratio_air * ratio_substrate
-            / product_20;
-        const double d_filling_d_s = 1900.0 * s[i] * product_9 * ratio_air * ratio_substrate / product_20;
-        const double d_filling_d_t = -1900.0 * air_below * nonzero_t * ratio_air * ratio_substrate / product_20;
+            / product_23;
+        const double d_filling_d_s = 1900.0 * s[i] * product_11 * ratio_air * ratio_substrate / product_23;
+        const double d_filling_d_t = -1900.0 * air_below * nonzero_t * ratio_air * ratio_substrate / product_23;
         const double d_filling_d_w = d_filling_d_ratio_air * d_air_d_w + d_filling_d_ratio_dual_air * d_dual_air_d_w
             + d_filling_d_ratio_substrate * d_substrate_d_w + d_filling_d_ratio_thick_open * d_thick_open_d_w;
         const double d_filling_d_s_2 = d_filling_d_ratio_air * d_air_d_s + d_filling_d_ratio_dual_air * d_dual_air_d_s
@@ -2288,14 +2728,15 @@ COPLANAR_INLINE void cps_sinh_gradient_loops(size_t n, const double *COPLANAR_RE
         const double ratio_air = coplanar_k_ratio(air_x, 0.0, air_side);
         /* substrate: the rate of decay */
         const double substrate_rate = 3.141592653589793 / finite_h;
+        const double substrate_rate_2 = substrate_rate;
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h) */
         const double product_3 = 0.5 * s[i];
-        const double substrate_u_half_s = substrate_rate * product_3;
+        const double substrate_u_half_s = substrate_rate_2 * product_3;
         const double substrate_held_half_s = coplanar_min(substrate_u_half_s, 300.0);
         const double substrate_decay_half_s = coplanar_decay(substrate_held_half_s);
         const double substrate_rise_half_s = coplanar_rise(substrate_held_half_s);
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h) */
-        const double substrate_u_w = substrate_rate * w[i];
+        const double substrate_u_w = substrate_rate_2 * w[i];
         const double substrate_held_w = coplanar_min(substrate_u_w, 300.0);
         const double substrate_decay_w = coplanar_decay(substrate_held_w);
         const double substrate_rise_w = coplanar_rise(substrate_held_w);
@@ -2303,9 +2744,48 @@ COPLANAR_INLINE void cps_sinh_gradient_loops(size_t n, const double *COPLANAR_RE
         const double substrate_decay_s = substrate_decay_half_s * substrate_decay_half_s;
         const double substrate_rise_s = substrate_rise_half_s + substrate_decay_half_s * substrate_rise_half_s;
         const double substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w;
-        const double substrate_above = substrate_rise_s_w * substrate_rise_w;
-        const double product_4 = substrate_rise_half_s * substrate_rise_half_s;
-        const double substrate_below = product_4 * substrate_decay_w;
+        const double product_4 = substrate_rise_s_w * substrate_rise_w;
+        const double product_5 = substrate_rise_half_s * substrate_rise_half_s;
+        const double substrate_scaled_s = substrate_rate * s[i];
+        const double substrate_scaled_w = substrate_rate * w[i];
+        const double product_6 = 0.5 * substrate_scaled_w;
+        const double sum_1 = 0.5 * substrate_scaled_s + product_6;
+        const int substrate_is_deep = sum_1 < 0.5;
+        const double sum_2 = substrate_scaled_s + 2.0 * substrate_scaled_w;
+        const double product_7 = sum_2 * sum_2;
+        const double lesser_1 = coplanar_min(sum_1, 0.5);
+        const double substrate_square_half_s_half_w = lesser_1 * lesser_1;
+        const double substrate_tail_half_s_half_w = (0.002116402116402115 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * (2.1377799116471765e-05 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * (2.1924867414437292e-07 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * 2.0615406407908437e-09))) + substrate_square_half_s_half_w
+            * (-0.00021164021163960143 + (substrate_square_half_s_half_w * substrate_square_half_s_half_w)
+            * (-2.164403339804009e-06 + (substrate_square_half_s_half_w * substrate_square_half_s_half_w)
+            * -2.215068776383604e-08));
+        const double lesser_2 = coplanar_min(product_6, 0.5);
+        const double substrate_square_half_w = lesser_2 * lesser_2;
+        const double substrate_tail_half_w = (0.002116402116402115 + (substrate_square_half_w * substrate_square_half_w)
+            * (2.1377799116471765e-05 + (substrate_square_half_w * substrate_square_half_w) * (2.1924867414437292e-07
+            + (substrate_square_half_w * substrate_square_half_w) * 2.0615406407908437e-09))) + substrate_square_half_w
+            * (-0.00021164021163960143 + (substrate_square_half_w * substrate_square_half_w) * (-2.164403339804009e-06
+            + (substrate_square_half_w * substrate_square_half_w) * -2.215068776383604e-08));
+        const double lesser_3 = coplanar_min(0.25 * substrate_scaled_s, 0.5);
+        const double substrate_square_1over4s = lesser_3 * lesser_3;
+        const double substrate_tail_1over4s = (0.002116402116402115 + (substrate_square_1over4s
+            * substrate_square_1over4s) * (2.1377799116471765e-05 + (substrate_square_1over4s
+            * substrate_square_1over4s) * (2.1924867414437292e-07 + (substrate_square_1over4s
+            * substrate_square_1over4s) * 2.0615406407908437e-09))) + substrate_square_1over4s
+            * (-0.00021164021163960143 + (substrate_square_1over4s * substrate_square_1over4s) * (-2.164403339804009e-06
+            + (substrate_square_1over4s * substrate_square_1over4s) * -2.215068776383604e-08));
+        const double substrate_series = -2.0 * (substrate_square_1over4s * substrate_square_1over4s
+            * substrate_square_1over4s) * substrate_tail_1over4s + substrate_square_half_w * substrate_square_half_w
+            * substrate_square_half_w * substrate_tail_half_w + substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w * substrate_square_half_s_half_w * substrate_tail_half_s_half_w
+            + -0.00017361111111111112 * product_7 * (7.0 * (substrate_scaled_s * substrate_scaled_s) + 4.0
+            * substrate_scaled_s * substrate_scaled_w + 4.0 * (substrate_scaled_w * substrate_scaled_w))
+            + 0.041666666666666664 * product_7;
+        const double substrate_above = product_4;
+        const double substrate_below = product_5 * substrate_decay_w;
         const double substrate_excess = substrate_u_w - substrate_held_w;
         const double substrate_x = coplanar_series_variable(substrate_above, substrate_below);
         const double substrate_side = substrate_above - substrate_below;
@@ -2323,9 +2803,9 @@ COPLANAR_INLINE void cps_sinh_gradient_loops(size_t n, const double *COPLANAR_RE
         const coplanar_slopes air_x_slopes = coplanar_series_variable_slopes(air_above, air_below);
         const double d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes.of[0];
         const double d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes.of[1];
-        const double product_5 = d_air_d_below * s[i];
+        const double product_8 = d_air_d_below * s[i];
         const double d_air_d_length_s_w = 4.0 * (d_air_d_above * w[i]);
-        const double d_air_d_s = product_5 + product_5 + d_air_d_length_s_w;
+        const double d_air_d_s = product_8 + product_8 + d_air_d_length_s_w;
         const double d_air_d_w = d_air_d_above * product_2 + d_air_d_length_s_w;
         /* substrate: derivatives of ratio_substrate */
         const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_x, substrate_excess,
@@ -2336,24 +2816,26 @@ COPLANAR_INLINE void cps_sinh_gradient_loops(size_t n, const double *COPLANAR_RE
         const coplanar_slopes substrate_x_slopes = coplanar_series_variable_slopes(substrate_above, substrate_below);
         const double d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[0];
         const double d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[1];
-        const double product_6 = d_substrate_d_below * substrate_decay_w * substrate_rise_half_s;
-        const double d_substrate_d_rise_half_s = product_6 + product_6;
+        const double product_9 = d_substrate_d_below * substrate_decay_w * substrate_rise_half_s;
+        const double d_substrate_d_rise_half_s = product_9 + product_9;
         const double d_substrate_d_rise_s_w = d_substrate_d_above * substrate_rise_w;
         const double d_substrate_d_rise_w = d_substrate_d_above * substrate_rise_s_w;
-        const double d_substrate_d_decay_w = d_substrate_d_below * product_4 - d_substrate_d_rise_s_w
+        const double d_substrate_d_decay_w = d_substrate_d_below * product_5 - d_substrate_d_rise_s_w
             * substrate_decay_s;
-        const double product_7 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s;
-        const double d_substrate_d_decay_half_s = -product_7 - product_7;
+        const double product_10 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s;
+        const double d_substrate_d_decay_half_s = -product_10 - product_10;
         const double d_substrate_d_held_w = -d_substrate_d_excess + d_substrate_d_rise_w * substrate_decay_w
             - d_substrate_d_decay_w * substrate_decay_w;
         const double d_substrate_d_u_w = d_substrate_d_excess + (substrate_u_w < 300.0 ? d_substrate_d_held_w : 0.0);
-        const double d_substrate_d_w = d_substrate_d_u_w * substrate_rate;
+        const double d_substrate_d_w = d_substrate_d_u_w * substrate_rate_2;
         const double d_substrate_d_held_half_s = d_substrate_d_rise_half_s * substrate_decay_half_s
             - d_substrate_d_decay_half_s * substrate_decay_half_s;
         const double d_substrate_d_u_half_s = substrate_u_half_s < 300.0 ? d_substrate_d_held_half_s : 0.0;
         const double d_substrate_d_rate = d_substrate_d_u_w * w[i] + d_substrate_d_u_half_s * product_3;
-        const double d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate);
-        const double d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate);
+        const double d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate_2);
+        const double d_substrate_d_rate_2 = d_substrate_d_above * (substrate_is_deep ? product_4 * substrate_series
+            / substrate_rate : 0.0) + d_substrate_d_rate * (substrate_is_deep ? 0.0 : 1.0);
+        const double d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate);
         const double d_substrate_d_h = h[i] < product_1 ? d_substrate_d_finite_h : 0.0;
         /* The chain rule */
         const double d_log_air_d_ratio_air = 1.0 / ratio_air;
@@ -2433,14 +2915,15 @@ COPLANAR_INLINE void cps_sinh_thick_gradient_loops(size_t n, const double *COPLA
         const double air_below = s[i] * s[i];
         /* substrate: the rate of decay */
         const double substrate_rate = 3.141592653589793 / finite_h;
+        const double substrate_rate_2 = substrate_rate;
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h) */
         const double product_2 = 0.5 * s[i];
-        const double substrate_u_half_s = substrate_rate * product_2;
+        const double substrate_u_half_s = substrate_rate_2 * product_2;
         const double substrate_held_half_s = coplanar_min(substrate_u_half_s, 300.0);
         const double substrate_decay_half_s = coplanar_decay(substrate_held_half_s);
         const double substrate_rise_half_s = coplanar_rise(substrate_held_half_s);
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h) */
-        const double substrate_u_w = substrate_rate * w[i];
+        const double substrate_u_w = substrate_rate_2 * w[i];
         const double substrate_held_w = coplanar_min(substrate_u_w, 300.0);
         const double substrate_decay_w = coplanar_decay(substrate_held_w);
         const double substrate_rise_w = coplanar_rise(substrate_held_w);
@@ -2448,9 +2931,48 @@ COPLANAR_INLINE void cps_sinh_thick_gradient_loops(size_t n, const double *COPLA
         const double substrate_decay_s = substrate_decay_half_s * substrate_decay_half_s;
         const double substrate_rise_s = substrate_rise_half_s + substrate_decay_half_s * substrate_rise_half_s;
         const double substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w;
-        const double substrate_above = substrate_rise_s_w * substrate_rise_w;
-        const double product_3 = substrate_rise_half_s * substrate_rise_half_s;
-        const double substrate_below = product_3 * substrate_decay_w;
+        const double product_3 = substrate_rise_s_w * substrate_rise_w;
+        const double product_4 = substrate_rise_half_s * substrate_rise_half_s;
+        const double substrate_scaled_s = substrate_rate * s[i];
+        const double substrate_scaled_w = substrate_rate * w[i];
+        const double product_5 = 0.5 * substrate_scaled_w;
+        const double sum_1 = 0.5 * substrate_scaled_s + product_5;
+        const int substrate_is_deep = sum_1 < 0.5;
+        const double sum_2 = substrate_scaled_s + 2.0 * substrate_scaled_w;
+        const double product_6 = sum_2 * sum_2;
+        const double lesser_1 = coplanar_min(sum_1, 0.5);
+        const double substrate_square_half_s_half_w = lesser_1 * lesser_1;
+        const double substrate_tail_half_s_half_w = (0.002116402116402115 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * (2.1377799116471765e-05 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * (2.1924867414437292e-07 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * 2.0615406407908437e-09))) + substrate_square_half_s_half_w
+            * (-0.00021164021163960143 + (substrate_square_half_s_half_w * substrate_square_half_s_half_w)
+            * (-2.164403339804009e-06 + (substrate_square_half_s_half_w * substrate_square_half_s_half_w)
+            * -2.215068776383604e-08));
+        const double lesser_2 = coplanar_min(product_5, 0.5);
+        const double substrate_square_half_w = lesser_2 * lesser_2;
+        const double substrate_tail_half_w = (0.002116402116402115 + (substrate_square_half_w * substrate_square_half_w)
+            * (2.1377799116471765e-05 + (substrate_square_half_w * substrate_square_half_w) * (2.1924867414437292e-07
+            + (substrate_square_half_w * substrate_square_half_w) * 2.0615406407908437e-09))) + substrate_square_half_w
+            * (-0.00021164021163960143 + (substrate_square_half_w * substrate_square_half_w) * (-2.164403339804009e-06
+            + (substrate_square_half_w * substrate_square_half_w) * -2.215068776383604e-08));
+        const double lesser_3 = coplanar_min(0.25 * substrate_scaled_s, 0.5);
+        const double substrate_square_1over4s = lesser_3 * lesser_3;
+        const double substrate_tail_1over4s = (0.002116402116402115 + (substrate_square_1over4s
+            * substrate_square_1over4s) * (2.1377799116471765e-05 + (substrate_square_1over4s
+            * substrate_square_1over4s) * (2.1924867414437292e-07 + (substrate_square_1over4s
+            * substrate_square_1over4s) * 2.0615406407908437e-09))) + substrate_square_1over4s
+            * (-0.00021164021163960143 + (substrate_square_1over4s * substrate_square_1over4s) * (-2.164403339804009e-06
+            + (substrate_square_1over4s * substrate_square_1over4s) * -2.215068776383604e-08));
+        const double substrate_series = -2.0 * (substrate_square_1over4s * substrate_square_1over4s
+            * substrate_square_1over4s) * substrate_tail_1over4s + substrate_square_half_w * substrate_square_half_w
+            * substrate_square_half_w * substrate_tail_half_w + substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w * substrate_square_half_s_half_w * substrate_tail_half_s_half_w
+            + -0.00017361111111111112 * product_6 * (7.0 * (substrate_scaled_s * substrate_scaled_s) + 4.0
+            * substrate_scaled_s * substrate_scaled_w + 4.0 * (substrate_scaled_w * substrate_scaled_w))
+            + 0.041666666666666664 * product_6;
+        const double substrate_above = product_3;
+        const double substrate_below = product_4 * substrate_decay_w;
         const double substrate_excess = substrate_u_w - substrate_held_w;
         const double substrate_x = coplanar_series_variable(substrate_above, substrate_below);
         const double substrate_side = substrate_above - substrate_below;
@@ -2459,29 +2981,29 @@ COPLANAR_INLINE void cps_sinh_thick_gradient_loops(size_t n, const double *COPLA
         /* The flat line that stands for the thick one: every edge moves outwards */
         const double quotient_1 = 1.0 / w[i];
         const double quotient_2 = 1.0 / s[i];
-        const double sum_1 = quotient_1 + quotient_2;
-        const double product_4 = nonzero_t * sum_1;
-        const double quotient_3 = 67.0 / product_4;
+        const double sum_3 = quotient_1 + quotient_2;
+        const double product_7 = nonzero_t * sum_3;
+        const double quotient_3 = 67.0 / product_7;
         const double log1p_1 = coplanar_log1p(quotient_3);
-        const double product_5 = 0.3183098861837907 * nonzero_t;
-        const double product_6 = product_5 * log1p_1;
-        const double shifted_w = product_6 + w[i];
-        const double quotient_4 = product_6 / s[i];
-        const double lesser_1 = coplanar_min(quotient_4, 700.0);
-        const double decay_1 = coplanar_decay(coplanar_max(lesser_1, -700.0));
+        const double product_8 = 0.3183098861837907 * nonzero_t;
+        const double product_9 = product_8 * log1p_1;
+        const double shifted_w = product_9 + w[i];
+        const double quotient_4 = product_9 / s[i];
+        const double lesser_4 = coplanar_min(quotient_4, 700.0);
+        const double decay_1 = coplanar_decay(coplanar_max(lesser_4, -700.0));
         const double shifted_s = s[i] * decay_1;
         /* thick_open: the cross-ratio */
         const double length_s_w = shifted_s + shifted_w;
-        const double product_7 = 4.0 * length_s_w;
-        const double thick_open_above = product_7 * shifted_w;
+        const double product_10 = 4.0 * length_s_w;
+        const double thick_open_above = product_10 * shifted_w;
         const double thick_open_below = shifted_s * shifted_s;
         const double thick_open_x = coplanar_series_variable(thick_open_above, thick_open_below);
         const double thick_open_side = thick_open_above - thick_open_below;
         /* thick_open: the ratio of elliptic integrals */
         const double ratio_thick_open = coplanar_k_ratio(thick_open_x, 0.0, thick_open_side);
         /* Capacitances, in units of eps0 */
-        const double product_8 = nonzero_t * nonzero_t;
-        const double air_capacitance = ratio_thick_open + 0.19 * product_8 / air_below;
+        const double product_11 = nonzero_t * nonzero_t;
+        const double air_capacitance = ratio_thick_open + 0.19 * product_11 / air_below;
         const double filling_factor = 0.5 * ratio_substrate / air_capacitance;
         const double difference_1 = eps_r[i] - 1.0;
         const double permittivity = 1.0 + difference_1 * filling_factor;
@@ -2495,24 +3017,26 @@ COPLANAR_INLINE void cps_sinh_thick_gradient_loops(size_t n, const double *COPLA
         const coplanar_slopes substrate_x_slopes = coplanar_series_variable_slopes(substrate_above, substrate_below);
         const double d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[0];
         const double d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[1];
-        const double product_9 = d_substrate_d_below * substrate_decay_w * substrate_rise_half_s;
-        const double d_substrate_d_rise_half_s = product_9 + product_9;
+        const double product_12 = d_substrate_d_below * substrate_decay_w * substrate_rise_half_s;
+        const double d_substrate_d_rise_half_s = product_12 + product_12;
         const double d_substrate_d_rise_s_w = d_substrate_d_above * substrate_rise_w;
         const double d_substrate_d_rise_w = d_substrate_d_above * substrate_rise_s_w;
-        const double d_substrate_d_decay_w = d_substrate_d_below * product_3 - d_substrate_d_rise_s_w
+        const double d_substrate_d_decay_w = d_substrate_d_below * product_4 - d_substrate_d_rise_s_w
             * substrate_decay_s;
-        const double product_10 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s;
-        const double d_substrate_d_decay_half_s = -product_10 - product_10;
+        const double product_13 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s;
+        const double d_substrate_d_decay_half_s = -product_13 - product_13;
         const double d_substrate_d_held_w = -d_substrate_d_excess + d_substrate_d_rise_w * substrate_decay_w
             - d_substrate_d_decay_w * substrate_decay_w;
         const double d_substrate_d_u_w = d_substrate_d_excess + (substrate_u_w < 300.0 ? d_substrate_d_held_w : 0.0);
-        const double d_substrate_d_w = d_substrate_d_u_w * substrate_rate;
+        const double d_substrate_d_w = d_substrate_d_u_w * substrate_rate_2;
         const double d_substrate_d_held_half_s = d_substrate_d_rise_half_s * substrate_decay_half_s
             - d_substrate_d_decay_half_s * substrate_decay_half_s;
         const double d_substrate_d_u_half_s = substrate_u_half_s < 300.0 ? d_substrate_d_held_half_s : 0.0;
         const double d_substrate_d_rate = d_substrate_d_u_w * w[i] + d_substrate_d_u_half_s * product_2;
-        const double d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate);
-        const double d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate);
+        const double d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate_2);
+        const double d_substrate_d_rate_2 = d_substrate_d_above * (substrate_is_deep ? product_3 * substrate_series
+            / substrate_rate : 0.0) + d_substrate_d_rate * (substrate_is_deep ? 0.0 : 1.0);
+        const double d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate);
         const double d_substrate_d_h = h[i] < product_1 ? d_substrate_d_finite_h : 0.0;
         /* thick_open: derivatives of ratio_thick_open */
         const coplanar_slopes ratio_thick_open_slopes = coplanar_k_ratio_slopes(thick_open_x, 0.0, thick_open_side);
@@ -2521,33 +3045,33 @@ COPLANAR_INLINE void cps_sinh_thick_gradient_loops(size_t n, const double *COPLA
         const coplanar_slopes thick_open_x_slopes = coplanar_series_variable_slopes(thick_open_above, thick_open_below);
         const double d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes.of[0];
         const double d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes.of[1];
-        const double product_11 = d_thick_open_d_below * shifted_s;
+        const double product_14 = d_thick_open_d_below * shifted_s;
         const double d_thick_open_d_length_s_w = 4.0 * (d_thick_open_d_above * shifted_w);
-        const double d_thick_open_d_shifted_s = product_11 + product_11 + d_thick_open_d_length_s_w;
-        const double d_thick_open_d_shifted_w = d_thick_open_d_above * product_7 + d_thick_open_d_length_s_w;
-        const double quotient_5 = (quotient_4 < 700.0 ? (lesser_1 < -700.0 ? 0.0 : -(d_thick_open_d_shifted_s * s[i]
+        const double d_thick_open_d_shifted_s = product_14 + product_14 + d_thick_open_d_length_s_w;
+        const double d_thick_open_d_shifted_w = d_thick_open_d_above * product_10 + d_thick_open_d_length_s_w;
+        const double quotient_5 = (quotient_4 < 700.0 ? (lesser_4 < -700.0 ? 0.0 : -(d_thick_open_d_shifted_s * s[i]
             * decay_1)) : 0.0) / s[i];
-        const double sum_2 = quotient_5 + d_thick_open_d_shifted_w;
-        const double product_12 = sum_2 * product_5 / (1.0 + quotient_3) / product_4 * quotient_3;
-        const double product_13 = product_12 * nonzero_t;
-        const double d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_2 * log1p_1) - product_12 * sum_1;
-        const double d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_5 * quotient_4 + product_13 / s[i]
+        const double sum_4 = quotient_5 + d_thick_open_d_shifted_w;
+        const double product_15 = sum_4 * product_8 / (1.0 + quotient_3) / product_7 * quotient_3;
+        const double product_16 = product_15 * nonzero_t;
+        const double d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_4 * log1p_1) - product_15 * sum_3;
+        const double d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_5 * quotient_4 + product_16 / s[i]
             * quotient_2;
-        const double d_thick_open_d_w = d_thick_open_d_shifted_w + product_13 / w[i] * quotient_1;
+        const double d_thick_open_d_w = d_thick_open_d_shifted_w + product_16 / w[i] * quotient_1;
         /* The chain rule */
-        const double product_14 = 100.0 * air_below;
-        const double sum_3 = product_14 * ratio_thick_open + 19.0 * product_8;
-        const double d_log_air_d_ratio_thick_open = product_14 / sum_3;
-        const double d_log_air_d_s = -38.0 * product_8 / (s[i] * sum_3);
-        const double d_log_air_d_t = 38.0 * nonzero_t / sum_3;
+        const double product_17 = 100.0 * air_below;
+        const double sum_5 = product_17 * ratio_thick_open + 19.0 * product_11;
+        const double d_log_air_d_ratio_thick_open = product_17 / sum_5;
+        const double d_log_air_d_s = -38.0 * product_11 / (s[i] * sum_5);
+        const double d_log_air_d_t = 38.0 * nonzero_t / sum_5;
         const double d_log_air_d_w = d_log_air_d_ratio_thick_open * d_thick_open_d_w;
         const double d_log_air_d_s_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_s + d_log_air_d_s;
         const double d_log_air_d_t_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_nonzero_t + d_log_air_d_t;
-        const double d_filling_d_ratio_substrate = 50.0 * air_below / sum_3;
-        const double product_15 = sum_3 * sum_3;
-        const double d_filling_d_ratio_thick_open = -5000.0 * (air_below * s[i] * s[i]) * ratio_substrate / product_15;
-        const double d_filling_d_s = 1900.0 * s[i] * product_8 * ratio_substrate / product_15;
-        const double d_filling_d_t = -1900.0 * air_below * nonzero_t * ratio_substrate / product_15;
+        const double d_filling_d_ratio_substrate = 50.0 * air_below / sum_5;
+        const double product_18 = sum_5 * sum_5;
+        const double d_filling_d_ratio_thick_open = -5000.0 * (air_below * s[i] * s[i]) * ratio_substrate / product_18;
+        const double d_filling_d_s = 1900.0 * s[i] * product_11 * ratio_substrate / product_18;
+        const double d_filling_d_t = -1900.0 * air_below * nonzero_t * ratio_substrate / product_18;
         const double d_filling_d_w = d_filling_d_ratio_substrate * d_substrate_d_w + d_filling_d_ratio_thick_open
             * d_thick_open_d_w;
         const double d_filling_d_s_2 = d_filling_d_ratio_substrate * d_substrate_d_s + d_filling_d_ratio_thick_open
@@ -2604,3 +3128,336 @@ void coplanar_cps_sinh_thick_gradient_batch(size_t n, const double *w, const dou
         d_eps_eff + 2 * n, d_z0 + 3 * n, d_eps_eff + 3 * n, d_z0 + 4 * n, d_eps_eff + 4 * n};
     coplanar_run(coplanar_cps_sinh_thick_gradient_block, n, 5, in, 12, out);
 }
+
+/* cps_interface: what one interface between layers adds to the doubt in the model. */
+COPLANAR_INLINE void cps_interface_loops(size_t n, const double *COPLANAR_RESTRICT w, const double *COPLANAR_RESTRICT s,
+    const double *COPLANAR_RESTRICT depth, const double *COPLANAR_RESTRICT eps_above,
+    const double *COPLANAR_RESTRICT eps_below, const double *COPLANAR_RESTRICT sheet,
+    const double *COPLANAR_RESTRICT series, const double *COPLANAR_RESTRICT permittivity,
+    const double *COPLANAR_RESTRICT is_first, double *COPLANAR_RESTRICT doubt1, double *COPLANAR_RESTRICT doubt2)
+{
+    double one_if_valid[COPLANAR_BLOCK], is_less_1[COPLANAR_BLOCK], eps_step[COPLANAR_BLOCK];
+    float rough_log_1[COPLANAR_BLOCK], log_eps_step_over_eps_eff[COPLANAR_BLOCK], rough_log_2[COPLANAR_BLOCK],
+        log_eps_above_over_eps_eff[COPLANAR_BLOCK], rough_log_3[COPLANAR_BLOCK],
+        log_eps_below_over_eps_eff[COPLANAR_BLOCK], rough_log_4[COPLANAR_BLOCK], log_depth_over_depth_s[COPLANAR_BLOCK],
+        rough_log_5[COPLANAR_BLOCK], log_depth_w_s_over_w_s[COPLANAR_BLOCK], rough_log_6[COPLANAR_BLOCK],
+        log_w_over_s[COPLANAR_BLOCK], choice_1[COPLANAR_BLOCK], log_eps_step_over_eps_eff_2[COPLANAR_BLOCK],
+        log_eps_above_over_eps_eff_2[COPLANAR_BLOCK], log_eps_below_over_eps_eff_2[COPLANAR_BLOCK],
+        log_depth_over_depth_s_2[COPLANAR_BLOCK], log_depth_w_s_over_w_s_2[COPLANAR_BLOCK],
+        log_w_over_s_2[COPLANAR_BLOCK];
+    size_t i;
+
+    /* The interface */
+    for (i = 0; i < n; i++) {
+        const int valid = 0.0 < permittivity[i];
+        one_if_valid[i] = valid ? 1.0 : NAN;
+        is_less_1[i] = depth[i] < INFINITY ? 1.0 : 0.0;
+        eps_step[i] = coplanar_max(eps_above[i] - eps_below[i], eps_below[i] - eps_above[i]);
+    }
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        rough_log_1[i] = (coplanar_rough_log(eps_step[i]) - coplanar_rough_log(permittivity[i]));
+        log_eps_step_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] - 0.5987761f, -10.13762f), 10.13762f);
+        rough_log_2[i] = (coplanar_rough_log(eps_above[i]) - coplanar_rough_log(permittivity[i]));
+        log_eps_above_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] - 2.117053f, -8.619343f), 8.619343f);
+        rough_log_3[i] = (coplanar_rough_log(eps_below[i]) - coplanar_rough_log(permittivity[i]));
+        log_eps_below_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] + 1.057638f, -7.564916f), 7.564916f);
+        rough_log_4[i] = (coplanar_rough_log(depth[i]) - coplanar_rough_log(depth[i] + s[i]));
+        log_depth_over_depth_s[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] + 9.681145f, -9.681145f), 9.681145f);
+        rough_log_5[i] = (coplanar_rough_log(depth[i] + w[i] + s[i]) - coplanar_rough_log(w[i] + s[i]));
+        log_depth_w_s_over_w_s[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] - 4.003184f, -4.003184f), 4.003184f);
+        rough_log_6[i] = (coplanar_rough_log(w[i]) - coplanar_rough_log(s[i]));
+        log_w_over_s[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] + 0.3080931f, -12.22648f), 12.22648f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        const float score = log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i]
+            * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_eps_below_over_eps_eff[i] * (-0.002084898f
+            * log_eps_above_over_eps_eff[i] + (-0.0007013292f * log_depth_w_s_over_w_s[i] + (-9.506817e-06f
+            * log_w_over_s[i] - 0.002333738f))) + (log_depth_w_s_over_w_s[i] * (-0.001265368f
+            * log_eps_step_over_eps_eff[i] + (0.001061269f * log_eps_above_over_eps_eff[i] - 0.004371173f))
+            + (0.001503848f * log_w_over_s[i] - 0.001226556f))) + (log_eps_step_over_eps_eff[i]
+            * (log_eps_below_over_eps_eff[i] * (0.0003723017f * log_eps_below_over_eps_eff[i] + 0.004821439f))
+            + (0.01221101f * log_depth_over_depth_s[i] + 0.02966209f))) + (log_eps_step_over_eps_eff[i]
+            * (log_eps_below_over_eps_eff[i] * (-0.001871392f * log_eps_below_over_eps_eff[i] + 0.002549724f)
+            + (0.00541748f * log_depth_over_depth_s[i] - 0.04880772f)) + (log_w_over_s[i] * (log_depth_over_depth_s[i]
+            * (-0.0004910354f * log_depth_over_depth_s[i] - 0.001101013f) + 0.03017524f)
+            + (log_eps_above_over_eps_eff[i] * (0.004731839f * log_eps_below_over_eps_eff[i] - 0.06846437f)
+            - 0.0340452f)))) + (log_eps_step_over_eps_eff[i] * (log_eps_below_over_eps_eff[i] * (0.006954291f
+            * log_eps_below_over_eps_eff[i] - 0.015732f) + (log_w_over_s[i] * (-0.0003783547f * log_w_over_s[i])
+            + 0.3578143f)) + (log_eps_below_over_eps_eff[i] * (log_eps_above_over_eps_eff[i] * (-0.008095426f
+            * log_eps_below_over_eps_eff[i]) + 0.373993f) + (log_w_over_s[i] * (-0.001523752f * log_w_over_s[i]
+            - 0.03961053f) - 0.4767345f)))) + (log_eps_below_over_eps_eff[i] * (log_eps_below_over_eps_eff[i]
+            * (0.02570833f * log_eps_above_over_eps_eff[i] + 0.09935398f) + (0.3819965f * log_eps_step_over_eps_eff[i]
+            + log_depth_over_depth_s[i] * (log_depth_over_depth_s[i] * (-9.617666e-05f * log_w_over_s[i]))))
+            + (1.165321f * log_eps_above_over_eps_eff[i] + (log_depth_over_depth_s[i] * (log_depth_over_depth_s[i]
+            * (-0.0004411711f * log_w_over_s[i])) - 0.4570112f)))) + (log_eps_below_over_eps_eff[i]
+            * (log_eps_below_over_eps_eff[i] * (-0.07397469f * log_eps_above_over_eps_eff[i] - 0.2494952f) + (-1.164135f
+            * log_eps_step_over_eps_eff[i] - 2.260673f)) + (log_depth_over_depth_s[i] * (log_depth_over_depth_s[i]
+            * (-0.03565252f * log_w_over_s[i] - 0.05736063f) + (0.2759992f * log_eps_step_over_eps_eff[i] - 2.041773f))
+            + (log_w_over_s[i] * (0.00638183f * log_w_over_s[i] + 3.334164f) + (-7.170152f
+            * log_eps_above_over_eps_eff[i] + 3.8628f))));
+        choice_1[i] = (is_less_1[i] != 0.0) & (eps_below[i] < eps_above[i]) ? score : -INFINITY;
+    }
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        log_eps_step_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] - 1.825329f, -8.637774f),
+            8.637774f);
+        log_eps_above_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] + 0.8615833f, -7.60682f),
+            7.60682f);
+        log_eps_below_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] - 3.060149f, -7.402955f),
+            7.402955f);
+        log_depth_over_depth_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] + 10.1589f, -10.1589f), 10.1589f);
+        log_depth_w_s_over_w_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] - 2.970086f, -2.970086f), 2.970086f);
+        log_w_over_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] - 0.7966543f, -12.12726f), 12.12726f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        const float score_2 = log_depth_w_s_over_w_s_2[i] * (log_depth_over_depth_s_2[i] * (log_depth_w_s_over_w_s_2[i]
+            * (log_eps_below_over_eps_eff_2[i] * (0.01367781f * log_eps_step_over_eps_eff_2[i] + 0.008082339f)
+            + (log_depth_over_depth_s_2[i] * (-0.02136274f * log_depth_w_s_over_w_s_2[i] - 0.05428263f)
+            + log_eps_above_over_eps_eff_2[i] * (-0.004596476f * log_depth_w_s_over_w_s_2[i])))
+            + (log_eps_step_over_eps_eff_2[i] * (log_w_over_s_2[i] * (0.0002944045f * log_eps_step_over_eps_eff_2[i]
+            + 0.005038256f) + 0.1010594f) + (0.03707971f * log_eps_above_over_eps_eff_2[i] + (-0.1575643f
+            * log_eps_below_over_eps_eff_2[i] + (0.1100901f * log_depth_over_depth_s_2[i] + -0.006098984f
+            * log_w_over_s_2[i]))))) + (log_eps_step_over_eps_eff_2[i] * (log_w_over_s_2[i] * (-0.003328145f
+            * log_eps_above_over_eps_eff_2[i] - 0.0568558f) + (0.02522005f * log_eps_step_over_eps_eff_2[i]
+            + (-0.1089598f * log_eps_below_over_eps_eff_2[i] + (0.7373355f * log_depth_w_s_over_w_s_2[i] + 2.339383f))))
+            + (log_depth_w_s_over_w_s_2[i] * (log_eps_below_over_eps_eff_2[i] * (-0.1337382f
+            * log_eps_below_over_eps_eff_2[i] - 0.6880109f) + (log_depth_w_s_over_w_s_2[i] * (0.03212825f
+            * log_eps_above_over_eps_eff_2[i] + 1.890876f) + 2.18371f)) + (0.04435715f * log_w_over_s_2[i] - 21.973f))))
+            + (log_depth_over_depth_s_2[i] * (log_eps_step_over_eps_eff_2[i] * (-0.04110323f
+            * log_eps_step_over_eps_eff_2[i] + 0.2371331f) + (log_eps_below_over_eps_eff_2[i] * (-0.06633908f
+            * log_eps_below_over_eps_eff_2[i] - 0.4889432f) + (0.05740782f * log_eps_above_over_eps_eff_2[i]
+            + (0.1957419f * log_depth_over_depth_s_2[i] + 0.9467954f)))) + (log_eps_step_over_eps_eff_2[i]
+            * (log_eps_step_over_eps_eff_2[i] * (-0.003723526f * log_eps_above_over_eps_eff_2[i] - 0.04292522f)
+            + 3.786045f) + (log_eps_below_over_eps_eff_2[i] * (-0.1248985f * log_eps_above_over_eps_eff_2[i]
+            + (0.8738838f * log_eps_below_over_eps_eff_2[i] + 2.276942f)) - 41.1857f)));
+        const float choice_2 = (is_less_1[i] != 0.0) & (eps_above[i] < eps_below[i]) ? score_2 : -INFINITY;
+        doubt1[i] = one_if_valid[i] * choice_1[i];
+        doubt2[i] = one_if_valid[i] * choice_2;
+    }
+}
+
+COPLANAR_VECTORISED(coplanar_cps_interface_block, cps_interface_loops(n, in[0], in[1], in[2], in[3], in[4], in[5],
+    in[6], in[7], in[8], out[0], out[1]))
+
+/* cps_duality_interface: what one interface between layers adds to the doubt in the model, by the duality model. */
+COPLANAR_INLINE void cps_duality_interface_loops(size_t n, const double *COPLANAR_RESTRICT w,
+    const double *COPLANAR_RESTRICT s, const double *COPLANAR_RESTRICT depth, const double *COPLANAR_RESTRICT eps_above,
+    const double *COPLANAR_RESTRICT eps_below, const double *COPLANAR_RESTRICT sheet,
+    const double *COPLANAR_RESTRICT series, const double *COPLANAR_RESTRICT permittivity,
+    const double *COPLANAR_RESTRICT is_first, double *COPLANAR_RESTRICT doubt1, double *COPLANAR_RESTRICT doubt2)
+{
+    double one_if_valid[COPLANAR_BLOCK], is_less_1[COPLANAR_BLOCK], eps_step[COPLANAR_BLOCK];
+    float rough_log_1[COPLANAR_BLOCK], log_eps_step_over_eps_eff[COPLANAR_BLOCK], rough_log_2[COPLANAR_BLOCK],
+        log_eps_above_over_eps_eff[COPLANAR_BLOCK], rough_log_3[COPLANAR_BLOCK],
+        log_eps_below_over_eps_eff[COPLANAR_BLOCK], rough_log_4[COPLANAR_BLOCK], log_depth_over_depth_s[COPLANAR_BLOCK],
+        rough_log_5[COPLANAR_BLOCK], log_depth_w_s_over_w_s[COPLANAR_BLOCK], rough_log_6[COPLANAR_BLOCK],
+        log_w_over_s[COPLANAR_BLOCK], choice_1[COPLANAR_BLOCK], log_eps_step_over_eps_eff_2[COPLANAR_BLOCK],
+        log_eps_above_over_eps_eff_2[COPLANAR_BLOCK], log_eps_below_over_eps_eff_2[COPLANAR_BLOCK],
+        log_depth_over_depth_s_2[COPLANAR_BLOCK], log_depth_w_s_over_w_s_2[COPLANAR_BLOCK],
+        log_w_over_s_2[COPLANAR_BLOCK];
+    size_t i;
+
+    /* The interface */
+    for (i = 0; i < n; i++) {
+        const int valid = 0.0 < permittivity[i];
+        one_if_valid[i] = valid ? 1.0 : NAN;
+        is_less_1[i] = depth[i] < INFINITY ? 1.0 : 0.0;
+        eps_step[i] = coplanar_max(eps_above[i] - eps_below[i], eps_below[i] - eps_above[i]);
+    }
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        rough_log_1[i] = (coplanar_rough_log(eps_step[i]) - coplanar_rough_log(permittivity[i]));
+        log_eps_step_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] + 0.164252f, -10.76089f), 10.76089f);
+        rough_log_2[i] = (coplanar_rough_log(eps_above[i]) - coplanar_rough_log(permittivity[i]));
+        log_eps_above_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] - 1.225503f, -9.371132f), 9.371132f);
+        rough_log_3[i] = (coplanar_rough_log(eps_below[i]) - coplanar_rough_log(permittivity[i]));
+        log_eps_below_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] + 1.88094f, -8.602366f), 8.602366f);
+        rough_log_4[i] = (coplanar_rough_log(depth[i]) - coplanar_rough_log(depth[i] + s[i]));
+        log_depth_over_depth_s[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] + 9.609594f, -9.609594f), 9.609594f);
+        rough_log_5[i] = (coplanar_rough_log(depth[i] + w[i] + s[i]) - coplanar_rough_log(w[i] + s[i]));
+        log_depth_w_s_over_w_s[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] - 3.688879f, -3.688879f), 3.688879f);
+        rough_log_6[i] = (coplanar_rough_log(w[i]) - coplanar_rough_log(s[i]));
+        log_w_over_s[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] + 0.3146169f, -12.08991f), 12.08991f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        const float score = log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i]
+            * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_eps_step_over_eps_eff[i] * (0.000763291f
+            * log_eps_step_over_eps_eff[i] + (0.0002020613f * log_eps_above_over_eps_eff[i] + 0.003088881f))
+            + (log_depth_w_s_over_w_s[i] * (0.002016287f * log_depth_w_s_over_w_s[i] - 0.001120881f) - 0.07640322f))
+            + (log_eps_above_over_eps_eff[i] * (log_depth_over_depth_s[i] * (-0.0002383219f * log_depth_over_depth_s[i]
+            + 0.003003973f) + (0.003569014f * log_eps_above_over_eps_eff[i] + 0.02056347f))
+            + (log_eps_below_over_eps_eff[i] * (log_w_over_s[i] * (-0.0001916957f * log_w_over_s[i])) - 0.0109935f)))
+            + (log_w_over_s[i] * (log_eps_above_over_eps_eff[i] * (0.0001645915f * log_depth_over_depth_s[i]
+            - 0.002798056f) + (log_eps_below_over_eps_eff[i] * (8.373005e-05f * log_w_over_s[i] - 0.007618214f)
+            + (-0.002274346f * log_depth_over_depth_s[i] + 0.02271716f))) + (log_eps_step_over_eps_eff[i] * (-0.0042589f
+            * log_eps_step_over_eps_eff[i] - 0.04056566f) + (log_eps_above_over_eps_eff[i] * (log_depth_over_depth_s[i]
+            * (log_depth_over_depth_s[i] * (-8.524067e-05f * log_eps_above_over_eps_eff[i] - 9.778181e-05f)))
+            + 0.5077967f)))) + (log_eps_above_over_eps_eff[i] * (log_depth_over_depth_s[i] * (log_depth_over_depth_s[i]
+            * (-0.0002710423f * log_eps_step_over_eps_eff[i] - 0.0001181659f)) + (-0.0214728f
+            * log_eps_above_over_eps_eff[i] - 0.07287831f)) + (log_eps_step_over_eps_eff[i] * (-0.04129985f
+            * log_depth_over_depth_s[i] + 0.1956706f) + (log_depth_over_depth_s[i] * (0.005155953f
+            * log_depth_over_depth_s[i]) - 0.2143178f)))) + (log_depth_over_depth_s[i] * (log_eps_below_over_eps_eff[i]
+            * (log_w_over_s[i] * (-0.0003065913f * log_eps_below_over_eps_eff[i] + (0.0005859675f
+            * log_depth_over_depth_s[i] + 0.0003407092f))) + -0.02543249f * log_depth_over_depth_s[i]) + 1.37104f))
+            + (log_depth_over_depth_s[i] * (log_eps_below_over_eps_eff[i] * (log_depth_over_depth_s[i]
+            * (log_w_over_s[i] * (-0.0002089033f * log_w_over_s[i] + 0.001858012f) - 0.02145222f) + (-0.01241783f
+            * log_eps_step_over_eps_eff[i] + (-0.006481355f * log_eps_below_over_eps_eff[i] + (0.02418755f
+            * log_w_over_s[i] + 0.152203f)))) + (log_depth_over_depth_s[i] * (0.04692729f
+            * log_eps_above_over_eps_eff[i] - 0.2403776f) + (-0.1896976f * log_eps_step_over_eps_eff[i] + 2.702237f)))
+            + (log_eps_below_over_eps_eff[i] * (log_w_over_s[i] * (0.04129358f * log_w_over_s[i] - 0.3504651f)
+            - 0.074712f) + (4.472568f * log_eps_step_over_eps_eff[i] + (-7.217228f * log_eps_above_over_eps_eff[i]
+            - 10.8781f))));
+        choice_1[i] = (is_less_1[i] != 0.0) & (eps_below[i] < eps_above[i]) ? score : -INFINITY;
+    }
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        log_eps_step_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] - 1.871684f, -8.820261f),
+            8.820261f);
+        log_eps_above_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] + 1.25542f, -7.618448f),
+            7.618448f);
+        log_eps_below_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] - 2.452637f, -8.26178f), 8.26178f);
+        log_depth_over_depth_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] + 9.11918f, -9.11918f), 9.11918f);
+        log_depth_w_s_over_w_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] - 3.107304f, -3.107304f), 3.107304f);
+        log_w_over_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] - 0.7293075f, -10.78362f), 10.78362f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        const float score_2 = log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i] * (log_w_over_s_2[i]
+            * (log_w_over_s_2[i] * (log_w_over_s_2[i] * (1.604646e-05f * log_w_over_s_2[i] - 5.287552e-05f)
+            + (-0.0005784862f * log_eps_above_over_eps_eff_2[i] - 0.001941868f)) + (-0.01293725f
+            * log_eps_above_over_eps_eff_2[i] + (0.01364162f * log_depth_over_depth_s_2[i] - 0.09273577f)))
+            + (log_eps_below_over_eps_eff_2[i] * (log_eps_above_over_eps_eff_2[i] * (0.004607988f
+            * log_eps_step_over_eps_eff_2[i] - 0.04486629f) + (log_depth_over_depth_s_2[i] * (0.0113202f
+            * log_depth_over_depth_s_2[i]) - 0.273464f)) + (log_eps_step_over_eps_eff_2[i]
+            * (log_depth_over_depth_s_2[i] * (-0.002110752f * log_depth_over_depth_s_2[i]) - 0.430635f)
+            + (log_depth_over_depth_s_2[i] * (0.08169404f * log_depth_over_depth_s_2[i]) - 7.5213f))))
+            + (log_depth_over_depth_s_2[i] * (log_depth_over_depth_s_2[i] * (log_eps_step_over_eps_eff_2[i]
+            * (log_depth_over_depth_s_2[i] * (0.0002377335f * log_depth_over_depth_s_2[i])) + 0.3677418f) + -0.06162357f
+            * log_eps_above_over_eps_eff_2[i]) + (-0.8470282f * log_eps_step_over_eps_eff_2[i] + (0.6546322f
+            * log_eps_above_over_eps_eff_2[i] - 36.56781f)))) + (log_depth_over_depth_s_2[i]
+            * (log_depth_over_depth_s_2[i] * (log_depth_over_depth_s_2[i] * (log_depth_over_depth_s_2[i]
+            * (log_eps_step_over_eps_eff_2[i] * (-9.151261e-05f * log_eps_step_over_eps_eff_2[i] + 0.0003483006f)
+            + log_eps_below_over_eps_eff_2[i] * (4.499155e-05f * log_eps_below_over_eps_eff_2[i] + 0.0003790334f))
+            + (-0.003228154f * log_eps_step_over_eps_eff_2[i] + 0.002480094f * log_eps_below_over_eps_eff_2[i]))
+            + (-0.01539548f * log_eps_step_over_eps_eff_2[i] + (-0.04896812f * log_eps_below_over_eps_eff_2[i]
+            + 0.2866758f))) + (0.1011394f * log_eps_step_over_eps_eff_2[i] + (0.09822186f
+            * log_eps_below_over_eps_eff_2[i] + 2.112186f))) + (log_eps_step_over_eps_eff_2[i] * (0.1724498f
+            * log_eps_below_over_eps_eff_2[i] + 6.167096f) + (-4.415755f * log_eps_below_over_eps_eff_2[i]
+            - 52.3638f)));
+        const float choice_2 = (is_less_1[i] != 0.0) & (eps_above[i] < eps_below[i]) ? score_2 : -INFINITY;
+        doubt1[i] = one_if_valid[i] * choice_1[i];
+        doubt2[i] = one_if_valid[i] * choice_2;
+    }
+}
+
+COPLANAR_VECTORISED(coplanar_cps_duality_interface_block, cps_duality_interface_loops(n, in[0], in[1], in[2], in[3],
+    in[4], in[5], in[6], in[7], in[8], out[0], out[1]))
+
+/* cps_sinh_interface: what one interface between layers adds to the doubt in the model, by the sinh model. */
+COPLANAR_INLINE void cps_sinh_interface_loops(size_t n, const double *COPLANAR_RESTRICT w,
+    const double *COPLANAR_RESTRICT s, const double *COPLANAR_RESTRICT depth, const double *COPLANAR_RESTRICT eps_above,
+    const double *COPLANAR_RESTRICT eps_below, const double *COPLANAR_RESTRICT sheet,
+    const double *COPLANAR_RESTRICT series, const double *COPLANAR_RESTRICT permittivity,
+    const double *COPLANAR_RESTRICT is_first, double *COPLANAR_RESTRICT doubt1, double *COPLANAR_RESTRICT doubt2)
+{
+    double one_if_valid[COPLANAR_BLOCK], is_less_1[COPLANAR_BLOCK], eps_step[COPLANAR_BLOCK];
+    float log_eps_step_over_eps_eff[COPLANAR_BLOCK], rough_log_1[COPLANAR_BLOCK],
+        log_eps_above_over_eps_eff[COPLANAR_BLOCK], rough_log_2[COPLANAR_BLOCK], log_depth_over_depth_s[COPLANAR_BLOCK],
+        rough_log_3[COPLANAR_BLOCK], log_depth_w_s_over_w_s[COPLANAR_BLOCK], rough_log_4[COPLANAR_BLOCK],
+        log_w_over_s[COPLANAR_BLOCK], choice_1[COPLANAR_BLOCK], log_eps_above_over_eps_eff_2[COPLANAR_BLOCK],
+        log_eps_below_over_eps_eff[COPLANAR_BLOCK], log_depth_over_depth_s_2[COPLANAR_BLOCK],
+        log_depth_w_s_over_w_s_2[COPLANAR_BLOCK], log_w_over_s_2[COPLANAR_BLOCK];
+    size_t i;
+
+    /* The interface */
+    for (i = 0; i < n; i++) {
+        const int valid = 0.0 < permittivity[i];
+        one_if_valid[i] = valid ? 1.0 : NAN;
+        is_less_1[i] = depth[i] < INFINITY ? 1.0 : 0.0;
+        eps_step[i] = coplanar_max(eps_above[i] - eps_below[i], eps_below[i] - eps_above[i]);
+    }
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        log_eps_step_over_eps_eff[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(eps_step[i])
+            - coplanar_rough_log(permittivity[i])) + 3.057155f, -11.86702f), 11.86702f);
+        rough_log_1[i] = (coplanar_rough_log(eps_above[i]) - coplanar_rough_log(permittivity[i]));
+        log_eps_above_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] + 1.260371f, -10.07023f), 10.07023f);
+        rough_log_2[i] = (coplanar_rough_log(depth[i]) - coplanar_rough_log(depth[i] + s[i]));
+        log_depth_over_depth_s[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] + 3.535137f, -3.535137f), 3.535137f);
+        rough_log_3[i] = (coplanar_rough_log(depth[i] + w[i] + s[i]) - coplanar_rough_log(w[i] + s[i]));
+        log_depth_w_s_over_w_s[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] - 3.688879f, -3.688879f), 3.688879f);
+        rough_log_4[i] = (coplanar_rough_log(w[i]) - coplanar_rough_log(s[i]));
+        log_w_over_s[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] + 0.8518743f, -12.62716f), 12.62716f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        const float score = log_eps_above_over_eps_eff[i] * (log_eps_above_over_eps_eff[i]
+            * (log_eps_step_over_eps_eff[i] * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i]
+            * (log_eps_step_over_eps_eff[i] * (-0.0001313484f * log_depth_over_depth_s[i] + (2.59048e-05f
+            * log_depth_w_s_over_w_s[i] - 0.0002008906f)) + (log_eps_above_over_eps_eff[i] * (0.0001699391f
+            * log_depth_over_depth_s[i] + 0.00011542f) - 0.001036256f)) + -0.0003493446f
+            * log_eps_above_over_eps_eff[i]) + (log_eps_step_over_eps_eff[i] * (log_eps_step_over_eps_eff[i]
+            * (-4.590547e-06f * log_eps_step_over_eps_eff[i] - 8.581006e-05f) - 0.001978787f)
+            + (log_eps_above_over_eps_eff[i] * (log_eps_above_over_eps_eff[i] * (log_eps_above_over_eps_eff[i]
+            * (5.071219e-06f * log_depth_over_depth_s[i] - 1.363514e-05f)) + 0.003564374f) - 0.01630208f)))
+            + (log_eps_above_over_eps_eff[i] * (log_eps_above_over_eps_eff[i] * (log_depth_w_s_over_w_s[i]
+            * (log_depth_w_s_over_w_s[i] * (3.679421e-05f * log_depth_w_s_over_w_s[i] + 6.222878e-05f) - 0.0001986314f)
+            + (-0.000159124f * log_eps_above_over_eps_eff[i] + 0.004536564f)) + 0.04940178f)
+            + (log_depth_w_s_over_w_s[i] * (0.03458327f * log_depth_w_s_over_w_s[i]) - 0.5632396f)))
+            + (log_eps_step_over_eps_eff[i] * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i]
+            * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (-0.0003483604f * log_depth_w_s_over_w_s[i]
+            + 0.0006237647f)))) - 0.2662814f) + (log_depth_w_s_over_w_s[i] * (0.2623494f * log_depth_w_s_over_w_s[i])
+            - 3.97104f))) + (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i]
+            * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (0.001289619f
+            * log_eps_step_over_eps_eff[i] + (-0.002180166f * log_depth_w_s_over_w_s[i] + 0.002158184f)) + 0.1093317f)
+            + (-0.03295698f * log_eps_step_over_eps_eff[i] - 0.05745436f)) + (-0.01679211f
+            * log_eps_step_over_eps_eff[i] - 1.556621f)) + (-0.1706995f * log_eps_step_over_eps_eff[i] + 0.6077677f))
+            + (log_eps_step_over_eps_eff[i] * (-0.001968281f * log_w_over_s[i] + 0.6485289f) + 1.957505f)) + (6.787004f
+            * log_eps_step_over_eps_eff[i] - 17.9994f));
+        choice_1[i] = (is_less_1[i] != 0.0) & (eps_below[i] < eps_above[i]) ? score : -INFINITY;
+    }
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        log_eps_above_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] + 1.387095f, -7.560881f),
+            7.560881f);
+        log_eps_below_over_eps_eff[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(eps_below[i])
+            - coplanar_rough_log(permittivity[i])) - 2.76073f, -8.059048f), 8.059048f);
+        log_depth_over_depth_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] + 4.108544f, -4.108544f), 4.108544f);
+        log_depth_w_s_over_w_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] - 3.163968f, -3.163968f), 3.163968f);
+        log_w_over_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] + 1.79497f, -11.18763f), 11.18763f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        const float score_2 = log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i]
+            * (log_eps_above_over_eps_eff_2[i] * (log_eps_above_over_eps_eff_2[i] * (log_eps_above_over_eps_eff_2[i]
+            * (-0.00566406f * log_depth_w_s_over_w_s_2[i] - 0.02124159f) + (0.00178368f * log_eps_below_over_eps_eff[i]
+            - 0.05008469f)) + (log_depth_over_depth_s_2[i] * (0.00255813f * log_depth_over_depth_s_2[i] + 0.004349554f)
+            + 0.4081877f)) - 1.360315f) + (log_eps_below_over_eps_eff[i] * (0.007756548f * log_w_over_s_2[i]
+            + 0.7060552f) - 4.857476f)) + (log_eps_below_over_eps_eff[i] * (log_eps_below_over_eps_eff[i]
+            * (log_depth_over_depth_s_2[i] * (0.006289657f * log_eps_above_over_eps_eff_2[i] - 0.05257103f)
+            + 0.01408814f) + 2.091699f) + (log_w_over_s_2[i] * (-0.005656619f * log_w_over_s_2[i] + 0.04890222f)
+            - 6.3469f));
+        const float choice_2 = (is_less_1[i] != 0.0) & (eps_above[i] < eps_below[i]) ? score_2 : -INFINITY;
+        doubt1[i] = one_if_valid[i] * choice_1[i];
+        doubt2[i] = one_if_valid[i] * choice_2;
+    }
+}
+
+COPLANAR_VECTORISED(coplanar_cps_sinh_interface_block, cps_sinh_interface_loops(n, in[0], in[1], in[2], in[3], in[4],
+    in[5], in[6], in[7], in[8], out[0], out[1]))

@@ -29,13 +29,15 @@
 /* cpw: z0 and eps_eff. */
 COPLANAR_INLINE void cpw_loops(size_t n, const double *COPLANAR_RESTRICT w, const double *COPLANAR_RESTRICT s,
     const double *COPLANAR_RESTRICT h, const double *COPLANAR_RESTRICT eps_r, double *COPLANAR_RESTRICT z0,
-    double *COPLANAR_RESTRICT eps_eff)
+    double *COPLANAR_RESTRICT eps_eff, double *COPLANAR_RESTRICT doubt1)
 {
     double finite_h[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_x[COPLANAR_BLOCK], air_side[COPLANAR_BLOCK],
         ratio_air[COPLANAR_BLOCK], substrate_rate[COPLANAR_BLOCK], substrate_decay_half_w[COPLANAR_BLOCK],
         substrate_rise_half_w[COPLANAR_BLOCK], substrate_u_s[COPLANAR_BLOCK], substrate_held_s[COPLANAR_BLOCK],
         substrate_decay_s[COPLANAR_BLOCK], substrate_rise_s[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK],
-        substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK];
+        substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK],
+        permittivity[COPLANAR_BLOCK];
+    float log_eps_eff_1_over_1[COPLANAR_BLOCK], log_eps_r_over_eps_eff[COPLANAR_BLOCK], log_w_over_s[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -103,14 +105,39 @@ COPLANAR_INLINE void cpw_loops(size_t n, const double *COPLANAR_RESTRICT w, cons
     for (i = 0; i < n; i++) {
         const double air_capacitance = 4.0 * ratio_air[i];
         const double filling_factor = 0.5 * ratio_substrate[i] / ratio_air[i];
-        const double permittivity = 1.0 + (eps_r[i] - 1.0) * filling_factor;
-        const double impedance = 376.7303134120299 / (air_capacitance * sqrt(permittivity));
+        permittivity[i] = 1.0 + (eps_r[i] - 1.0) * filling_factor;
+        const double impedance = 376.7303134120299 / (air_capacitance * sqrt(permittivity[i]));
         z0[i] = one_if_valid[i] * impedance;
-        eps_eff[i] = one_if_valid[i] * permittivity;
+        eps_eff[i] = one_if_valid[i] * permittivity[i];
+    }
+
+    if (!doubt1) return;
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        log_eps_eff_1_over_1[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(coplanar_max(permittivity[i] - 1.0,
+            0.0)) - coplanar_rough_log(1.0)) + 3.61398f, -7.803635f), 7.803635f);
+        log_eps_r_over_eps_eff[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(eps_r[i])
+            - coplanar_rough_log(permittivity[i])) - 6.91372f, -6.818409f), 6.818409f);
+        log_w_over_s[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(w[i]) - coplanar_rough_log(s[i])) + 2.001247f,
+            -10.74955f), 10.74955f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        const float score = log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
+            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (-1.343466e-05f
+            * log_eps_eff_1_over_1[i] + (9.176866e-06f * log_w_over_s[i] - 0.000142451f)) + (-1.255283e-05f
+            * log_w_over_s[i] + 0.0001464999f)) + 0.009096571f) - 0.006674918f) + (0.003712624f * log_w_over_s[i]
+            - 0.1280535f)) + 0.02348055f) + (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (-0.0138415f
+            * log_eps_eff_1_over_1[i] + (log_w_over_s[i] * (-0.0006430488f * log_w_over_s[i]) - 0.1656674f))
+            + (log_w_over_s[i] * (0.0003722834f * log_w_over_s[i] + 0.06727378f) + 1.481053f)) + (-1.308417f
+            * log_w_over_s[i] - 0.4351f));
+        doubt1[i] = score;
     }
 }
 
-COPLANAR_VECTORISED(coplanar_cpw_block, cpw_loops(n, in[0], in[1], in[2], in[3], out[0], out[1]))
+COPLANAR_VECTORISED(coplanar_cpw_block, cpw_loops(n, in[0], in[1], in[2], in[3], out[0], out[1], out[2]))
 
 coplanar_line coplanar_cpw(double w, double s, double h, double eps_r)
 {
@@ -130,7 +157,8 @@ void coplanar_cpw_batch(size_t n, const double *w, const double *s, const double
 /* cpw_thick: z0 and eps_eff, for metal t thick. */
 COPLANAR_INLINE void cpw_thick_loops(size_t n, const double *COPLANAR_RESTRICT w, const double *COPLANAR_RESTRICT s,
     const double *COPLANAR_RESTRICT h, const double *COPLANAR_RESTRICT eps_r, const double *COPLANAR_RESTRICT t,
-    double *COPLANAR_RESTRICT z0, double *COPLANAR_RESTRICT eps_eff, double *COPLANAR_RESTRICT too_thick)
+    double *COPLANAR_RESTRICT z0, double *COPLANAR_RESTRICT eps_eff, double *COPLANAR_RESTRICT doubt1,
+    double *COPLANAR_RESTRICT too_thick)
 {
     double finite_h[COPLANAR_BLOCK], nonzero_t[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK],
         substrate_rate[COPLANAR_BLOCK], substrate_decay_half_w[COPLANAR_BLOCK], substrate_rise_half_w[COPLANAR_BLOCK],
@@ -138,7 +166,10 @@ COPLANAR_INLINE void cpw_thick_loops(size_t n, const double *COPLANAR_RESTRICT w
         substrate_rise_s[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK], substrate_x[COPLANAR_BLOCK],
         substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK], shifted_w[COPLANAR_BLOCK],
         shifted_s[COPLANAR_BLOCK], thick_open_x[COPLANAR_BLOCK], thick_open_side[COPLANAR_BLOCK],
-        ratio_thick_open[COPLANAR_BLOCK];
+        ratio_thick_open[COPLANAR_BLOCK], difference_1[COPLANAR_BLOCK], air_x[COPLANAR_BLOCK], air_side[COPLANAR_BLOCK],
+        ratio_air[COPLANAR_BLOCK];
+    float log_eps_eff_1_over_1[COPLANAR_BLOCK], log_eps_r_over_eps_eff[COPLANAR_BLOCK], log_w_over_s[COPLANAR_BLOCK],
+        score[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -199,9 +230,9 @@ COPLANAR_INLINE void cpw_thick_loops(size_t n, const double *COPLANAR_RESTRICT w
 
     /* thick_open: the cross-ratio */
     for (i = 0; i < n; i++) {
-        const double length_s_w = shifted_s[i] + shifted_w[i];
+        const double length_s_w_2 = shifted_s[i] + shifted_w[i];
         const double thick_open_above = shifted_w[i] * shifted_w[i];
-        const double thick_open_below = 4.0 * shifted_s[i] * length_s_w;
+        const double thick_open_below = 4.0 * shifted_s[i] * length_s_w_2;
         thick_open_x[i] = coplanar_series_variable(thick_open_above, thick_open_below);
         thick_open_side[i] = thick_open_above - thick_open_below;
     }
@@ -215,23 +246,62 @@ COPLANAR_INLINE void cpw_thick_loops(size_t n, const double *COPLANAR_RESTRICT w
     for (i = 0; i < n; i++) {
         const double air_capacitance = 4.0 * ratio_thick_open[i] + 0.38 * (nonzero_t[i] * nonzero_t[i]) / (s[i] * s[i]);
         const double filling_factor = 2.0 * ratio_substrate[i] / air_capacitance;
-        const double permittivity = 1.0 + (eps_r[i] - 1.0) * filling_factor;
+        difference_1[i] = eps_r[i] - 1.0;
+        const double permittivity = 1.0 + difference_1[i] * filling_factor;
         const double impedance = 376.7303134120299 / (air_capacitance * sqrt(permittivity));
         z0[i] = one_if_valid[i] * impedance;
         eps_eff[i] = one_if_valid[i] * permittivity;
     }
 
-    if (!too_thick) return;
+    if (!doubt1) return;
+
+    /* air: the cross-ratio */
+    for (i = 0; i < n; i++) {
+        const double length_s_w = s[i] + w[i];
+        const double air_above = w[i] * w[i];
+        const double air_below = 4.0 * s[i] * length_s_w;
+        air_x[i] = coplanar_series_variable(air_above, air_below);
+        air_side[i] = air_above - air_below;
+    }
+
+    /* air: the ratio of elliptic integrals */
+    for (i = 0; i < n; i++) {
+        ratio_air[i] = coplanar_k_ratio(air_x[i], 0.0, air_side[i]);
+    }
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        const double flat_permittivity = 1.0 + difference_1[i] * (0.5 * ratio_substrate[i] / ratio_air[i]);
+        log_eps_eff_1_over_1[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(coplanar_max(flat_permittivity - 1.0,
+            0.0)) - coplanar_rough_log(1.0)) + 3.61398f, -7.803635f), 7.803635f);
+        log_eps_r_over_eps_eff[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(eps_r[i])
+            - coplanar_rough_log(flat_permittivity)) - 6.91372f, -6.818409f), 6.818409f);
+        log_w_over_s[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(w[i]) - coplanar_rough_log(s[i])) + 2.001247f,
+            -10.74955f), 10.74955f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        score[i] = log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
+            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (-1.343466e-05f
+            * log_eps_eff_1_over_1[i] + (9.176866e-06f * log_w_over_s[i] - 0.000142451f)) + (-1.255283e-05f
+            * log_w_over_s[i] + 0.0001464999f)) + 0.009096571f) - 0.006674918f) + (0.003712624f * log_w_over_s[i]
+            - 0.1280535f)) + 0.02348055f) + (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (-0.0138415f
+            * log_eps_eff_1_over_1[i] + (log_w_over_s[i] * (-0.0006430488f * log_w_over_s[i]) - 0.1656674f))
+            + (log_w_over_s[i] * (0.0003722834f * log_w_over_s[i] + 0.06727378f) + 1.481053f)) + (-1.308417f
+            * log_w_over_s[i] - 0.4351f));
+    }
 
     /* The range of the correction for thickness */
     for (i = 0; i < n; i++) {
-        const double difference_1 = nonzero_t[i] - 1.000000000001 * coplanar_min(s[i], 0.2 * w[i]);
-        too_thick[i] = difference_1;
+        const double difference_2 = nonzero_t[i] - 1.000000000001 * coplanar_min(s[i], 0.2 * w[i]);
+        doubt1[i] = score[i];
+        too_thick[i] = difference_2;
     }
 }
 
 COPLANAR_VECTORISED(coplanar_cpw_thick_block, cpw_thick_loops(n, in[0], in[1], in[2], in[3], in[4], out[0], out[1],
-    out[2]))
+    out[2], out[2] ? out[3] : NULL))
 
 coplanar_line coplanar_cpw_thick(double w, double s, double h, double eps_r, double t)
 {
@@ -496,14 +566,15 @@ COPLANAR_INLINE void cpw_gradient_loops(size_t n, const double *COPLANAR_RESTRIC
         const double ratio_air = coplanar_k_ratio(air_x, 0.0, air_side);
         /* substrate: the rate of decay */
         const double substrate_rate = 3.141592653589793 / finite_h;
+        const double substrate_rate_2 = substrate_rate;
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h) */
         const double product_3 = 0.5 * w[i];
-        const double substrate_u_half_w = substrate_rate * product_3;
+        const double substrate_u_half_w = substrate_rate_2 * product_3;
         const double substrate_held_half_w = coplanar_min(substrate_u_half_w, 300.0);
         const double substrate_decay_half_w = coplanar_decay(substrate_held_half_w);
         const double substrate_rise_half_w = coplanar_rise(substrate_held_half_w);
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h) */
-        const double substrate_u_s = substrate_rate * s[i];
+        const double substrate_u_s = substrate_rate_2 * s[i];
         const double substrate_held_s = coplanar_min(substrate_u_s, 300.0);
         const double substrate_decay_s = coplanar_decay(substrate_held_s);
         const double substrate_rise_s = coplanar_rise(substrate_held_s);
@@ -513,7 +584,46 @@ COPLANAR_INLINE void cpw_gradient_loops(size_t n, const double *COPLANAR_RESTRIC
         const double substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w;
         const double product_4 = substrate_rise_half_w * substrate_rise_half_w;
         const double substrate_below = substrate_rise_s * substrate_rise_s_w;
-        const double substrate_above = product_4 * substrate_decay_s;
+        const double substrate_scaled_s = substrate_rate * s[i];
+        const double substrate_scaled_w = substrate_rate * w[i];
+        const double product_5 = 0.5 * substrate_scaled_s;
+        const double sum_1 = product_5 + 0.5 * substrate_scaled_w;
+        const int substrate_is_deep = sum_1 < 0.5;
+        const double sum_2 = 2.0 * substrate_scaled_s + substrate_scaled_w;
+        const double product_6 = sum_2 * sum_2;
+        const double lesser_1 = coplanar_min(0.25 * substrate_scaled_w, 0.5);
+        const double substrate_square_1over4w = lesser_1 * lesser_1;
+        const double substrate_tail_1over4w = (0.002116402116402115 + (substrate_square_1over4w
+            * substrate_square_1over4w) * (2.1377799116471765e-05 + (substrate_square_1over4w
+            * substrate_square_1over4w) * (2.1924867414437292e-07 + (substrate_square_1over4w
+            * substrate_square_1over4w) * 2.0615406407908437e-09))) + substrate_square_1over4w
+            * (-0.00021164021163960143 + (substrate_square_1over4w * substrate_square_1over4w) * (-2.164403339804009e-06
+            + (substrate_square_1over4w * substrate_square_1over4w) * -2.215068776383604e-08));
+        const double lesser_2 = coplanar_min(product_5, 0.5);
+        const double substrate_square_half_s = lesser_2 * lesser_2;
+        const double substrate_tail_half_s = (0.002116402116402115 + (substrate_square_half_s * substrate_square_half_s)
+            * (2.1377799116471765e-05 + (substrate_square_half_s * substrate_square_half_s) * (2.1924867414437292e-07
+            + (substrate_square_half_s * substrate_square_half_s) * 2.0615406407908437e-09))) + substrate_square_half_s
+            * (-0.00021164021163960143 + (substrate_square_half_s * substrate_square_half_s) * (-2.164403339804009e-06
+            + (substrate_square_half_s * substrate_square_half_s) * -2.215068776383604e-08));
+        const double lesser_3 = coplanar_min(sum_1, 0.5);
+        const double substrate_square_half_s_half_w = lesser_3 * lesser_3;
+        const double substrate_tail_half_s_half_w = (0.002116402116402115 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * (2.1377799116471765e-05 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * (2.1924867414437292e-07 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * 2.0615406407908437e-09))) + substrate_square_half_s_half_w
+            * (-0.00021164021163960143 + (substrate_square_half_s_half_w * substrate_square_half_s_half_w)
+            * (-2.164403339804009e-06 + (substrate_square_half_s_half_w * substrate_square_half_s_half_w)
+            * -2.215068776383604e-08));
+        const double substrate_series = -(substrate_square_half_s_half_w * substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w * substrate_tail_half_s_half_w) - substrate_square_half_s
+            * substrate_square_half_s * substrate_square_half_s * substrate_tail_half_s + 2.0
+            * (substrate_square_1over4w * substrate_square_1over4w * substrate_square_1over4w) * substrate_tail_1over4w
+            + 0.00017361111111111112 * product_6 * (4.0 * (substrate_scaled_s * substrate_scaled_s) + 4.0
+            * substrate_scaled_s * substrate_scaled_w + 7.0 * (substrate_scaled_w * substrate_scaled_w))
+            + -0.041666666666666664 * product_6;
+        const double copy_1 = product_4;
+        const double substrate_above = copy_1 * substrate_decay_s;
         const double substrate_excess = substrate_u_s - substrate_held_s;
         const double substrate_x = coplanar_series_variable(substrate_above, substrate_below);
         const double substrate_side = substrate_above - substrate_below;
@@ -533,9 +643,9 @@ COPLANAR_INLINE void cpw_gradient_loops(size_t n, const double *COPLANAR_RESTRIC
         const double d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes.of[0];
         const double d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes.of[1];
         const double d_air_d_length_s_w = d_air_d_below * product_2;
-        const double product_5 = d_air_d_above * w[i];
+        const double product_7 = d_air_d_above * w[i];
         const double d_air_d_s = 4.0 * (d_air_d_below * length_s_w) + d_air_d_length_s_w;
-        const double d_air_d_w = product_5 + product_5 + d_air_d_length_s_w;
+        const double d_air_d_w = product_7 + product_7 + d_air_d_length_s_w;
         /* substrate: derivatives of ratio_substrate */
         const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_x, substrate_excess,
             substrate_side);
@@ -545,24 +655,26 @@ COPLANAR_INLINE void cpw_gradient_loops(size_t n, const double *COPLANAR_RESTRIC
         const coplanar_slopes substrate_x_slopes = coplanar_series_variable_slopes(substrate_above, substrate_below);
         const double d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[0];
         const double d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[1];
+        const double product_8 = d_substrate_d_above * substrate_decay_s;
         const double d_substrate_d_rise_s = d_substrate_d_below * substrate_rise_s_w;
         const double d_substrate_d_rise_s_w = d_substrate_d_below * substrate_rise_s;
-        const double product_6 = d_substrate_d_above * substrate_decay_s * substrate_rise_half_w;
-        const double d_substrate_d_rise_half_w = product_6 + product_6;
-        const double d_substrate_d_decay_s = d_substrate_d_above * product_4 - d_substrate_d_rise_s_w
-            * substrate_decay_w;
-        const double product_7 = d_substrate_d_rise_s_w * substrate_decay_s * substrate_decay_half_w;
-        const double d_substrate_d_decay_half_w = -product_7 - product_7;
+        const double product_9 = product_8 * substrate_rise_half_w;
+        const double d_substrate_d_rise_half_w = product_9 + product_9;
+        const double d_substrate_d_decay_s = d_substrate_d_above * copy_1 - d_substrate_d_rise_s_w * substrate_decay_w;
+        const double product_10 = d_substrate_d_rise_s_w * substrate_decay_s * substrate_decay_half_w;
+        const double d_substrate_d_decay_half_w = -product_10 - product_10;
         const double d_substrate_d_held_s = -d_substrate_d_excess + d_substrate_d_rise_s * substrate_decay_s
             - d_substrate_d_decay_s * substrate_decay_s;
         const double d_substrate_d_u_s = d_substrate_d_excess + (substrate_u_s < 300.0 ? d_substrate_d_held_s : 0.0);
-        const double d_substrate_d_s = d_substrate_d_u_s * substrate_rate;
+        const double d_substrate_d_s = d_substrate_d_u_s * substrate_rate_2;
         const double d_substrate_d_held_half_w = d_substrate_d_rise_half_w * substrate_decay_half_w
             - d_substrate_d_decay_half_w * substrate_decay_half_w;
         const double d_substrate_d_u_half_w = substrate_u_half_w < 300.0 ? d_substrate_d_held_half_w : 0.0;
         const double d_substrate_d_rate = d_substrate_d_u_s * s[i] + d_substrate_d_u_half_w * product_3;
-        const double d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate);
-        const double d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate);
+        const double d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate_2);
+        const double d_substrate_d_rate_2 = product_8 * (substrate_is_deep ? product_4 * substrate_series
+            / substrate_rate : 0.0) + d_substrate_d_rate * (substrate_is_deep ? 0.0 : 1.0);
+        const double d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate);
         const double d_substrate_d_h = h[i] < product_1 ? d_substrate_d_finite_h : 0.0;
         /* The chain rule */
         const double d_log_air_d_ratio_air = 1.0 / ratio_air;
@@ -640,14 +752,15 @@ COPLANAR_INLINE void cpw_thick_gradient_loops(size_t n, const double *COPLANAR_R
         const double one_if_valid = valid ? 1.0 : NAN;
         /* substrate: the rate of decay */
         const double substrate_rate = 3.141592653589793 / finite_h;
+        const double substrate_rate_2 = substrate_rate;
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h) */
         const double product_2 = 0.5 * w[i];
-        const double substrate_u_half_w = substrate_rate * product_2;
+        const double substrate_u_half_w = substrate_rate_2 * product_2;
         const double substrate_held_half_w = coplanar_min(substrate_u_half_w, 300.0);
         const double substrate_decay_half_w = coplanar_decay(substrate_held_half_w);
         const double substrate_rise_half_w = coplanar_rise(substrate_held_half_w);
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h) */
-        const double substrate_u_s = substrate_rate * s[i];
+        const double substrate_u_s = substrate_rate_2 * s[i];
         const double substrate_held_s = coplanar_min(substrate_u_s, 300.0);
         const double substrate_decay_s = coplanar_decay(substrate_held_s);
         const double substrate_rise_s = coplanar_rise(substrate_held_s);
@@ -657,7 +770,46 @@ COPLANAR_INLINE void cpw_thick_gradient_loops(size_t n, const double *COPLANAR_R
         const double substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w;
         const double product_3 = substrate_rise_half_w * substrate_rise_half_w;
         const double substrate_below = substrate_rise_s * substrate_rise_s_w;
-        const double substrate_above = product_3 * substrate_decay_s;
+        const double substrate_scaled_s = substrate_rate * s[i];
+        const double substrate_scaled_w = substrate_rate * w[i];
+        const double product_4 = 0.5 * substrate_scaled_s;
+        const double sum_1 = product_4 + 0.5 * substrate_scaled_w;
+        const int substrate_is_deep = sum_1 < 0.5;
+        const double sum_2 = 2.0 * substrate_scaled_s + substrate_scaled_w;
+        const double product_5 = sum_2 * sum_2;
+        const double lesser_1 = coplanar_min(0.25 * substrate_scaled_w, 0.5);
+        const double substrate_square_1over4w = lesser_1 * lesser_1;
+        const double substrate_tail_1over4w = (0.002116402116402115 + (substrate_square_1over4w
+            * substrate_square_1over4w) * (2.1377799116471765e-05 + (substrate_square_1over4w
+            * substrate_square_1over4w) * (2.1924867414437292e-07 + (substrate_square_1over4w
+            * substrate_square_1over4w) * 2.0615406407908437e-09))) + substrate_square_1over4w
+            * (-0.00021164021163960143 + (substrate_square_1over4w * substrate_square_1over4w) * (-2.164403339804009e-06
+            + (substrate_square_1over4w * substrate_square_1over4w) * -2.215068776383604e-08));
+        const double lesser_2 = coplanar_min(product_4, 0.5);
+        const double substrate_square_half_s = lesser_2 * lesser_2;
+        const double substrate_tail_half_s = (0.002116402116402115 + (substrate_square_half_s * substrate_square_half_s)
+            * (2.1377799116471765e-05 + (substrate_square_half_s * substrate_square_half_s) * (2.1924867414437292e-07
+            + (substrate_square_half_s * substrate_square_half_s) * 2.0615406407908437e-09))) + substrate_square_half_s
+            * (-0.00021164021163960143 + (substrate_square_half_s * substrate_square_half_s) * (-2.164403339804009e-06
+            + (substrate_square_half_s * substrate_square_half_s) * -2.215068776383604e-08));
+        const double lesser_3 = coplanar_min(sum_1, 0.5);
+        const double substrate_square_half_s_half_w = lesser_3 * lesser_3;
+        const double substrate_tail_half_s_half_w = (0.002116402116402115 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * (2.1377799116471765e-05 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * (2.1924867414437292e-07 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * 2.0615406407908437e-09))) + substrate_square_half_s_half_w
+            * (-0.00021164021163960143 + (substrate_square_half_s_half_w * substrate_square_half_s_half_w)
+            * (-2.164403339804009e-06 + (substrate_square_half_s_half_w * substrate_square_half_s_half_w)
+            * -2.215068776383604e-08));
+        const double substrate_series = -(substrate_square_half_s_half_w * substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w * substrate_tail_half_s_half_w) - substrate_square_half_s
+            * substrate_square_half_s * substrate_square_half_s * substrate_tail_half_s + 2.0
+            * (substrate_square_1over4w * substrate_square_1over4w * substrate_square_1over4w) * substrate_tail_1over4w
+            + 0.00017361111111111112 * product_5 * (4.0 * (substrate_scaled_s * substrate_scaled_s) + 4.0
+            * substrate_scaled_s * substrate_scaled_w + 7.0 * (substrate_scaled_w * substrate_scaled_w))
+            + -0.041666666666666664 * product_5;
+        const double copy_1 = product_3;
+        const double substrate_above = copy_1 * substrate_decay_s;
         const double substrate_excess = substrate_u_s - substrate_held_s;
         const double substrate_x = coplanar_series_variable(substrate_above, substrate_below);
         const double substrate_side = substrate_above - substrate_below;
@@ -666,30 +818,30 @@ COPLANAR_INLINE void cpw_thick_gradient_loops(size_t n, const double *COPLANAR_R
         /* The flat line that stands for the thick one: every edge moves outwards */
         const double quotient_1 = 1.0 / w[i];
         const double quotient_2 = 1.0 / s[i];
-        const double sum_1 = quotient_1 + quotient_2;
-        const double product_4 = nonzero_t * sum_1;
-        const double quotient_3 = 67.0 / product_4;
+        const double sum_3 = quotient_1 + quotient_2;
+        const double product_6 = nonzero_t * sum_3;
+        const double quotient_3 = 67.0 / product_6;
         const double log1p_1 = coplanar_log1p(quotient_3);
-        const double product_5 = 0.3183098861837907 * nonzero_t;
-        const double product_6 = product_5 * log1p_1;
-        const double shifted_w = product_6 + w[i];
-        const double quotient_4 = product_6 / s[i];
-        const double lesser_1 = coplanar_min(quotient_4, 700.0);
-        const double decay_1 = coplanar_decay(coplanar_max(lesser_1, -700.0));
+        const double product_7 = 0.3183098861837907 * nonzero_t;
+        const double product_8 = product_7 * log1p_1;
+        const double shifted_w = product_8 + w[i];
+        const double quotient_4 = product_8 / s[i];
+        const double lesser_4 = coplanar_min(quotient_4, 700.0);
+        const double decay_1 = coplanar_decay(coplanar_max(lesser_4, -700.0));
         const double shifted_s = s[i] * decay_1;
         /* thick_open: the cross-ratio */
         const double length_s_w = shifted_s + shifted_w;
         const double thick_open_above = shifted_w * shifted_w;
-        const double product_7 = 4.0 * shifted_s;
-        const double thick_open_below = product_7 * length_s_w;
+        const double product_9 = 4.0 * shifted_s;
+        const double thick_open_below = product_9 * length_s_w;
         const double thick_open_x = coplanar_series_variable(thick_open_above, thick_open_below);
         const double thick_open_side = thick_open_above - thick_open_below;
         /* thick_open: the ratio of elliptic integrals */
         const double ratio_thick_open = coplanar_k_ratio(thick_open_x, 0.0, thick_open_side);
         /* Capacitances, in units of eps0 */
-        const double product_8 = nonzero_t * nonzero_t;
-        const double product_9 = s[i] * s[i];
-        const double air_capacitance = 4.0 * ratio_thick_open + 0.38 * product_8 / product_9;
+        const double product_10 = nonzero_t * nonzero_t;
+        const double product_11 = s[i] * s[i];
+        const double air_capacitance = 4.0 * ratio_thick_open + 0.38 * product_10 / product_11;
         const double filling_factor = 2.0 * ratio_substrate / air_capacitance;
         const double difference_1 = eps_r[i] - 1.0;
         const double permittivity = 1.0 + difference_1 * filling_factor;
@@ -703,24 +855,26 @@ COPLANAR_INLINE void cpw_thick_gradient_loops(size_t n, const double *COPLANAR_R
         const coplanar_slopes substrate_x_slopes = coplanar_series_variable_slopes(substrate_above, substrate_below);
         const double d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[0];
         const double d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[1];
+        const double product_12 = d_substrate_d_above * substrate_decay_s;
         const double d_substrate_d_rise_s = d_substrate_d_below * substrate_rise_s_w;
         const double d_substrate_d_rise_s_w = d_substrate_d_below * substrate_rise_s;
-        const double product_10 = d_substrate_d_above * substrate_decay_s * substrate_rise_half_w;
-        const double d_substrate_d_rise_half_w = product_10 + product_10;
-        const double d_substrate_d_decay_s = d_substrate_d_above * product_3 - d_substrate_d_rise_s_w
-            * substrate_decay_w;
-        const double product_11 = d_substrate_d_rise_s_w * substrate_decay_s * substrate_decay_half_w;
-        const double d_substrate_d_decay_half_w = -product_11 - product_11;
+        const double product_13 = product_12 * substrate_rise_half_w;
+        const double d_substrate_d_rise_half_w = product_13 + product_13;
+        const double d_substrate_d_decay_s = d_substrate_d_above * copy_1 - d_substrate_d_rise_s_w * substrate_decay_w;
+        const double product_14 = d_substrate_d_rise_s_w * substrate_decay_s * substrate_decay_half_w;
+        const double d_substrate_d_decay_half_w = -product_14 - product_14;
         const double d_substrate_d_held_s = -d_substrate_d_excess + d_substrate_d_rise_s * substrate_decay_s
             - d_substrate_d_decay_s * substrate_decay_s;
         const double d_substrate_d_u_s = d_substrate_d_excess + (substrate_u_s < 300.0 ? d_substrate_d_held_s : 0.0);
-        const double d_substrate_d_s = d_substrate_d_u_s * substrate_rate;
+        const double d_substrate_d_s = d_substrate_d_u_s * substrate_rate_2;
         const double d_substrate_d_held_half_w = d_substrate_d_rise_half_w * substrate_decay_half_w
             - d_substrate_d_decay_half_w * substrate_decay_half_w;
         const double d_substrate_d_u_half_w = substrate_u_half_w < 300.0 ? d_substrate_d_held_half_w : 0.0;
         const double d_substrate_d_rate = d_substrate_d_u_s * s[i] + d_substrate_d_u_half_w * product_2;
-        const double d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate);
-        const double d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate);
+        const double d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate_2);
+        const double d_substrate_d_rate_2 = product_12 * (substrate_is_deep ? product_3 * substrate_series
+            / substrate_rate : 0.0) + d_substrate_d_rate * (substrate_is_deep ? 0.0 : 1.0);
+        const double d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate);
         const double d_substrate_d_h = h[i] < product_1 ? d_substrate_d_finite_h : 0.0;
         /* thick_open: derivatives of ratio_thick_open */
         const coplanar_slopes ratio_thick_open_slopes = coplanar_k_ratio_slopes(thick_open_x, 0.0, thick_open_side);
@@ -729,33 +883,34 @@ COPLANAR_INLINE void cpw_thick_gradient_loops(size_t n, const double *COPLANAR_R
         const coplanar_slopes thick_open_x_slopes = coplanar_series_variable_slopes(thick_open_above, thick_open_below);
         const double d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes.of[0];
         const double d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes.of[1];
-        const double d_thick_open_d_length_s_w = d_thick_open_d_below * product_7;
-        const double product_12 = d_thick_open_d_above * shifted_w;
+        const double d_thick_open_d_length_s_w = d_thick_open_d_below * product_9;
+        const double product_15 = d_thick_open_d_above * shifted_w;
         const double d_thick_open_d_shifted_s = 4.0 * (d_thick_open_d_below * length_s_w) + d_thick_open_d_length_s_w;
-        const double d_thick_open_d_shifted_w = product_12 + product_12 + d_thick_open_d_length_s_w;
-        const double quotient_5 = (quotient_4 < 700.0 ? (lesser_1 < -700.0 ? 0.0 : -(d_thick_open_d_shifted_s * s[i]
+        const double d_thick_open_d_shifted_w = product_15 + product_15 + d_thick_open_d_length_s_w;
+        const double quotient_5 = (quotient_4 < 700.0 ? (lesser_4 < -700.0 ? 0.0 : -(d_thick_open_d_shifted_s * s[i]
             * decay_1)) : 0.0) / s[i];
-        const double sum_2 = quotient_5 + d_thick_open_d_shifted_w;
-        const double product_13 = sum_2 * product_5 / (1.0 + quotient_3) / product_4 * quotient_3;
-        const double product_14 = product_13 * nonzero_t;
-        const double d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_2 * log1p_1) - product_13 * sum_1;
-        const double d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_5 * quotient_4 + product_14 / s[i]
+        const double sum_4 = quotient_5 + d_thick_open_d_shifted_w;
+        const double product_16 = sum_4 * product_7 / (1.0 + quotient_3) / product_6 * quotient_3;
+        const double product_17 = product_16 * nonzero_t;
+        const double d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_4 * log1p_1) - product_16 * sum_3;
+        const double d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_5 * quotient_4 + product_17 / s[i]
             * quotient_2;
-        const double d_thick_open_d_w = d_thick_open_d_shifted_w + product_14 / w[i] * quotient_1;
+        const double d_thick_open_d_w = d_thick_open_d_shifted_w + product_17 / w[i] * quotient_1;
         /* The chain rule */
-        const double product_15 = 200.0 * product_9;
-        const double sum_3 = product_15 * ratio_thick_open + 19.0 * product_8;
-        const double d_log_air_d_ratio_thick_open = product_15 / sum_3;
-        const double d_log_air_d_s = -38.0 * product_8 / (s[i] * sum_3);
-        const double d_log_air_d_t = 38.0 * nonzero_t / sum_3;
+        const double product_18 = 200.0 * product_11;
+        const double sum_5 = product_18 * ratio_thick_open + 19.0 * product_10;
+        const double d_log_air_d_ratio_thick_open = product_18 / sum_5;
+        const double d_log_air_d_s = -38.0 * product_10 / (s[i] * sum_5);
+        const double d_log_air_d_t = 38.0 * nonzero_t / sum_5;
         const double d_log_air_d_w = d_log_air_d_ratio_thick_open * d_thick_open_d_w;
         const double d_log_air_d_s_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_s + d_log_air_d_s;
         const double d_log_air_d_t_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_nonzero_t + d_log_air_d_t;
-        const double d_filling_d_ratio_substrate = 100.0 * product_9 / sum_3;
-        const double product_16 = sum_3 * sum_3;
-        const double d_filling_d_ratio_thick_open = -20000.0 * (product_9 * s[i] * s[i]) * ratio_substrate / product_16;
-        const double d_filling_d_s = 3800.0 * s[i] * product_8 * ratio_substrate / product_16;
-        const double d_filling_d_t = -3800.0 * product_9 * nonzero_t * ratio_substrate / product_16;
+        const double d_filling_d_ratio_substrate = 100.0 * product_11 / sum_5;
+        const double product_19 = sum_5 * sum_5;
+        const double d_filling_d_ratio_thick_open = -20000.0 * (product_11 * s[i] * s[i]) * ratio_substrate
+            / product_19;
+        const double d_filling_d_s = 3800.0 * s[i] * product_10 * ratio_substrate / product_19;
+        const double d_filling_d_t = -3800.0 * product_11 * nonzero_t * ratio_substrate / product_19;
         const double d_filling_d_w = d_filling_d_ratio_substrate * d_substrate_d_w + d_filling_d_ratio_thick_open
             * d_thick_open_d_w;
         const double d_filling_d_s_2 = d_filling_d_ratio_substrate * d_substrate_d_s + d_filling_d_ratio_thick_open
@@ -812,3 +967,120 @@ void coplanar_cpw_thick_gradient_batch(size_t n, const double *w, const double *
         d_eps_eff + 2 * n, d_z0 + 3 * n, d_eps_eff + 3 * n, d_z0 + 4 * n, d_eps_eff + 4 * n};
     coplanar_run(coplanar_cpw_thick_gradient_block, n, 5, in, 12, out);
 }
+
+/* cpw_interface: what one interface between layers adds to the doubt in the model. */
+COPLANAR_INLINE void cpw_interface_loops(size_t n, const double *COPLANAR_RESTRICT w, const double *COPLANAR_RESTRICT s,
+    const double *COPLANAR_RESTRICT depth, const double *COPLANAR_RESTRICT eps_above,
+    const double *COPLANAR_RESTRICT eps_below, const double *COPLANAR_RESTRICT sheet,
+    const double *COPLANAR_RESTRICT series, const double *COPLANAR_RESTRICT permittivity,
+    const double *COPLANAR_RESTRICT is_first, double *COPLANAR_RESTRICT doubt1, double *COPLANAR_RESTRICT doubt2)
+{
+    double one_if_valid[COPLANAR_BLOCK], is_less_1[COPLANAR_BLOCK], eps_step[COPLANAR_BLOCK];
+    float rough_log_1[COPLANAR_BLOCK], log_eps_step_over_eps_eff[COPLANAR_BLOCK], rough_log_2[COPLANAR_BLOCK],
+        log_eps_above_over_eps_eff[COPLANAR_BLOCK], rough_log_3[COPLANAR_BLOCK],
+        log_eps_below_over_eps_eff[COPLANAR_BLOCK], rough_log_4[COPLANAR_BLOCK], log_depth_over_depth_s[COPLANAR_BLOCK],
+        rough_log_5[COPLANAR_BLOCK], log_depth_w_s_over_w_s[COPLANAR_BLOCK], rough_log_6[COPLANAR_BLOCK],
+        log_w_over_s[COPLANAR_BLOCK], choice_1[COPLANAR_BLOCK], log_eps_step_over_eps_eff_2[COPLANAR_BLOCK],
+        log_eps_above_over_eps_eff_2[COPLANAR_BLOCK], log_eps_below_over_eps_eff_2[COPLANAR_BLOCK],
+        log_depth_over_depth_s_2[COPLANAR_BLOCK], log_depth_w_s_over_w_s_2[COPLANAR_BLOCK],
+        log_w_over_s_2[COPLANAR_BLOCK];
+    size_t i;
+
+    /* The interface */
+    for (i = 0; i < n; i++) {
+        const int valid = 0.0 < permittivity[i];
+        one_if_valid[i] = valid ? 1.0 : NAN;
+        is_less_1[i] = depth[i] < INFINITY ? 1.0 : 0.0;
+        eps_step[i] = coplanar_max(eps_above[i] - eps_below[i], eps_below[i] - eps_above[i]);
+    }
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        rough_log_1[i] = (coplanar_rough_log(eps_step[i]) - coplanar_rough_log(permittivity[i]));
+        log_eps_step_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] - 1.272766f, -10.07764f), 10.07764f);
+        rough_log_2[i] = (coplanar_rough_log(eps_above[i]) - coplanar_rough_log(permittivity[i]));
+        log_eps_above_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] - 2.503983f, -8.88111f), 8.88111f);
+        rough_log_3[i] = (coplanar_rough_log(eps_below[i]) - coplanar_rough_log(permittivity[i]));
+        log_eps_below_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] + 0.9975502f, -7.742787f),
+            7.742787f);
+        rough_log_4[i] = (coplanar_rough_log(depth[i]) - coplanar_rough_log(depth[i] + s[i]));
+        log_depth_over_depth_s[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] + 10.01506f, -10.01506f), 10.01506f);
+        rough_log_5[i] = (coplanar_rough_log(depth[i] + w[i] + s[i]) - coplanar_rough_log(w[i] + s[i]));
+        log_depth_w_s_over_w_s[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] - 4.019579f, -4.019579f), 4.019579f);
+        rough_log_6[i] = (coplanar_rough_log(w[i]) - coplanar_rough_log(s[i]));
+        log_w_over_s[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] + 0.3566749f, -12.20607f), 12.20607f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        const float score = log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i]
+            * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (-0.001101006f
+            * log_eps_below_over_eps_eff[i] + (0.0007299121f * log_depth_over_depth_s[i] + (-0.0002462878f
+            * log_w_over_s[i] - 0.0008326432f))) + (0.0007020343f * log_w_over_s[i] - 0.003163039f)) + (0.02761765f
+            * log_eps_above_over_eps_eff[i] + (0.02612194f * log_eps_below_over_eps_eff[i] - 0.05310189f)))
+            + (log_eps_below_over_eps_eff[i] * (log_eps_below_over_eps_eff[i] * (-0.001564363f
+            * log_eps_below_over_eps_eff[i] - 0.006185623f) + 0.00469921f) + (log_eps_above_over_eps_eff[i]
+            * (log_depth_over_depth_s[i] * (-0.001070239f * log_eps_above_over_eps_eff[i] - 0.003591607f))
+            + (-0.0122137f * log_eps_step_over_eps_eff[i] + 0.1274552f)))) + (log_eps_above_over_eps_eff[i]
+            * (-0.008258466f * log_depth_over_depth_s[i] - 0.4606571f) + (log_w_over_s[i] * (0.01070233f
+            * log_w_over_s[i] + 0.136092f) - 0.5804786f))) + (log_depth_over_depth_s[i] * (log_depth_over_depth_s[i]
+            * (log_eps_step_over_eps_eff[i] * (log_depth_over_depth_s[i] * (1.559588e-05f * log_depth_over_depth_s[i]
+            + 0.0003809378f) + (0.0007676829f * log_eps_step_over_eps_eff[i] + 0.002750088f))
+            + log_eps_above_over_eps_eff[i] * (-0.0006784356f * log_eps_above_over_eps_eff[i]))
+            + (log_eps_above_over_eps_eff[i] * (0.02002056f * log_eps_above_over_eps_eff[i]) + (-0.006588293f
+            * log_w_over_s[i] + 0.1065746f))) + (log_eps_below_over_eps_eff[i] * (log_eps_below_over_eps_eff[i]
+            * (0.01946291f * log_eps_below_over_eps_eff[i] + 0.1264765f)) - 3.50074f))) + (log_depth_over_depth_s[i]
+            * (log_eps_step_over_eps_eff[i] * (log_depth_over_depth_s[i] * (-0.00115177f * log_eps_step_over_eps_eff[i]
+            + 0.01406478f) + 0.01101774f) + (log_eps_above_over_eps_eff[i] * (-0.005916862f
+            * log_eps_above_over_eps_eff[i] - 0.06809501f) - 1.983493f)) + (log_w_over_s[i] * (log_w_over_s[i]
+            * (-0.001966474f * log_eps_above_over_eps_eff[i] - 0.1987889f) - 1.192611f) + (log_eps_below_over_eps_eff[i]
+            * (-0.1552958f * log_eps_below_over_eps_eff[i] - 1.272888f) + 12.999f)));
+        choice_1[i] = (is_less_1[i] != 0.0) & (eps_below[i] < eps_above[i]) ? score : -INFINITY;
+    }
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        log_eps_step_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] - 1.93975f, -8.752195f), 8.752195f);
+        log_eps_above_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] + 0.8303656f, -7.738121f),
+            7.738121f);
+        log_eps_below_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] - 3.37026f, -7.387643f),
+            7.387643f);
+        log_depth_over_depth_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] + 10.1589f, -10.1589f), 10.1589f);
+        log_depth_w_s_over_w_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] - 2.970086f, -2.970086f), 2.970086f);
+        log_w_over_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] - 0.8541889f, -12.18479f), 12.18479f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        const float score_2 = log_depth_w_s_over_w_s_2[i] * (log_depth_over_depth_s_2[i] * (log_depth_w_s_over_w_s_2[i]
+            * (log_eps_step_over_eps_eff_2[i] * (0.008190887f * log_eps_step_over_eps_eff_2[i]
+            + (log_depth_over_depth_s_2[i] * (0.001609882f * log_depth_w_s_over_w_s_2[i]) - 0.07373086f))
+            + (log_eps_below_over_eps_eff_2[i] * (0.00272745f * log_depth_over_depth_s_2[i] + 0.07467431f)
+            + log_depth_w_s_over_w_s_2[i] * (-0.01302656f * log_depth_over_depth_s_2[i] + 0.1993642f)))
+            + (log_eps_below_over_eps_eff_2[i] * (log_w_over_s_2[i] * (-7.098729e-05f * log_w_over_s_2[i]
+            + 0.008621967f) + (-0.03314439f * log_eps_below_over_eps_eff_2[i] - 0.1550488f))
+            + (log_eps_step_over_eps_eff_2[i] * (0.01293919f * log_eps_step_over_eps_eff_2[i] + (-0.001588724f
+            * log_w_over_s_2[i] + 0.1724879f)) + (log_eps_above_over_eps_eff_2[i] * (log_depth_over_depth_s_2[i]
+            * (-0.000133202f * log_w_over_s_2[i] + 0.0006021312f)) - 0.8428318f)))) + (log_eps_below_over_eps_eff_2[i]
+            * (log_eps_above_over_eps_eff_2[i] * (-0.005008585f * log_w_over_s_2[i] + 0.01569415f)
+            + (log_eps_below_over_eps_eff_2[i] * (-0.08378031f * log_depth_w_s_over_w_s_2[i] + 0.3041916f)
+            + (-0.2451775f * log_eps_step_over_eps_eff_2[i] + (log_depth_w_s_over_w_s_2[i] * (0.1206414f
+            * log_depth_w_s_over_w_s_2[i]) + (0.02353961f * log_w_over_s_2[i] + 2.572043f)))))
+            + (log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i] * (-0.284192f * log_eps_step_over_eps_eff_2[i]
+            - 0.9492244f) - 2.923195f) + (log_w_over_s_2[i] * (-0.07303099f * log_eps_step_over_eps_eff_2[i]
+            + 0.120694f) + (0.2541152f * log_eps_above_over_eps_eff_2[i] - 4.913259f))))) + (log_depth_over_depth_s_2[i]
+            * (log_depth_over_depth_s_2[i] * (log_eps_above_over_eps_eff_2[i] * (-0.001666303f
+            * log_eps_below_over_eps_eff_2[i] - 0.002536441f) + (0.04484747f * log_eps_step_over_eps_eff_2[i]
+            + (-0.02145184f * log_eps_below_over_eps_eff_2[i] - 0.4028051f))) + (log_eps_step_over_eps_eff_2[i]
+            * (-0.1347923f * log_eps_step_over_eps_eff_2[i] + 0.3422785f) + (log_eps_below_over_eps_eff_2[i]
+            * (0.02137398f * log_eps_below_over_eps_eff_2[i] - 0.04372532f) + (0.07322022f
+            * log_eps_above_over_eps_eff_2[i] + 4.909557f)))) + (log_eps_step_over_eps_eff_2[i] * (0.7705284f
+            * log_eps_below_over_eps_eff_2[i] + 1.241689f) - 27.6236f));
+        const float choice_2 = (is_less_1[i] != 0.0) & (eps_above[i] < eps_below[i]) ? score_2 : -INFINITY;
+        doubt1[i] = one_if_valid[i] * choice_1[i];
+        doubt2[i] = one_if_valid[i] * choice_2;
+    }
+}
+
+COPLANAR_VECTORISED(coplanar_cpw_interface_block, cpw_interface_loops(n, in[0], in[1], in[2], in[3], in[4], in[5],
+    in[6], in[7], in[8], out[0], out[1]))

@@ -30,13 +30,14 @@
 /* cpw_backed: z0 and eps_eff. */
 COPLANAR_INLINE void cpw_backed_loops(size_t n, const double *COPLANAR_RESTRICT w, const double *COPLANAR_RESTRICT s,
     const double *COPLANAR_RESTRICT h, const double *COPLANAR_RESTRICT eps_r, double *COPLANAR_RESTRICT z0,
-    double *COPLANAR_RESTRICT eps_eff)
+    double *COPLANAR_RESTRICT eps_eff, double *COPLANAR_RESTRICT doubt1)
 {
     double finite_h[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_x[COPLANAR_BLOCK], air_side[COPLANAR_BLOCK],
         ratio_air[COPLANAR_BLOCK], substrate_rate[COPLANAR_BLOCK], substrate_decay_s[COPLANAR_BLOCK],
         substrate_rise_s[COPLANAR_BLOCK], substrate_u_half_w[COPLANAR_BLOCK], substrate_held_half_w[COPLANAR_BLOCK],
         substrate_decay_half_w[COPLANAR_BLOCK], substrate_rise_half_w[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK],
         substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK];
+    float log_h_over_s[COPLANAR_BLOCK], log_w_over_h[COPLANAR_BLOCK], log_eps_r_over_1[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -113,9 +114,32 @@ COPLANAR_INLINE void cpw_backed_loops(size_t n, const double *COPLANAR_RESTRICT 
         z0[i] = one_if_valid[i] * impedance;
         eps_eff[i] = one_if_valid[i] * permittivity;
     }
+
+    if (!doubt1) return;
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        log_h_over_s[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(finite_h[i]) - coplanar_rough_log(s[i]))
+            + 8.079459f, -8.26178f), 8.26178f);
+        log_w_over_h[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(w[i]) - coplanar_rough_log(finite_h[i]))
+            + 1.893136f, -8.338856f), 8.338856f);
+        log_eps_r_over_1[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(eps_r[i]) - coplanar_rough_log(1.0))
+            - 6.8606f, -6.8606f), 6.8606f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        const float score = log_h_over_s[i] * (log_h_over_s[i] * (log_h_over_s[i] * (log_h_over_s[i] * (log_h_over_s[i]
+            * (-7.499116e-06f * log_h_over_s[i] - 2.679272e-05f) + 0.0001597976f) - 0.00153212f) + (log_w_over_h[i]
+            * (log_w_over_h[i] * (-0.0001482927f * log_w_over_h[i] - 0.0002824694f) + 0.01040206f) - 0.03106201f))
+            - 0.04155279f) + (log_w_over_h[i] * (log_w_over_h[i] * (log_w_over_h[i] * (log_w_over_h[i] * (7.325942e-05f
+            * log_w_over_h[i] - 0.0002825455f) - 0.00437161f) - 0.02683051f) - 0.3300213f) + (log_eps_r_over_1[i]
+            * (log_eps_r_over_1[i] * (-0.001953774f * log_eps_r_over_1[i] + 0.007091892f) + 0.02149958f) + 3.5436f));
+        doubt1[i] = score;
+    }
 }
 
-COPLANAR_VECTORISED(coplanar_cpw_backed_block, cpw_backed_loops(n, in[0], in[1], in[2], in[3], out[0], out[1]))
+COPLANAR_VECTORISED(coplanar_cpw_backed_block, cpw_backed_loops(n, in[0], in[1], in[2], in[3], out[0], out[1], out[2]))
 
 coplanar_line coplanar_cpw_backed(double w, double s, double h, double eps_r)
 {
@@ -136,7 +160,7 @@ void coplanar_cpw_backed_batch(size_t n, const double *w, const double *s, const
 COPLANAR_INLINE void cpw_backed_thick_loops(size_t n, const double *COPLANAR_RESTRICT w,
     const double *COPLANAR_RESTRICT s, const double *COPLANAR_RESTRICT h, const double *COPLANAR_RESTRICT eps_r,
     const double *COPLANAR_RESTRICT t, double *COPLANAR_RESTRICT z0, double *COPLANAR_RESTRICT eps_eff,
-    double *COPLANAR_RESTRICT too_thick)
+    double *COPLANAR_RESTRICT doubt1, double *COPLANAR_RESTRICT too_thick)
 {
     double finite_h[COPLANAR_BLOCK], nonzero_t[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_x[COPLANAR_BLOCK],
         air_side[COPLANAR_BLOCK], ratio_air[COPLANAR_BLOCK], substrate_rate[COPLANAR_BLOCK],
@@ -146,6 +170,8 @@ COPLANAR_INLINE void cpw_backed_thick_loops(size_t n, const double *COPLANAR_RES
         substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK], shifted_w[COPLANAR_BLOCK],
         shifted_s[COPLANAR_BLOCK], thick_open_x[COPLANAR_BLOCK], thick_open_side[COPLANAR_BLOCK],
         ratio_thick_open[COPLANAR_BLOCK];
+    float log_h_over_s[COPLANAR_BLOCK], log_w_over_h[COPLANAR_BLOCK], log_eps_r_over_1[COPLANAR_BLOCK],
+        score[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -247,17 +273,38 @@ COPLANAR_INLINE void cpw_backed_thick_loops(size_t n, const double *COPLANAR_RES
         eps_eff[i] = one_if_valid[i] * permittivity;
     }
 
-    if (!too_thick) return;
+    if (!doubt1) return;
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        log_h_over_s[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(finite_h[i]) - coplanar_rough_log(s[i]))
+            + 8.079459f, -8.26178f), 8.26178f);
+        log_w_over_h[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(w[i]) - coplanar_rough_log(finite_h[i]))
+            + 1.893136f, -8.338856f), 8.338856f);
+        log_eps_r_over_1[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(eps_r[i]) - coplanar_rough_log(1.0))
+            - 6.8606f, -6.8606f), 6.8606f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        score[i] = log_h_over_s[i] * (log_h_over_s[i] * (log_h_over_s[i] * (log_h_over_s[i] * (log_h_over_s[i]
+            * (-7.499116e-06f * log_h_over_s[i] - 2.679272e-05f) + 0.0001597976f) - 0.00153212f) + (log_w_over_h[i]
+            * (log_w_over_h[i] * (-0.0001482927f * log_w_over_h[i] - 0.0002824694f) + 0.01040206f) - 0.03106201f))
+            - 0.04155279f) + (log_w_over_h[i] * (log_w_over_h[i] * (log_w_over_h[i] * (log_w_over_h[i] * (7.325942e-05f
+            * log_w_over_h[i] - 0.0002825455f) - 0.00437161f) - 0.02683051f) - 0.3300213f) + (log_eps_r_over_1[i]
+            * (log_eps_r_over_1[i] * (-0.001953774f * log_eps_r_over_1[i] + 0.007091892f) + 0.02149958f) + 3.5436f));
+    }
 
     /* The range of the correction for thickness */
     for (i = 0; i < n; i++) {
         const double difference_1 = nonzero_t[i] - 1.000000000001 * coplanar_min(s[i], 0.2 * w[i]);
+        doubt1[i] = score[i];
         too_thick[i] = difference_1;
     }
 }
 
 COPLANAR_VECTORISED(coplanar_cpw_backed_thick_block, cpw_backed_thick_loops(n, in[0], in[1], in[2], in[3], in[4],
-    out[0], out[1], out[2]))
+    out[0], out[1], out[2], out[2] ? out[3] : NULL))
 
 coplanar_line coplanar_cpw_backed_thick(double w, double s, double h, double eps_r, double t)
 {
@@ -305,14 +352,15 @@ COPLANAR_INLINE void cpw_backed_gradient_loops(size_t n, const double *COPLANAR_
         const double ratio_air = coplanar_k_ratio(air_x, 0.0, air_side);
         /* substrate: the rate of decay */
         const double substrate_rate = 3.141592653589793 / finite_h;
+        const double substrate_rate_2 = substrate_rate;
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h) */
-        const double substrate_u_s = substrate_rate * s[i];
+        const double substrate_u_s = substrate_rate_2 * s[i];
         const double substrate_held_s = coplanar_min(substrate_u_s, 300.0);
         const double substrate_decay_s = coplanar_decay(substrate_held_s);
         const double substrate_rise_s = coplanar_rise(substrate_held_s);
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h) */
         const double product_3 = 0.5 * w[i];
-        const double substrate_u_half_w = substrate_rate * product_3;
+        const double substrate_u_half_w = substrate_rate_2 * product_3;
         const double substrate_held_half_w = coplanar_min(substrate_u_half_w, 300.0);
         const double substrate_decay_half_w = coplanar_decay(substrate_held_half_w);
         const double substrate_rise_half_w = coplanar_rise(substrate_held_half_w);
@@ -324,19 +372,71 @@ COPLANAR_INLINE void cpw_backed_gradient_loops(size_t n, const double *COPLANAR_
         const double substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w;
         const double product_4 = substrate_cosh_s_half_w * substrate_cosh_s_half_w;
         const double product_5 = substrate_rise_half_w * substrate_rise_half_w;
-        const double substrate_above = product_4 * product_5;
-        const double product_6 = 4.0 * substrate_rise_s;
-        const double product_7 = product_6 * substrate_rise_s_w;
-        const double substrate_below = product_7 * substrate_decay_half_w;
+        const double product_6 = product_4 * product_5;
+        const double product_7 = 4.0 * substrate_rise_s;
+        const double product_8 = product_7 * substrate_rise_s_w;
+        const double substrate_scaled_s = substrate_rate * s[i];
+        const double substrate_scaled_w = substrate_rate * w[i];
+        const double product_9 = 0.5 * substrate_scaled_s;
+        const double sum_1 = product_9 + 0.5 * substrate_scaled_w;
+        const int substrate_is_deep = sum_1 < 0.5;
+        const double sum_2 = 2.0 * substrate_scaled_s + substrate_scaled_w;
+        const double product_10 = sum_2 * sum_2;
+        const double product_11 = 0.25 * substrate_scaled_w;
+        const double lesser_1 = coplanar_min(product_9 + product_11, 0.5);
+        const double substrate_square_half_s_1over4w = lesser_1 * lesser_1;
+        const double substrate_tail_half_s_1over4w = (0.1333333333333326 + (substrate_square_half_s_1over4w
+            * substrate_square_half_s_1over4w) * (0.021869488485049812 + (substrate_square_half_s_1over4w
+            * substrate_square_half_s_1over4w) * (0.0035920841705051943 + (substrate_square_half_s_1over4w
+            * substrate_square_half_s_1over4w) * (0.000586445175511142 + (substrate_square_half_s_1over4w
+            * substrate_square_half_s_1over4w) * 6.244599092640711e-05)))) + substrate_square_half_s_1over4w
+            * (-0.053968253967776374 + (substrate_square_half_s_1over4w * substrate_square_half_s_1over4w)
+            * (-0.008863233418410901 + (substrate_square_half_s_1over4w * substrate_square_half_s_1over4w)
+            * (-0.001455319600752974 + (substrate_square_half_s_1over4w * substrate_square_half_s_1over4w)
+            * -0.00022433104656958608)));
+        const double lesser_2 = coplanar_min(product_11, 0.5);
+        const double substrate_square_1over4w = lesser_2 * lesser_2;
+        const double substrate_tail_1over4w = (0.002116402116402115 + (substrate_square_1over4w
+            * substrate_square_1over4w) * (2.1377799116471765e-05 + (substrate_square_1over4w
+            * substrate_square_1over4w) * (2.1924867414437292e-07 + (substrate_square_1over4w
+            * substrate_square_1over4w) * 2.0615406407908437e-09))) + substrate_square_1over4w
+            * (-0.00021164021163960143 + (substrate_square_1over4w * substrate_square_1over4w) * (-2.164403339804009e-06
+            + (substrate_square_1over4w * substrate_square_1over4w) * -2.215068776383604e-08));
+        const double lesser_3 = coplanar_min(product_9, 0.5);
+        const double substrate_square_half_s = lesser_3 * lesser_3;
+        const double substrate_tail_half_s = (0.002116402116402115 + (substrate_square_half_s * substrate_square_half_s)
+            * (2.1377799116471765e-05 + (substrate_square_half_s * substrate_square_half_s) * (2.1924867414437292e-07
+            + (substrate_square_half_s * substrate_square_half_s) * 2.0615406407908437e-09))) + substrate_square_half_s
+            * (-0.00021164021163960143 + (substrate_square_half_s * substrate_square_half_s) * (-2.164403339804009e-06
+            + (substrate_square_half_s * substrate_square_half_s) * -2.215068776383604e-08));
+        const double lesser_4 = coplanar_min(sum_1, 0.5);
+        const double substrate_square_half_s_half_w = lesser_4 * lesser_4;
+        const double substrate_tail_half_s_half_w = (0.002116402116402115 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * (2.1377799116471765e-05 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * (2.1924867414437292e-07 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * 2.0615406407908437e-09))) + substrate_square_half_s_half_w
+            * (-0.00021164021163960143 + (substrate_square_half_s_half_w * substrate_square_half_s_half_w)
+            * (-2.164403339804009e-06 + (substrate_square_half_s_half_w * substrate_square_half_s_half_w)
+            * -2.215068776383604e-08));
+        const double substrate_series = -(substrate_square_half_s_half_w * substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w * substrate_tail_half_s_half_w) - substrate_square_half_s
+            * substrate_square_half_s * substrate_square_half_s * substrate_tail_half_s + 2.0
+            * (substrate_square_1over4w * substrate_square_1over4w * substrate_square_1over4w) * substrate_tail_1over4w
+            + 2.0 * (substrate_square_half_s_1over4w * substrate_square_half_s_1over4w
+            * substrate_square_half_s_1over4w) * substrate_tail_half_s_1over4w + -0.001388888888888889 * product_10
+            * (7.0 * (substrate_scaled_s * substrate_scaled_s) + 7.0 * substrate_scaled_s * substrate_scaled_w
+            + substrate_scaled_w * substrate_scaled_w) + 0.08333333333333333 * product_10;
+        const double substrate_above = product_6;
+        const double substrate_below = product_8 * substrate_decay_half_w;
         const double substrate_excess = substrate_u_half_w - substrate_held_half_w;
         const double substrate_x = coplanar_series_variable(substrate_above, substrate_below);
         const double substrate_side = substrate_above - substrate_below;
         /* substrate: the ratio of elliptic integrals */
         const double ratio_substrate = coplanar_k_ratio(substrate_x, substrate_excess, substrate_side);
         /* Capacitances, in units of eps0 */
-        const double product_8 = 2.0 * ratio_substrate;
-        const double air_capacitance = 2.0 * ratio_air + product_8;
-        const double filling_factor = product_8 / air_capacitance;
+        const double product_12 = 2.0 * ratio_substrate;
+        const double air_capacitance = 2.0 * ratio_air + product_12;
+        const double filling_factor = product_12 / air_capacitance;
         const double difference_1 = eps_r[i] - 1.0;
         const double permittivity = 1.0 + difference_1 * filling_factor;
         const double impedance = 376.7303134120299 / (air_capacitance * sqrt(permittivity));
@@ -348,9 +448,9 @@ COPLANAR_INLINE void cpw_backed_gradient_loops(size_t n, const double *COPLANAR_
         const double d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes.of[0];
         const double d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes.of[1];
         const double d_air_d_length_s_w = d_air_d_below * product_2;
-        const double product_9 = d_air_d_above * w[i];
+        const double product_13 = d_air_d_above * w[i];
         const double d_air_d_s = 4.0 * (d_air_d_below * length_s_w) + d_air_d_length_s_w;
-        const double d_air_d_w = product_9 + product_9 + d_air_d_length_s_w;
+        const double d_air_d_w = product_13 + product_13 + d_air_d_length_s_w;
         /* substrate: derivatives of ratio_substrate */
         const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_x, substrate_excess,
             substrate_side);
@@ -360,39 +460,41 @@ COPLANAR_INLINE void cpw_backed_gradient_loops(size_t n, const double *COPLANAR_
         const coplanar_slopes substrate_x_slopes = coplanar_series_variable_slopes(substrate_above, substrate_below);
         const double d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[0];
         const double d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[1];
-        const double product_10 = d_substrate_d_below * substrate_decay_half_w;
-        const double d_substrate_d_rise_s_w = product_10 * product_6;
-        const double d_substrate_d_rise_s = 4.0 * (product_10 * substrate_rise_s_w);
-        const double product_11 = d_substrate_d_above * product_4 * substrate_rise_half_w;
-        const double d_substrate_d_rise_half_w = product_11 + product_11;
-        const double product_12 = d_substrate_d_above * product_5 * substrate_cosh_s_half_w;
-        const double d_substrate_d_cosh_s_half_w = product_12 + product_12;
-        const double product_13 = d_substrate_d_rise_s_w * substrate_decay_s * substrate_decay_half_w;
+        const double product_14 = d_substrate_d_below * substrate_decay_half_w;
+        const double d_substrate_d_rise_s_w = product_14 * product_7;
+        const double d_substrate_d_rise_s = 4.0 * (product_14 * substrate_rise_s_w);
+        const double product_15 = d_substrate_d_above * product_4 * substrate_rise_half_w;
+        const double d_substrate_d_rise_half_w = product_15 + product_15;
+        const double product_16 = d_substrate_d_above * product_5 * substrate_cosh_s_half_w;
+        const double d_substrate_d_cosh_s_half_w = product_16 + product_16;
+        const double product_17 = d_substrate_d_rise_s_w * substrate_decay_s * substrate_decay_half_w;
         const double d_substrate_d_decay_s = -(d_substrate_d_rise_s_w * substrate_decay_w) + d_substrate_d_cosh_s_half_w
             * substrate_decay_half_w;
-        const double d_substrate_d_decay_half_w = d_substrate_d_below * product_7 - product_13 - product_13
+        const double d_substrate_d_decay_half_w = d_substrate_d_below * product_8 - product_17 - product_17
             + d_substrate_d_cosh_s_half_w * substrate_decay_s;
         const double d_substrate_d_held_half_w = -d_substrate_d_excess + d_substrate_d_rise_half_w
             * substrate_decay_half_w - d_substrate_d_decay_half_w * substrate_decay_half_w;
         const double d_substrate_d_u_half_w = d_substrate_d_excess + (substrate_u_half_w < 300.0
             ? d_substrate_d_held_half_w : 0.0);
-        const double d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate);
+        const double d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate_2);
         const double d_substrate_d_held_s = d_substrate_d_rise_s * substrate_decay_s - d_substrate_d_decay_s
             * substrate_decay_s;
         const double d_substrate_d_u_s = substrate_u_s < 300.0 ? d_substrate_d_held_s : 0.0;
-        const double d_substrate_d_s = d_substrate_d_u_s * substrate_rate;
+        const double d_substrate_d_s = d_substrate_d_u_s * substrate_rate_2;
         const double d_substrate_d_rate = d_substrate_d_u_half_w * product_3 + d_substrate_d_u_s * s[i];
-        const double d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate);
+        const double d_substrate_d_rate_2 = d_substrate_d_above * (substrate_is_deep ? product_6 * substrate_series
+            / substrate_rate : 0.0) + d_substrate_d_rate * (substrate_is_deep ? 0.0 : 1.0);
+        const double d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate);
         const double d_substrate_d_h = h[i] < product_1 ? d_substrate_d_finite_h : 0.0;
         /* The chain rule */
-        const double sum_1 = ratio_air + ratio_substrate;
-        const double d_log_air_d_ratio_air = 1.0 / sum_1;
+        const double sum_3 = ratio_air + ratio_substrate;
+        const double d_log_air_d_ratio_air = 1.0 / sum_3;
         const double d_log_air_d_w = d_log_air_d_ratio_air * d_air_d_w + d_log_air_d_ratio_air * d_substrate_d_w;
         const double d_log_air_d_s = d_log_air_d_ratio_air * d_air_d_s + d_log_air_d_ratio_air * d_substrate_d_s;
         const double d_log_air_d_h = d_log_air_d_ratio_air * d_substrate_d_h;
-        const double product_14 = sum_1 * sum_1;
-        const double quotient_1 = ratio_substrate / product_14;
-        const double d_filling_d_ratio_substrate = ratio_air / product_14;
+        const double product_18 = sum_3 * sum_3;
+        const double quotient_1 = ratio_substrate / product_18;
+        const double d_filling_d_ratio_substrate = ratio_air / product_18;
         const double d_filling_d_w = -(quotient_1 * d_air_d_w) + d_filling_d_ratio_substrate * d_substrate_d_w;
         const double d_filling_d_s = -(quotient_1 * d_air_d_s) + d_filling_d_ratio_substrate * d_substrate_d_s;
         const double d_filling_d_h = d_filling_d_ratio_substrate * d_substrate_d_h;
@@ -472,14 +574,15 @@ COPLANAR_INLINE void cpw_backed_thick_gradient_loops(size_t n, const double *COP
         const double ratio_air = coplanar_k_ratio(air_x, 0.0, air_side);
         /* substrate: the rate of decay */
         const double substrate_rate = 3.141592653589793 / finite_h;
+        const double substrate_rate_2 = substrate_rate;
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h) */
-        const double substrate_u_s = substrate_rate * s[i];
+        const double substrate_u_s = substrate_rate_2 * s[i];
         const double substrate_held_s = coplanar_min(substrate_u_s, 300.0);
         const double substrate_decay_s = coplanar_decay(substrate_held_s);
         const double substrate_rise_s = coplanar_rise(substrate_held_s);
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h) */
         const double product_3 = 0.5 * w[i];
-        const double substrate_u_half_w = substrate_rate * product_3;
+        const double substrate_u_half_w = substrate_rate_2 * product_3;
         const double substrate_held_half_w = coplanar_min(substrate_u_half_w, 300.0);
         const double substrate_decay_half_w = coplanar_decay(substrate_held_half_w);
         const double substrate_rise_half_w = coplanar_rise(substrate_held_half_w);
@@ -491,10 +594,62 @@ COPLANAR_INLINE void cpw_backed_thick_gradient_loops(size_t n, const double *COP
         const double substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w;
         const double product_4 = substrate_cosh_s_half_w * substrate_cosh_s_half_w;
         const double product_5 = substrate_rise_half_w * substrate_rise_half_w;
-        const double substrate_above = product_4 * product_5;
-        const double product_6 = 4.0 * substrate_rise_s;
-        const double product_7 = product_6 * substrate_rise_s_w;
-        const double substrate_below = product_7 * substrate_decay_half_w;
+        const double product_6 = product_4 * product_5;
+        const double product_7 = 4.0 * substrate_rise_s;
+        const double product_8 = product_7 * substrate_rise_s_w;
+        const double substrate_scaled_s = substrate_rate * s[i];
+        const double substrate_scaled_w = substrate_rate * w[i];
+        const double product_9 = 0.5 * substrate_scaled_s;
+        const double sum_1 = product_9 + 0.5 * substrate_scaled_w;
+        const int substrate_is_deep = sum_1 < 0.5;
+        const double sum_2 = 2.0 * substrate_scaled_s + substrate_scaled_w;
+        const double product_10 = sum_2 * sum_2;
+        const double product_11 = 0.25 * substrate_scaled_w;
+        const double lesser_1 = coplanar_min(product_9 + product_11, 0.5);
+        const double substrate_square_half_s_1over4w = lesser_1 * lesser_1;
+        const double substrate_tail_half_s_1over4w = (0.1333333333333326 + (substrate_square_half_s_1over4w
+            * substrate_square_half_s_1over4w) * (0.021869488485049812 + (substrate_square_half_s_1over4w
+            * substrate_square_half_s_1over4w) * (0.0035920841705051943 + (substrate_square_half_s_1over4w
+            * substrate_square_half_s_1over4w) * (0.000586445175511142 + (substrate_square_half_s_1over4w
+            * substrate_square_half_s_1over4w) * 6.244599092640711e-05)))) + substrate_square_half_s_1over4w
+            * (-0.053968253967776374 + (substrate_square_half_s_1over4w * substrate_square_half_s_1over4w)
+            * (-0.008863233418410901 + (substrate_square_half_s_1over4w * substrate_square_half_s_1over4w)
+            * (-0.001455319600752974 + (substrate_square_half_s_1over4w * substrate_square_half_s_1over4w)
+            * -0.00022433104656958608)));
+        const double lesser_2 = coplanar_min(product_11, 0.5);
+        const double substrate_square_1over4w = lesser_2 * lesser_2;
+        const double substrate_tail_1over4w = (0.002116402116402115 + (substrate_square_1over4w
+            * substrate_square_1over4w) * (2.1377799116471765e-05 + (substrate_square_1over4w
+            * substrate_square_1over4w) * (2.1924867414437292e-07 + (substrate_square_1over4w
+            * substrate_square_1over4w) * 2.0615406407908437e-09))) + substrate_square_1over4w
+            * (-0.00021164021163960143 + (substrate_square_1over4w * substrate_square_1over4w) * (-2.164403339804009e-06
+            + (substrate_square_1over4w * substrate_square_1over4w) * -2.215068776383604e-08));
+        const double lesser_3 = coplanar_min(product_9, 0.5);
+        const double substrate_square_half_s = lesser_3 * lesser_3;
+        const double substrate_tail_half_s = (0.002116402116402115 + (substrate_square_half_s * substrate_square_half_s)
+            * (2.1377799116471765e-05 + (substrate_square_half_s * substrate_square_half_s) * (2.1924867414437292e-07
+            + (substrate_square_half_s * substrate_square_half_s) * 2.0615406407908437e-09))) + substrate_square_half_s
+            * (-0.00021164021163960143 + (substrate_square_half_s * substrate_square_half_s) * (-2.164403339804009e-06
+            + (substrate_square_half_s * substrate_square_half_s) * -2.215068776383604e-08));
+        const double lesser_4 = coplanar_min(sum_1, 0.5);
+        const double substrate_square_half_s_half_w = lesser_4 * lesser_4;
+        const double substrate_tail_half_s_half_w = (0.002116402116402115 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * (2.1377799116471765e-05 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * (2.1924867414437292e-07 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * 2.0615406407908437e-09))) + substrate_square_half_s_half_w
+            * (-0.00021164021163960143 + (substrate_square_half_s_half_w * substrate_square_half_s_half_w)
+            * (-2.164403339804009e-06 + (substrate_square_half_s_half_w * substrate_square_half_s_half_w)
+            * -2.215068776383604e-08));
+        const double substrate_series = -(substrate_square_half_s_half_w * substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w * substrate_tail_half_s_half_w) - substrate_square_half_s
+            * substrate_square_half_s * substrate_square_half_s * substrate_tail_half_s + 2.0
+            * (substrate_square_1over4w * substrate_square_1over4w * substrate_square_1over4w) * substrate_tail_1over4w
+            + 2.0 * (substrate_square_half_s_1over4w * substrate_square_half_s_1over4w
+            * substrate_square_half_s_1over4w) * substrate_tail_half_s_1over4w + -0.001388888888888889 * product_10
+            * (7.0 * (substrate_scaled_s * substrate_scaled_s) + 7.0 * substrate_scaled_s * substrate_scaled_w
+            + substrate_scaled_w * substrate_scaled_w) + 0.08333333333333333 * product_10;
+        const double substrate_above = product_6;
+        const double substrate_below = product_8 * substrate_decay_half_w;
         const double substrate_excess = substrate_u_half_w - substrate_held_half_w;
         const double substrate_x = coplanar_series_variable(substrate_above, substrate_below);
         const double substrate_side = substrate_above - substrate_below;
@@ -503,33 +658,33 @@ COPLANAR_INLINE void cpw_backed_thick_gradient_loops(size_t n, const double *COP
         /* The flat line that stands for the thick one: every edge moves outwards */
         const double quotient_1 = 1.0 / w[i];
         const double quotient_2 = 1.0 / s[i];
-        const double sum_1 = quotient_1 + quotient_2;
-        const double product_8 = nonzero_t * sum_1;
-        const double quotient_3 = 67.0 / product_8;
+        const double sum_3 = quotient_1 + quotient_2;
+        const double product_12 = nonzero_t * sum_3;
+        const double quotient_3 = 67.0 / product_12;
         const double log1p_1 = coplanar_log1p(quotient_3);
-        const double product_9 = 0.3183098861837907 * nonzero_t;
-        const double product_10 = product_9 * log1p_1;
-        const double shifted_w = product_10 + w[i];
-        const double quotient_4 = product_10 / s[i];
-        const double lesser_1 = coplanar_min(quotient_4, 700.0);
-        const double decay_1 = coplanar_decay(coplanar_max(lesser_1, -700.0));
+        const double product_13 = 0.3183098861837907 * nonzero_t;
+        const double product_14 = product_13 * log1p_1;
+        const double shifted_w = product_14 + w[i];
+        const double quotient_4 = product_14 / s[i];
+        const double lesser_5 = coplanar_min(quotient_4, 700.0);
+        const double decay_1 = coplanar_decay(coplanar_max(lesser_5, -700.0));
         const double shifted_s = s[i] * decay_1;
         /* thick_open: the cross-ratio */
         const double length_s_w_2 = shifted_s + shifted_w;
         const double thick_open_above = shifted_w * shifted_w;
-        const double product_11 = 4.0 * shifted_s;
-        const double thick_open_below = product_11 * length_s_w_2;
+        const double product_15 = 4.0 * shifted_s;
+        const double thick_open_below = product_15 * length_s_w_2;
         const double thick_open_x = coplanar_series_variable(thick_open_above, thick_open_below);
         const double thick_open_side = thick_open_above - thick_open_below;
         /* thick_open: the ratio of elliptic integrals */
         const double ratio_thick_open = coplanar_k_ratio(thick_open_x, 0.0, thick_open_side);
         /* Capacitances, in units of eps0 */
-        const double product_12 = 2.0 * ratio_substrate;
-        const double product_13 = nonzero_t * nonzero_t;
-        const double product_14 = s[i] * s[i];
-        const double air_capacitance = product_12 + 4.0 * ratio_thick_open + 0.38 * product_13 / product_14 - 2.0
+        const double product_16 = 2.0 * ratio_substrate;
+        const double product_17 = nonzero_t * nonzero_t;
+        const double product_18 = s[i] * s[i];
+        const double air_capacitance = product_16 + 4.0 * ratio_thick_open + 0.38 * product_17 / product_18 - 2.0
             * ratio_air;
-        const double filling_factor = product_12 / air_capacitance;
+        const double filling_factor = product_16 / air_capacitance;
         const double difference_1 = eps_r[i] - 1.0;
         const double permittivity = 1.0 + difference_1 * filling_factor;
         const double impedance = 376.7303134120299 / (air_capacitance * sqrt(permittivity));
@@ -541,9 +696,9 @@ COPLANAR_INLINE void cpw_backed_thick_gradient_loops(size_t n, const double *COP
         const double d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes.of[0];
         const double d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes.of[1];
         const double d_air_d_length_s_w = d_air_d_below * product_2;
-        const double product_15 = d_air_d_above * w[i];
+        const double product_19 = d_air_d_above * w[i];
         const double d_air_d_s = 4.0 * (d_air_d_below * length_s_w) + d_air_d_length_s_w;
-        const double d_air_d_w = product_15 + product_15 + d_air_d_length_s_w;
+        const double d_air_d_w = product_19 + product_19 + d_air_d_length_s_w;
         /* substrate: derivatives of ratio_substrate */
         const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_x, substrate_excess,
             substrate_side);
@@ -553,29 +708,31 @@ COPLANAR_INLINE void cpw_backed_thick_gradient_loops(size_t n, const double *COP
         const coplanar_slopes substrate_x_slopes = coplanar_series_variable_slopes(substrate_above, substrate_below);
         const double d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[0];
         const double d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[1];
-        const double product_16 = d_substrate_d_below * substrate_decay_half_w;
-        const double d_substrate_d_rise_s_w = product_16 * product_6;
-        const double d_substrate_d_rise_s = 4.0 * (product_16 * substrate_rise_s_w);
-        const double product_17 = d_substrate_d_above * product_4 * substrate_rise_half_w;
-        const double d_substrate_d_rise_half_w = product_17 + product_17;
-        const double product_18 = d_substrate_d_above * product_5 * substrate_cosh_s_half_w;
-        const double d_substrate_d_cosh_s_half_w = product_18 + product_18;
-        const double product_19 = d_substrate_d_rise_s_w * substrate_decay_s * substrate_decay_half_w;
+        const double product_20 = d_substrate_d_below * substrate_decay_half_w;
+        const double d_substrate_d_rise_s_w = product_20 * product_7;
+        const double d_substrate_d_rise_s = 4.0 * (product_20 * substrate_rise_s_w);
+        const double product_21 = d_substrate_d_above * product_4 * substrate_rise_half_w;
+        const double d_substrate_d_rise_half_w = product_21 + product_21;
+        const double product_22 = d_substrate_d_above * product_5 * substrate_cosh_s_half_w;
+        const double d_substrate_d_cosh_s_half_w = product_22 + product_22;
+        const double product_23 = d_substrate_d_rise_s_w * substrate_decay_s * substrate_decay_half_w;
         const double d_substrate_d_decay_s = -(d_substrate_d_rise_s_w * substrate_decay_w) + d_substrate_d_cosh_s_half_w
             * substrate_decay_half_w;
-        const double d_substrate_d_decay_half_w = d_substrate_d_below * product_7 - product_19 - product_19
+        const double d_substrate_d_decay_half_w = d_substrate_d_below * product_8 - product_23 - product_23
             + d_substrate_d_cosh_s_half_w * substrate_decay_s;
         const double d_substrate_d_held_half_w = -d_substrate_d_excess + d_substrate_d_rise_half_w
             * substrate_decay_half_w - d_substrate_d_decay_half_w * substrate_decay_half_w;
         const double d_substrate_d_u_half_w = d_substrate_d_excess + (substrate_u_half_w < 300.0
             ? d_substrate_d_held_half_w : 0.0);
-        const double d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate);
+        const double d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate_2);
         const double d_substrate_d_held_s = d_substrate_d_rise_s * substrate_decay_s - d_substrate_d_decay_s
             * substrate_decay_s;
         const double d_substrate_d_u_s = substrate_u_s < 300.0 ? d_substrate_d_held_s : 0.0;
-        const double d_substrate_d_s = d_substrate_d_u_s * substrate_rate;
+        const double d_substrate_d_s = d_substrate_d_u_s * substrate_rate_2;
         const double d_substrate_d_rate = d_substrate_d_u_half_w * product_3 + d_substrate_d_u_s * s[i];
-        const double d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate);
+        const double d_substrate_d_rate_2 = d_substrate_d_above * (substrate_is_deep ? product_6 * substrate_series
+            / substrate_rate : 0.0) + d_substrate_d_rate * (substrate_is_deep ? 0.0 : 1.0);
+        const double d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate);
         const double d_substrate_d_h = h[i] < product_1 ? d_substrate_d_finite_h : 0.0;
         /* thick_open: derivatives of ratio_thick_open */
         const coplanar_slopes ratio_thick_open_slopes = coplanar_k_ratio_slopes(thick_open_x, 0.0, thick_open_side);
@@ -584,30 +741,30 @@ COPLANAR_INLINE void cpw_backed_thick_gradient_loops(size_t n, const double *COP
         const coplanar_slopes thick_open_x_slopes = coplanar_series_variable_slopes(thick_open_above, thick_open_below);
         const double d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes.of[0];
         const double d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes.of[1];
-        const double d_thick_open_d_length_s_w = d_thick_open_d_below * product_11;
-        const double product_20 = d_thick_open_d_above * shifted_w;
+        const double d_thick_open_d_length_s_w = d_thick_open_d_below * product_15;
+        const double product_24 = d_thick_open_d_above * shifted_w;
         const double d_thick_open_d_shifted_s = 4.0 * (d_thick_open_d_below * length_s_w_2) + d_thick_open_d_length_s_w;
-        const double d_thick_open_d_shifted_w = product_20 + product_20 + d_thick_open_d_length_s_w;
-        const double quotient_5 = (quotient_4 < 700.0 ? (lesser_1 < -700.0 ? 0.0 : -(d_thick_open_d_shifted_s * s[i]
+        const double d_thick_open_d_shifted_w = product_24 + product_24 + d_thick_open_d_length_s_w;
+        const double quotient_5 = (quotient_4 < 700.0 ? (lesser_5 < -700.0 ? 0.0 : -(d_thick_open_d_shifted_s * s[i]
             * decay_1)) : 0.0) / s[i];
-        const double sum_2 = quotient_5 + d_thick_open_d_shifted_w;
-        const double product_21 = sum_2 * product_9 / (1.0 + quotient_3) / product_8 * quotient_3;
-        const double product_22 = product_21 * nonzero_t;
-        const double d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_2 * log1p_1) - product_21 * sum_1;
-        const double d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_5 * quotient_4 + product_22 / s[i]
+        const double sum_4 = quotient_5 + d_thick_open_d_shifted_w;
+        const double product_25 = sum_4 * product_13 / (1.0 + quotient_3) / product_12 * quotient_3;
+        const double product_26 = product_25 * nonzero_t;
+        const double d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_4 * log1p_1) - product_25 * sum_3;
+        const double d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_5 * quotient_4 + product_26 / s[i]
             * quotient_2;
-        const double d_thick_open_d_w = d_thick_open_d_shifted_w + product_22 / w[i] * quotient_1;
+        const double d_thick_open_d_w = d_thick_open_d_shifted_w + product_26 / w[i] * quotient_1;
         /* The chain rule */
-        const double product_23 = 100.0 * product_14;
-        const double product_24 = product_23 * ratio_air;
-        const double product_25 = 200.0 * product_14 * ratio_thick_open;
-        const double product_26 = 19.0 * product_13;
-        const double difference_2 = product_24 - product_23 * ratio_substrate - product_25 - product_26;
-        const double d_log_air_d_ratio_air = product_23 / difference_2;
-        const double product_27 = -100.0 * product_14;
-        const double d_log_air_d_ratio_substrate = product_27 / difference_2;
-        const double d_log_air_d_ratio_thick_open = -200.0 * product_14 / difference_2;
-        const double d_log_air_d_s = 38.0 * product_13 / (s[i] * difference_2);
+        const double product_27 = 100.0 * product_18;
+        const double product_28 = product_27 * ratio_air;
+        const double product_29 = 200.0 * product_18 * ratio_thick_open;
+        const double product_30 = 19.0 * product_17;
+        const double difference_2 = product_28 - product_27 * ratio_substrate - product_29 - product_30;
+        const double d_log_air_d_ratio_air = product_27 / difference_2;
+        const double product_31 = -100.0 * product_18;
+        const double d_log_air_d_ratio_substrate = product_31 / difference_2;
+        const double d_log_air_d_ratio_thick_open = -200.0 * product_18 / difference_2;
+        const double d_log_air_d_s = 38.0 * product_17 / (s[i] * difference_2);
         const double d_log_air_d_t = -38.0 * nonzero_t / difference_2;
         const double d_log_air_d_w = d_log_air_d_ratio_air * d_air_d_w + d_log_air_d_ratio_substrate * d_substrate_d_w
             + d_log_air_d_ratio_thick_open * d_thick_open_d_w;
@@ -615,13 +772,13 @@ COPLANAR_INLINE void cpw_backed_thick_gradient_loops(size_t n, const double *COP
             + d_log_air_d_ratio_thick_open * d_thick_open_d_s + d_log_air_d_s;
         const double d_log_air_d_h = d_log_air_d_ratio_substrate * d_substrate_d_h;
         const double d_log_air_d_t_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_nonzero_t + d_log_air_d_t;
-        const double product_28 = product_14 * s[i] * s[i];
-        const double product_29 = difference_2 * difference_2;
-        const double d_filling_d_ratio_air = 10000.0 * product_28 * ratio_substrate / product_29;
-        const double d_filling_d_ratio_substrate = product_27 * (product_24 - product_25 - product_26) / product_29;
-        const double d_filling_d_ratio_thick_open = -20000.0 * product_28 * ratio_substrate / product_29;
-        const double d_filling_d_s = 3800.0 * s[i] * product_13 * ratio_substrate / product_29;
-        const double d_filling_d_t = -3800.0 * product_14 * nonzero_t * ratio_substrate / product_29;
+        const double product_32 = product_18 * s[i] * s[i];
+        const double product_33 = difference_2 * difference_2;
+        const double d_filling_d_ratio_air = 10000.0 * product_32 * ratio_substrate / product_33;
+        const double d_filling_d_ratio_substrate = product_31 * (product_28 - product_29 - product_30) / product_33;
+        const double d_filling_d_ratio_thick_open = -20000.0 * product_32 * ratio_substrate / product_33;
+        const double d_filling_d_s = 3800.0 * s[i] * product_17 * ratio_substrate / product_33;
+        const double d_filling_d_t = -3800.0 * product_18 * nonzero_t * ratio_substrate / product_33;
         const double d_filling_d_w = d_filling_d_ratio_air * d_air_d_w + d_filling_d_ratio_substrate * d_substrate_d_w
             + d_filling_d_ratio_thick_open * d_thick_open_d_w;
         const double d_filling_d_s_2 = d_filling_d_ratio_air * d_air_d_s + d_filling_d_ratio_substrate * d_substrate_d_s

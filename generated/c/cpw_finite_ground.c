@@ -31,14 +31,18 @@
 /* cpw_finite_ground: z0 and eps_eff. */
 COPLANAR_INLINE void cpw_finite_ground_loops(size_t n, const double *COPLANAR_RESTRICT w,
     const double *COPLANAR_RESTRICT s, const double *COPLANAR_RESTRICT ground, const double *COPLANAR_RESTRICT h,
-    const double *COPLANAR_RESTRICT eps_r, double *COPLANAR_RESTRICT z0, double *COPLANAR_RESTRICT eps_eff)
+    const double *COPLANAR_RESTRICT eps_r, double *COPLANAR_RESTRICT z0, double *COPLANAR_RESTRICT eps_eff,
+    double *COPLANAR_RESTRICT doubt1)
 {
     double finite_h[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_x[COPLANAR_BLOCK], air_side[COPLANAR_BLOCK],
         ratio_air[COPLANAR_BLOCK], substrate_rate[COPLANAR_BLOCK], substrate_decay_half_w[COPLANAR_BLOCK],
         substrate_rise_half_w[COPLANAR_BLOCK], substrate_decay_ground[COPLANAR_BLOCK],
         substrate_rise_ground[COPLANAR_BLOCK], substrate_u_s[COPLANAR_BLOCK], substrate_held_s[COPLANAR_BLOCK],
         substrate_decay_s[COPLANAR_BLOCK], substrate_rise_s[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK],
-        substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK];
+        substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK],
+        permittivity[COPLANAR_BLOCK];
+    float log_eps_eff_1_over_1[COPLANAR_BLOCK], log_eps_r_over_eps_eff[COPLANAR_BLOCK], log_w_over_s[COPLANAR_BLOCK],
+        log_ground_over_ground_s[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -131,15 +135,51 @@ COPLANAR_INLINE void cpw_finite_ground_loops(size_t n, const double *COPLANAR_RE
     for (i = 0; i < n; i++) {
         const double air_capacitance = 4.0 * ratio_air[i];
         const double filling_factor = 0.5 * ratio_substrate[i] / ratio_air[i];
-        const double permittivity = 1.0 + (eps_r[i] - 1.0) * filling_factor;
-        const double impedance = 376.7303134120299 / (air_capacitance * sqrt(permittivity));
+        permittivity[i] = 1.0 + (eps_r[i] - 1.0) * filling_factor;
+        const double impedance = 376.7303134120299 / (air_capacitance * sqrt(permittivity[i]));
         z0[i] = one_if_valid[i] * impedance;
-        eps_eff[i] = one_if_valid[i] * permittivity;
+        eps_eff[i] = one_if_valid[i] * permittivity[i];
+    }
+
+    if (!doubt1) return;
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        log_eps_eff_1_over_1[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(coplanar_max(permittivity[i] - 1.0,
+            0.0)) - coplanar_rough_log(1.0)) + 2.847907f, -7.923081f), 7.923081f);
+        log_eps_r_over_eps_eff[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(eps_r[i])
+            - coplanar_rough_log(permittivity[i])) - 5.740201f, -5.644891f), 5.644891f);
+        log_w_over_s[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(w[i]) - coplanar_rough_log(s[i])) + 0.527202f,
+            -11.3862f), 11.3862f);
+        log_ground_over_ground_s[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(ground[i])
+            - coplanar_rough_log(ground[i] + s[i])) + 6.358449f, -6.358449f), 6.358449f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        const float score = log_w_over_s[i] * (log_ground_over_ground_s[i] * (log_ground_over_ground_s[i]
+            * (log_ground_over_ground_s[i] * (log_ground_over_ground_s[i] * (log_ground_over_ground_s[i]
+            * (-1.697944e-06f * log_w_over_s[i] - 6.433363e-05f) + 9.405426e-05f) + 0.002070401f) - 0.003658579f)
+            + (log_w_over_s[i] * (log_eps_r_over_eps_eff[i] * (-0.0001483502f * log_eps_r_over_eps_eff[i])
+            + (0.0002726569f * log_w_over_s[i] + 0.006766586f)) + (0.009250378f * log_eps_eff_1_over_1[i]
+            + (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
+            * (log_eps_r_over_eps_eff[i] * (-1.68941e-05f * log_eps_r_over_eps_eff[i])))) - 0.1035379f))))
+            + (log_w_over_s[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (0.0004331217f
+            * log_eps_r_over_eps_eff[i] + 0.0004857993f) - 0.004589012f) + (-0.003006058f * log_eps_eff_1_over_1[i]
+            + (-0.00173232f * log_w_over_s[i] + 0.02643901f))) + 0.0971966f)) + (log_eps_r_over_eps_eff[i]
+            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
+            * (log_eps_r_over_eps_eff[i] * (0.0003051519f * log_eps_eff_1_over_1[i] + (-0.000329201f
+            * log_eps_r_over_eps_eff[i] + (-0.0003331363f * log_ground_over_ground_s[i] + 0.002243099f))) + 0.01247788f)
+            + (log_eps_eff_1_over_1[i] * (-0.0002142392f * log_eps_eff_1_over_1[i] - 0.003284846f) + (0.00446912f
+            * log_ground_over_ground_s[i] - 0.04313703f))) - 0.09775679f) + 0.206399f) + (log_eps_eff_1_over_1[i]
+            * (-0.2235707f * log_eps_eff_1_over_1[i] + (0.08340858f * log_ground_over_ground_s[i] + 0.5461007f))
+            + (-1.013974f * log_ground_over_ground_s[i] + 5.6249f)));
+        doubt1[i] = score;
     }
 }
 
 COPLANAR_VECTORISED(coplanar_cpw_finite_ground_block, cpw_finite_ground_loops(n, in[0], in[1], in[2], in[3], in[4],
-    out[0], out[1]))
+    out[0], out[1], out[2]))
 
 coplanar_line coplanar_cpw_finite_ground(double w, double s, double ground, double h, double eps_r)
 {
@@ -160,7 +200,7 @@ void coplanar_cpw_finite_ground_batch(size_t n, const double *w, const double *s
 COPLANAR_INLINE void cpw_finite_ground_thick_loops(size_t n, const double *COPLANAR_RESTRICT w,
     const double *COPLANAR_RESTRICT s, const double *COPLANAR_RESTRICT ground, const double *COPLANAR_RESTRICT h,
     const double *COPLANAR_RESTRICT eps_r, const double *COPLANAR_RESTRICT t, double *COPLANAR_RESTRICT z0,
-    double *COPLANAR_RESTRICT eps_eff, double *COPLANAR_RESTRICT too_thick)
+    double *COPLANAR_RESTRICT eps_eff, double *COPLANAR_RESTRICT doubt1, double *COPLANAR_RESTRICT too_thick)
 {
     double finite_h[COPLANAR_BLOCK], nonzero_t[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK],
         substrate_rate[COPLANAR_BLOCK], substrate_decay_half_w[COPLANAR_BLOCK], substrate_rise_half_w[COPLANAR_BLOCK],
@@ -169,7 +209,10 @@ COPLANAR_INLINE void cpw_finite_ground_thick_loops(size_t n, const double *COPLA
         substrate_excess[COPLANAR_BLOCK], substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK],
         ratio_substrate[COPLANAR_BLOCK], shifted_w[COPLANAR_BLOCK], shifted_ground[COPLANAR_BLOCK],
         shifted_s[COPLANAR_BLOCK], thick_open_x[COPLANAR_BLOCK], thick_open_side[COPLANAR_BLOCK],
-        ratio_thick_open[COPLANAR_BLOCK];
+        ratio_thick_open[COPLANAR_BLOCK], difference_1[COPLANAR_BLOCK], air_x[COPLANAR_BLOCK], air_side[COPLANAR_BLOCK],
+        ratio_air[COPLANAR_BLOCK];
+    float log_eps_eff_1_over_1[COPLANAR_BLOCK], log_eps_r_over_eps_eff[COPLANAR_BLOCK], log_w_over_s[COPLANAR_BLOCK],
+        log_ground_over_ground_s[COPLANAR_BLOCK], score[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -244,21 +287,21 @@ COPLANAR_INLINE void cpw_finite_ground_thick_loops(size_t n, const double *COPLA
 
     /* The flat line that stands for the thick one: every edge moves outwards */
     for (i = 0; i < n; i++) {
-        const double product_1 = 0.3183098861837907 * nonzero_t[i] * coplanar_log1p(67.0 / (nonzero_t[i] * (1.0 / w[i]
+        const double product_2 = 0.3183098861837907 * nonzero_t[i] * coplanar_log1p(67.0 / (nonzero_t[i] * (1.0 / w[i]
             + 1.0 / s[i] + 1.0 / ground[i])));
-        shifted_w[i] = product_1 + w[i];
-        shifted_ground[i] = ground[i] + product_1;
-        shifted_s[i] = s[i] * coplanar_decay(coplanar_max(coplanar_min(product_1 / s[i], 700.0), -700.0));
+        shifted_w[i] = product_2 + w[i];
+        shifted_ground[i] = ground[i] + product_2;
+        shifted_s[i] = s[i] * coplanar_decay(coplanar_max(coplanar_min(product_2 / s[i], 700.0), -700.0));
     }
 
     /* thick_open: the cross-ratio */
     for (i = 0; i < n; i++) {
-        const double product_2 = 2.0 * shifted_s[i];
-        const double length_ground_2s_w = shifted_ground[i] + product_2 + shifted_w[i];
-        const double length_s_w = shifted_s[i] + shifted_w[i];
-        const double length_2ground_2s_w = 2.0 * shifted_ground[i] + product_2 + shifted_w[i];
-        const double thick_open_above = shifted_w[i] * shifted_w[i] * shifted_ground[i] * length_ground_2s_w;
-        const double thick_open_below = shifted_s[i] * length_s_w * (length_2ground_2s_w * length_2ground_2s_w);
+        const double product_3 = 2.0 * shifted_s[i];
+        const double length_ground_2s_w_2 = shifted_ground[i] + product_3 + shifted_w[i];
+        const double length_s_w_2 = shifted_s[i] + shifted_w[i];
+        const double length_2ground_2s_w_2 = 2.0 * shifted_ground[i] + product_3 + shifted_w[i];
+        const double thick_open_above = shifted_w[i] * shifted_w[i] * shifted_ground[i] * length_ground_2s_w_2;
+        const double thick_open_below = shifted_s[i] * length_s_w_2 * (length_2ground_2s_w_2 * length_2ground_2s_w_2);
         thick_open_x[i] = coplanar_series_variable(thick_open_above, thick_open_below);
         thick_open_side[i] = thick_open_above - thick_open_below;
     }
@@ -272,24 +315,77 @@ COPLANAR_INLINE void cpw_finite_ground_thick_loops(size_t n, const double *COPLA
     for (i = 0; i < n; i++) {
         const double air_capacitance = 4.0 * ratio_thick_open[i] + 0.38 * (nonzero_t[i] * nonzero_t[i]) / (s[i] * s[i]);
         const double filling_factor = 2.0 * ratio_substrate[i] / air_capacitance;
-        const double permittivity = 1.0 + (eps_r[i] - 1.0) * filling_factor;
+        difference_1[i] = eps_r[i] - 1.0;
+        const double permittivity = 1.0 + difference_1[i] * filling_factor;
         const double impedance = 376.7303134120299 / (air_capacitance * sqrt(permittivity));
         z0[i] = one_if_valid[i] * impedance;
         eps_eff[i] = one_if_valid[i] * permittivity;
     }
 
-    if (!too_thick) return;
+    if (!doubt1) return;
+
+    /* air: the cross-ratio */
+    for (i = 0; i < n; i++) {
+        const double product_1 = 2.0 * s[i];
+        const double length_ground_2s_w = ground[i] + product_1 + w[i];
+        const double length_s_w = s[i] + w[i];
+        const double length_2ground_2s_w = 2.0 * ground[i] + product_1 + w[i];
+        const double air_above = w[i] * w[i] * ground[i] * length_ground_2s_w;
+        const double air_below = s[i] * length_s_w * (length_2ground_2s_w * length_2ground_2s_w);
+        air_x[i] = coplanar_series_variable(air_above, air_below);
+        air_side[i] = air_above - air_below;
+    }
+
+    /* air: the ratio of elliptic integrals */
+    for (i = 0; i < n; i++) {
+        ratio_air[i] = coplanar_k_ratio(air_x[i], 0.0, air_side[i]);
+    }
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        const double flat_permittivity = 1.0 + difference_1[i] * (0.5 * ratio_substrate[i] / ratio_air[i]);
+        log_eps_eff_1_over_1[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(coplanar_max(flat_permittivity - 1.0,
+            0.0)) - coplanar_rough_log(1.0)) + 2.847907f, -7.923081f), 7.923081f);
+        log_eps_r_over_eps_eff[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(eps_r[i])
+            - coplanar_rough_log(flat_permittivity)) - 5.740201f, -5.644891f), 5.644891f);
+        log_w_over_s[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(w[i]) - coplanar_rough_log(s[i])) + 0.527202f,
+            -11.3862f), 11.3862f);
+        log_ground_over_ground_s[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(ground[i])
+            - coplanar_rough_log(ground[i] + s[i])) + 6.358449f, -6.358449f), 6.358449f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        score[i] = log_w_over_s[i] * (log_ground_over_ground_s[i] * (log_ground_over_ground_s[i]
+            * (log_ground_over_ground_s[i] * (log_ground_over_ground_s[i] * (log_ground_over_ground_s[i]
+            * (-1.697944e-06f * log_w_over_s[i] - 6.433363e-05f) + 9.405426e-05f) + 0.002070401f) - 0.003658579f)
+            + (log_w_over_s[i] * (log_eps_r_over_eps_eff[i] * (-0.0001483502f * log_eps_r_over_eps_eff[i])
+            + (0.0002726569f * log_w_over_s[i] + 0.006766586f)) + (0.009250378f * log_eps_eff_1_over_1[i]
+            + (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
+            * (log_eps_r_over_eps_eff[i] * (-1.68941e-05f * log_eps_r_over_eps_eff[i])))) - 0.1035379f))))
+            + (log_w_over_s[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (0.0004331217f
+            * log_eps_r_over_eps_eff[i] + 0.0004857993f) - 0.004589012f) + (-0.003006058f * log_eps_eff_1_over_1[i]
+            + (-0.00173232f * log_w_over_s[i] + 0.02643901f))) + 0.0971966f)) + (log_eps_r_over_eps_eff[i]
+            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
+            * (log_eps_r_over_eps_eff[i] * (0.0003051519f * log_eps_eff_1_over_1[i] + (-0.000329201f
+            * log_eps_r_over_eps_eff[i] + (-0.0003331363f * log_ground_over_ground_s[i] + 0.002243099f))) + 0.01247788f)
+            + (log_eps_eff_1_over_1[i] * (-0.0002142392f * log_eps_eff_1_over_1[i] - 0.003284846f) + (0.00446912f
+            * log_ground_over_ground_s[i] - 0.04313703f))) - 0.09775679f) + 0.206399f) + (log_eps_eff_1_over_1[i]
+            * (-0.2235707f * log_eps_eff_1_over_1[i] + (0.08340858f * log_ground_over_ground_s[i] + 0.5461007f))
+            + (-1.013974f * log_ground_over_ground_s[i] + 5.6249f)));
+    }
 
     /* The range of the correction for thickness */
     for (i = 0; i < n; i++) {
-        const double difference_1 = nonzero_t[i] - 1.000000000001 * coplanar_min(coplanar_min(0.2 * ground[i], s[i]),
+        const double difference_2 = nonzero_t[i] - 1.000000000001 * coplanar_min(coplanar_min(0.2 * ground[i], s[i]),
             0.2 * w[i]);
-        too_thick[i] = difference_1;
+        doubt1[i] = score[i];
+        too_thick[i] = difference_2;
     }
 }
 
 COPLANAR_VECTORISED(coplanar_cpw_finite_ground_thick_block, cpw_finite_ground_thick_loops(n, in[0], in[1], in[2], in[3],
-    in[4], in[5], out[0], out[1], out[2]))
+    in[4], in[5], out[0], out[1], out[2], out[2] ? out[3] : NULL))
 
 coplanar_line coplanar_cpw_finite_ground_thick(double w, double s, double ground, double h, double eps_r, double t)
 {
@@ -621,19 +717,20 @@ COPLANAR_INLINE void cpw_finite_ground_gradient_loops(size_t n, const double *CO
         const double ratio_air = coplanar_k_ratio(air_x, 0.0, air_side);
         /* substrate: the rate of decay */
         const double substrate_rate = 3.141592653589793 / finite_h;
+        const double substrate_rate_2 = substrate_rate;
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h) */
         const double product_7 = 0.5 * w[i];
-        const double substrate_u_half_w = substrate_rate * product_7;
+        const double substrate_u_half_w = substrate_rate_2 * product_7;
         const double substrate_held_half_w = coplanar_min(substrate_u_half_w, 300.0);
         const double substrate_decay_half_w = coplanar_decay(substrate_held_half_w);
         const double substrate_rise_half_w = coplanar_rise(substrate_held_half_w);
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (ground)/(h) */
-        const double substrate_u_ground = substrate_rate * ground[i];
+        const double substrate_u_ground = substrate_rate_2 * ground[i];
         const double substrate_held_ground = coplanar_min(substrate_u_ground, 300.0);
         const double substrate_decay_ground = coplanar_decay(substrate_held_ground);
         const double substrate_rise_ground = coplanar_rise(substrate_held_ground);
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h) */
-        const double substrate_u_s = substrate_rate * s[i];
+        const double substrate_u_s = substrate_rate_2 * s[i];
         const double substrate_held_s = coplanar_min(substrate_u_s, 300.0);
         const double substrate_decay_s = coplanar_decay(substrate_held_s);
         const double substrate_rise_s = coplanar_rise(substrate_held_s);
@@ -657,7 +754,83 @@ COPLANAR_INLINE void cpw_finite_ground_gradient_loops(size_t n, const double *CO
         const double product_11 = substrate_rise_ground_s_half_w * substrate_rise_ground_s_half_w;
         const double product_12 = substrate_rise_s * substrate_rise_s_w;
         const double substrate_below = product_12 * product_11;
-        const double substrate_above = product_10 * substrate_decay_s;
+        const double substrate_scaled_ground = substrate_rate * ground[i];
+        const double substrate_scaled_s = substrate_rate * s[i];
+        const double substrate_scaled_w = substrate_rate * w[i];
+        const double product_13 = 0.5 * substrate_scaled_ground;
+        const double product_14 = 0.5 * substrate_scaled_w;
+        const double sum_1 = product_13 + substrate_scaled_s + product_14;
+        const int substrate_is_deep = sum_1 < 0.5;
+        const double sum_2 = substrate_scaled_ground + substrate_scaled_s;
+        const double sum_3 = 2.0 * substrate_scaled_s + substrate_scaled_w;
+        const double product_15 = 0.25 * substrate_scaled_w;
+        const double lesser_1 = coplanar_min(product_15, 0.5);
+        const double substrate_square_1over4w = lesser_1 * lesser_1;
+        const double substrate_tail_1over4w = (0.002116402116402115 + (substrate_square_1over4w
+            * substrate_square_1over4w) * (2.1377799116471765e-05 + (substrate_square_1over4w
+            * substrate_square_1over4w) * (2.1924867414437292e-07 + (substrate_square_1over4w
+            * substrate_square_1over4w) * 2.0615406407908437e-09))) + substrate_square_1over4w
+            * (-0.00021164021163960143 + (substrate_square_1over4w * substrate_square_1over4w) * (-2.164403339804009e-06
+            + (substrate_square_1over4w * substrate_square_1over4w) * -2.215068776383604e-08));
+        const double lesser_2 = coplanar_min(product_13, 0.5);
+        const double substrate_square_half_ground = lesser_2 * lesser_2;
+        const double substrate_tail_half_ground = (0.002116402116402115 + (substrate_square_half_ground
+            * substrate_square_half_ground) * (2.1377799116471765e-05 + (substrate_square_half_ground
+            * substrate_square_half_ground) * (2.1924867414437292e-07 + (substrate_square_half_ground
+            * substrate_square_half_ground) * 2.0615406407908437e-09))) + substrate_square_half_ground
+            * (-0.00021164021163960143 + (substrate_square_half_ground * substrate_square_half_ground)
+            * (-2.164403339804009e-06 + (substrate_square_half_ground * substrate_square_half_ground)
+            * -2.215068776383604e-08));
+        const double lesser_3 = coplanar_min(sum_1, 0.5);
+        const double substrate_square_half_ground_s_half_w = lesser_3 * lesser_3;
+        const double substrate_tail_half_ground_s_half_w = (0.002116402116402115
+            + (substrate_square_half_ground_s_half_w * substrate_square_half_ground_s_half_w) * (2.1377799116471765e-05
+            + (substrate_square_half_ground_s_half_w * substrate_square_half_ground_s_half_w) * (2.1924867414437292e-07
+            + (substrate_square_half_ground_s_half_w * substrate_square_half_ground_s_half_w)
+            * 2.0615406407908437e-09))) + substrate_square_half_ground_s_half_w * (-0.00021164021163960143
+            + (substrate_square_half_ground_s_half_w * substrate_square_half_ground_s_half_w) * (-2.164403339804009e-06
+            + (substrate_square_half_ground_s_half_w * substrate_square_half_ground_s_half_w)
+            * -2.215068776383604e-08));
+        const double product_16 = 0.5 * substrate_scaled_s;
+        const double lesser_4 = coplanar_min(product_16, 0.5);
+        const double substrate_square_half_s = lesser_4 * lesser_4;
+        const double substrate_tail_half_s = (0.002116402116402115 + (substrate_square_half_s * substrate_square_half_s)
+            * (2.1377799116471765e-05 + (substrate_square_half_s * substrate_square_half_s) * (2.1924867414437292e-07
+            + (substrate_square_half_s * substrate_square_half_s) * 2.0615406407908437e-09))) + substrate_square_half_s
+            * (-0.00021164021163960143 + (substrate_square_half_s * substrate_square_half_s) * (-2.164403339804009e-06
+            + (substrate_square_half_s * substrate_square_half_s) * -2.215068776383604e-08));
+        const double lesser_5 = coplanar_min(product_16 + product_14, 0.5);
+        const double substrate_square_half_s_half_w = lesser_5 * lesser_5;
+        const double substrate_tail_half_s_half_w = (0.002116402116402115 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * (2.1377799116471765e-05 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * (2.1924867414437292e-07 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * 2.0615406407908437e-09))) + substrate_square_half_s_half_w
+            * (-0.00021164021163960143 + (substrate_square_half_s_half_w * substrate_square_half_s_half_w)
+            * (-2.164403339804009e-06 + (substrate_square_half_s_half_w * substrate_square_half_s_half_w)
+            * -2.215068776383604e-08));
+        const double lesser_6 = coplanar_min(product_13 + product_16 + product_15, 0.5);
+        const double substrate_square_half_ground_half_s_1over4w = lesser_6 * lesser_6;
+        const double substrate_tail_half_ground_half_s_1over4w = (0.002116402116402115
+            + (substrate_square_half_ground_half_s_1over4w * substrate_square_half_ground_half_s_1over4w)
+            * (2.1377799116471765e-05 + (substrate_square_half_ground_half_s_1over4w
+            * substrate_square_half_ground_half_s_1over4w) * (2.1924867414437292e-07
+            + (substrate_square_half_ground_half_s_1over4w * substrate_square_half_ground_half_s_1over4w)
+            * 2.0615406407908437e-09))) + substrate_square_half_ground_half_s_1over4w * (-0.00021164021163960143
+            + (substrate_square_half_ground_half_s_1over4w * substrate_square_half_ground_half_s_1over4w)
+            * (-2.164403339804009e-06 + (substrate_square_half_ground_half_s_1over4w
+            * substrate_square_half_ground_half_s_1over4w) * -2.215068776383604e-08));
+        const double substrate_series = -2.0 * (substrate_square_half_ground_half_s_1over4w
+            * substrate_square_half_ground_half_s_1over4w * substrate_square_half_ground_half_s_1over4w)
+            * substrate_tail_half_ground_half_s_1over4w - substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w * substrate_square_half_s_half_w * substrate_tail_half_s_half_w
+            - substrate_square_half_s * substrate_square_half_s * substrate_square_half_s * substrate_tail_half_s
+            + substrate_square_half_ground_s_half_w * substrate_square_half_ground_s_half_w
+            * substrate_square_half_ground_s_half_w * substrate_tail_half_ground_s_half_w + substrate_square_half_ground
+            * substrate_square_half_ground * substrate_square_half_ground * substrate_tail_half_ground + 2.0
+            * (substrate_square_1over4w * substrate_square_1over4w * substrate_square_1over4w) * substrate_tail_1over4w
+            + -0.004166666666666667 * sum_2 * (sum_3 * sum_3) * (sum_2 + substrate_scaled_w);
+        const double copy_1 = product_10;
+        const double substrate_above = copy_1 * substrate_decay_s;
         const double substrate_excess = substrate_u_s - substrate_held_s;
         const double substrate_x = coplanar_series_variable(substrate_above, substrate_below);
         const double substrate_side = substrate_above - substrate_below;
@@ -676,18 +849,18 @@ COPLANAR_INLINE void cpw_finite_ground_gradient_loops(size_t n, const double *CO
         const coplanar_slopes air_x_slopes = coplanar_series_variable_slopes(air_above, air_below);
         const double d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes.of[0];
         const double d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes.of[1];
-        const double product_13 = d_air_d_below * product_5;
-        const double d_air_d_length_s_w = product_13 * s[i];
-        const double product_14 = d_air_d_below * product_6 * length_2ground_2s_w;
-        const double d_air_d_length_2ground_2s_w = product_14 + product_14;
-        const double product_15 = d_air_d_above * length_ground_2s_w;
+        const double product_17 = d_air_d_below * product_5;
+        const double d_air_d_length_s_w = product_17 * s[i];
+        const double product_18 = d_air_d_below * product_6 * length_2ground_2s_w;
+        const double d_air_d_length_2ground_2s_w = product_18 + product_18;
+        const double product_19 = d_air_d_above * length_ground_2s_w;
         const double d_air_d_length_ground_2s_w = d_air_d_above * product_4;
-        const double product_16 = product_15 * ground[i] * w[i];
-        const double d_air_d_w = product_16 + product_16 + d_air_d_length_2ground_2s_w + d_air_d_length_s_w
+        const double product_20 = product_19 * ground[i] * w[i];
+        const double d_air_d_w = product_20 + product_20 + d_air_d_length_2ground_2s_w + d_air_d_length_s_w
             + d_air_d_length_ground_2s_w;
-        const double d_air_d_ground = product_15 * product_3 + 2.0 * d_air_d_length_2ground_2s_w
+        const double d_air_d_ground = product_19 * product_3 + 2.0 * d_air_d_length_2ground_2s_w
             + d_air_d_length_ground_2s_w;
-        const double d_air_d_s = product_13 * length_s_w + d_air_d_length_s_w + 2.0 * (d_air_d_length_2ground_2s_w
+        const double d_air_d_s = product_17 * length_s_w + d_air_d_length_s_w + 2.0 * (d_air_d_length_2ground_2s_w
             + d_air_d_length_ground_2s_w);
         /* substrate: derivatives of ratio_substrate */
         const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_x, substrate_excess,
@@ -698,43 +871,45 @@ COPLANAR_INLINE void cpw_finite_ground_gradient_loops(size_t n, const double *CO
         const coplanar_slopes substrate_x_slopes = coplanar_series_variable_slopes(substrate_above, substrate_below);
         const double d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[0];
         const double d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[1];
-        const double product_17 = d_substrate_d_above * substrate_decay_s;
-        const double product_18 = d_substrate_d_below * product_11;
-        const double d_substrate_d_rise_s = product_18 * substrate_rise_s_w;
-        const double d_substrate_d_rise_s_w = product_18 * substrate_rise_s;
-        const double product_19 = d_substrate_d_below * product_12 * substrate_rise_ground_s_half_w;
-        const double d_substrate_d_rise_ground_s_half_w = product_19 + product_19;
-        const double product_20 = product_17 * substrate_rise_ground_2s_w;
-        const double d_substrate_d_rise_ground_2s_w = product_17 * product_9;
-        const double d_substrate_d_rise_ground = product_20 * product_8;
-        const double product_21 = product_20 * substrate_rise_ground * substrate_rise_half_w;
-        const double d_substrate_d_rise_half_w = product_21 + product_21;
-        const double product_22 = d_substrate_d_rise_ground_s_half_w * substrate_decay_half_w;
-        const double product_23 = d_substrate_d_rise_ground_2s_w * substrate_decay_w;
+        const double product_21 = d_substrate_d_above * substrate_decay_s;
+        const double product_22 = d_substrate_d_below * product_11;
+        const double d_substrate_d_rise_s = product_22 * substrate_rise_s_w;
+        const double d_substrate_d_rise_s_w = product_22 * substrate_rise_s;
+        const double product_23 = d_substrate_d_below * product_12 * substrate_rise_ground_s_half_w;
+        const double d_substrate_d_rise_ground_s_half_w = product_23 + product_23;
+        const double product_24 = product_21 * substrate_rise_ground_2s_w;
+        const double d_substrate_d_rise_ground_2s_w = product_21 * product_9;
+        const double d_substrate_d_rise_ground = product_24 * product_8;
+        const double product_25 = product_24 * substrate_rise_ground * substrate_rise_half_w;
+        const double d_substrate_d_rise_half_w = product_25 + product_25;
+        const double product_26 = d_substrate_d_rise_ground_s_half_w * substrate_decay_half_w;
+        const double product_27 = d_substrate_d_rise_ground_2s_w * substrate_decay_w;
         const double d_substrate_d_decay_w = -(d_substrate_d_rise_s_w * substrate_decay_s)
             - d_substrate_d_rise_ground_2s_w * substrate_decay_ground_2s;
-        const double product_24 = d_substrate_d_decay_w * substrate_decay_half_w;
+        const double product_28 = d_substrate_d_decay_w * substrate_decay_half_w;
         const double d_substrate_d_decay_half_w = -(d_substrate_d_rise_ground_s_half_w * substrate_decay_ground_s)
-            + product_24 + product_24;
-        const double d_substrate_d_decay_ground = -(product_22 * substrate_decay_s) - product_23 * substrate_decay_2s;
-        const double product_25 = product_23 * substrate_decay_ground * substrate_decay_s;
-        const double d_substrate_d_decay_s = d_substrate_d_above * product_10 - product_22 * substrate_decay_ground
-            - d_substrate_d_rise_s_w * substrate_decay_w - product_25 - product_25;
+            + product_28 + product_28;
+        const double d_substrate_d_decay_ground = -(product_26 * substrate_decay_s) - product_27 * substrate_decay_2s;
+        const double product_29 = product_27 * substrate_decay_ground * substrate_decay_s;
+        const double d_substrate_d_decay_s = d_substrate_d_above * copy_1 - product_26 * substrate_decay_ground
+            - d_substrate_d_rise_s_w * substrate_decay_w - product_29 - product_29;
         const double d_substrate_d_held_s = -d_substrate_d_excess + d_substrate_d_rise_s * substrate_decay_s
             - d_substrate_d_decay_s * substrate_decay_s;
         const double d_substrate_d_u_s = d_substrate_d_excess + (substrate_u_s < 300.0 ? d_substrate_d_held_s : 0.0);
-        const double d_substrate_d_s = d_substrate_d_u_s * substrate_rate;
+        const double d_substrate_d_s = d_substrate_d_u_s * substrate_rate_2;
         const double d_substrate_d_held_ground = d_substrate_d_rise_ground * substrate_decay_ground
             - d_substrate_d_decay_ground * substrate_decay_ground;
         const double d_substrate_d_u_ground = substrate_u_ground < 300.0 ? d_substrate_d_held_ground : 0.0;
-        const double d_substrate_d_ground = d_substrate_d_u_ground * substrate_rate;
+        const double d_substrate_d_ground = d_substrate_d_u_ground * substrate_rate_2;
         const double d_substrate_d_held_half_w = d_substrate_d_rise_half_w * substrate_decay_half_w
             - d_substrate_d_decay_half_w * substrate_decay_half_w;
         const double d_substrate_d_u_half_w = substrate_u_half_w < 300.0 ? d_substrate_d_held_half_w : 0.0;
         const double d_substrate_d_rate = d_substrate_d_u_s * s[i] + d_substrate_d_u_ground * ground[i]
             + d_substrate_d_u_half_w * product_7;
-        const double d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate);
-        const double d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate);
+        const double d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate_2);
+        const double d_substrate_d_rate_2 = product_21 * (substrate_is_deep ? product_10 * substrate_series
+            / substrate_rate : 0.0) + d_substrate_d_rate * (substrate_is_deep ? 0.0 : 1.0);
+        const double d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate);
         const double d_substrate_d_h = h[i] < product_1 ? d_substrate_d_finite_h : 0.0;
         /* The chain rule */
         const double d_log_air_d_ratio_air = 1.0 / ratio_air;
@@ -822,19 +997,20 @@ COPLANAR_INLINE void cpw_finite_ground_thick_gradient_loops(size_t n, const doub
         const double one_if_valid = valid ? 1.0 : NAN;
         /* substrate: the rate of decay */
         const double substrate_rate = 3.141592653589793 / finite_h;
+        const double substrate_rate_2 = substrate_rate;
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h) */
         const double product_2 = 0.5 * w[i];
-        const double substrate_u_half_w = substrate_rate * product_2;
+        const double substrate_u_half_w = substrate_rate_2 * product_2;
         const double substrate_held_half_w = coplanar_min(substrate_u_half_w, 300.0);
         const double substrate_decay_half_w = coplanar_decay(substrate_held_half_w);
         const double substrate_rise_half_w = coplanar_rise(substrate_held_half_w);
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (ground)/(h) */
-        const double substrate_u_ground = substrate_rate * ground[i];
+        const double substrate_u_ground = substrate_rate_2 * ground[i];
         const double substrate_held_ground = coplanar_min(substrate_u_ground, 300.0);
         const double substrate_decay_ground = coplanar_decay(substrate_held_ground);
         const double substrate_rise_ground = coplanar_rise(substrate_held_ground);
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h) */
-        const double substrate_u_s = substrate_rate * s[i];
+        const double substrate_u_s = substrate_rate_2 * s[i];
         const double substrate_held_s = coplanar_min(substrate_u_s, 300.0);
         const double substrate_decay_s = coplanar_decay(substrate_held_s);
         const double substrate_rise_s = coplanar_rise(substrate_held_s);
@@ -858,7 +1034,83 @@ COPLANAR_INLINE void cpw_finite_ground_thick_gradient_loops(size_t n, const doub
         const double product_6 = substrate_rise_ground_s_half_w * substrate_rise_ground_s_half_w;
         const double product_7 = substrate_rise_s * substrate_rise_s_w;
         const double substrate_below = product_7 * product_6;
-        const double substrate_above = product_5 * substrate_decay_s;
+        const double substrate_scaled_ground = substrate_rate * ground[i];
+        const double substrate_scaled_s = substrate_rate * s[i];
+        const double substrate_scaled_w = substrate_rate * w[i];
+        const double product_8 = 0.5 * substrate_scaled_ground;
+        const double product_9 = 0.5 * substrate_scaled_w;
+        const double sum_1 = product_8 + substrate_scaled_s + product_9;
+        const int substrate_is_deep = sum_1 < 0.5;
+        const double sum_2 = substrate_scaled_ground + substrate_scaled_s;
+        const double sum_3 = 2.0 * substrate_scaled_s + substrate_scaled_w;
+        const double product_10 = 0.25 * substrate_scaled_w;
+        const double lesser_1 = coplanar_min(product_10, 0.5);
+        const double substrate_square_1over4w = lesser_1 * lesser_1;
+        const double substrate_tail_1over4w = (0.002116402116402115 + (substrate_square_1over4w
+            * substrate_square_1over4w) * (2.1377799116471765e-05 + (substrate_square_1over4w
+            * substrate_square_1over4w) * (2.1924867414437292e-07 + (substrate_square_1over4w
+            * substrate_square_1over4w) * 2.0615406407908437e-09))) + substrate_square_1over4w
+            * (-0.00021164021163960143 + (substrate_square_1over4w * substrate_square_1over4w) * (-2.164403339804009e-06
+            + (substrate_square_1over4w * substrate_square_1over4w) * -2.215068776383604e-08));
+        const double lesser_2 = coplanar_min(product_8, 0.5);
+        const double substrate_square_half_ground = lesser_2 * lesser_2;
+        const double substrate_tail_half_ground = (0.002116402116402115 + (substrate_square_half_ground
+            * substrate_square_half_ground) * (2.1377799116471765e-05 + (substrate_square_half_ground
+            * substrate_square_half_ground) * (2.1924867414437292e-07 + (substrate_square_half_ground
+            * substrate_square_half_ground) * 2.0615406407908437e-09))) + substrate_square_half_ground
+            * (-0.00021164021163960143 + (substrate_square_half_ground * substrate_square_half_ground)
+            * (-2.164403339804009e-06 + (substrate_square_half_ground * substrate_square_half_ground)
+            * -2.215068776383604e-08));
+        const double lesser_3 = coplanar_min(sum_1, 0.5);
+        const double substrate_square_half_ground_s_half_w = lesser_3 * lesser_3;
+        const double substrate_tail_half_ground_s_half_w = (0.002116402116402115
+            + (substrate_square_half_ground_s_half_w * substrate_square_half_ground_s_half_w) * (2.1377799116471765e-05
+            + (substrate_square_half_ground_s_half_w * substrate_square_half_ground_s_half_w) * (2.1924867414437292e-07
+            + (substrate_square_half_ground_s_half_w * substrate_square_half_ground_s_half_w)
+            * 2.0615406407908437e-09))) + substrate_square_half_ground_s_half_w * (-0.00021164021163960143
+            + (substrate_square_half_ground_s_half_w * substrate_square_half_ground_s_half_w) * (-2.164403339804009e-06
+            + (substrate_square_half_ground_s_half_w * substrate_square_half_ground_s_half_w)
+            * -2.215068776383604e-08));
+        const double product_11 = 0.5 * substrate_scaled_s;
+        const double lesser_4 = coplanar_min(product_11, 0.5);
+        const double substrate_square_half_s = lesser_4 * lesser_4;
+        const double substrate_tail_half_s = (0.002116402116402115 + (substrate_square_half_s * substrate_square_half_s)
+            * (2.1377799116471765e-05 + (substrate_square_half_s * substrate_square_half_s) * (2.1924867414437292e-07
+            + (substrate_square_half_s * substrate_square_half_s) * 2.0615406407908437e-09))) + substrate_square_half_s
+            * (-0.00021164021163960143 + (substrate_square_half_s * substrate_square_half_s) * (-2.164403339804009e-06
+            + (substrate_square_half_s * substrate_square_half_s) * -2.215068776383604e-08));
+        const double lesser_5 = coplanar_min(product_11 + product_9, 0.5);
+        const double substrate_square_half_s_half_w = lesser_5 * lesser_5;
+        const double substrate_tail_half_s_half_w = (0.002116402116402115 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * (2.1377799116471765e-05 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * (2.1924867414437292e-07 + (substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w) * 2.0615406407908437e-09))) + substrate_square_half_s_half_w
+            * (-0.00021164021163960143 + (substrate_square_half_s_half_w * substrate_square_half_s_half_w)
+            * (-2.164403339804009e-06 + (substrate_square_half_s_half_w * substrate_square_half_s_half_w)
+            * -2.215068776383604e-08));
+        const double lesser_6 = coplanar_min(product_8 + product_11 + product_10, 0.5);
+        const double substrate_square_half_ground_half_s_1over4w = lesser_6 * lesser_6;
+        const double substrate_tail_half_ground_half_s_1over4w = (0.002116402116402115
+            + (substrate_square_half_ground_half_s_1over4w * substrate_square_half_ground_half_s_1over4w)
+            * (2.1377799116471765e-05 + (substrate_square_half_ground_half_s_1over4w
+            * substrate_square_half_ground_half_s_1over4w) * (2.1924867414437292e-07
+            + (substrate_square_half_ground_half_s_1over4w * substrate_square_half_ground_half_s_1over4w)
+            * 2.0615406407908437e-09))) + substrate_square_half_ground_half_s_1over4w * (-0.00021164021163960143
+            + (substrate_square_half_ground_half_s_1over4w * substrate_square_half_ground_half_s_1over4w)
+            * (-2.164403339804009e-06 + (substrate_square_half_ground_half_s_1over4w
+            * substrate_square_half_ground_half_s_1over4w) * -2.215068776383604e-08));
+        const double substrate_series = -2.0 * (substrate_square_half_ground_half_s_1over4w
+            * substrate_square_half_ground_half_s_1over4w * substrate_square_half_ground_half_s_1over4w)
+            * substrate_tail_half_ground_half_s_1over4w - substrate_square_half_s_half_w
+            * substrate_square_half_s_half_w * substrate_square_half_s_half_w * substrate_tail_half_s_half_w
+            - substrate_square_half_s * substrate_square_half_s * substrate_square_half_s * substrate_tail_half_s
+            + substrate_square_half_ground_s_half_w * substrate_square_half_ground_s_half_w
+            * substrate_square_half_ground_s_half_w * substrate_tail_half_ground_s_half_w + substrate_square_half_ground
+            * substrate_square_half_ground * substrate_square_half_ground * substrate_tail_half_ground + 2.0
+            * (substrate_square_1over4w * substrate_square_1over4w * substrate_square_1over4w) * substrate_tail_1over4w
+            + -0.004166666666666667 * sum_2 * (sum_3 * sum_3) * (sum_2 + substrate_scaled_w);
+        const double copy_1 = product_5;
+        const double substrate_above = copy_1 * substrate_decay_s;
         const double substrate_excess = substrate_u_s - substrate_held_s;
         const double substrate_x = coplanar_series_variable(substrate_above, substrate_below);
         const double substrate_side = substrate_above - substrate_below;
@@ -868,37 +1120,37 @@ COPLANAR_INLINE void cpw_finite_ground_thick_gradient_loops(size_t n, const doub
         const double quotient_1 = 1.0 / w[i];
         const double quotient_2 = 1.0 / s[i];
         const double quotient_3 = 1.0 / ground[i];
-        const double sum_1 = quotient_1 + quotient_2 + quotient_3;
-        const double product_8 = nonzero_t * sum_1;
-        const double quotient_4 = 67.0 / product_8;
+        const double sum_4 = quotient_1 + quotient_2 + quotient_3;
+        const double product_12 = nonzero_t * sum_4;
+        const double quotient_4 = 67.0 / product_12;
         const double log1p_1 = coplanar_log1p(quotient_4);
-        const double product_9 = 0.3183098861837907 * nonzero_t;
-        const double product_10 = product_9 * log1p_1;
-        const double shifted_w = product_10 + w[i];
-        const double shifted_ground = ground[i] + product_10;
-        const double quotient_5 = product_10 / s[i];
-        const double lesser_1 = coplanar_min(quotient_5, 700.0);
-        const double decay_1 = coplanar_decay(coplanar_max(lesser_1, -700.0));
+        const double product_13 = 0.3183098861837907 * nonzero_t;
+        const double product_14 = product_13 * log1p_1;
+        const double shifted_w = product_14 + w[i];
+        const double shifted_ground = ground[i] + product_14;
+        const double quotient_5 = product_14 / s[i];
+        const double lesser_7 = coplanar_min(quotient_5, 700.0);
+        const double decay_1 = coplanar_decay(coplanar_max(lesser_7, -700.0));
         const double shifted_s = s[i] * decay_1;
         /* thick_open: the cross-ratio */
-        const double product_11 = 2.0 * shifted_s;
-        const double length_ground_2s_w = shifted_ground + product_11 + shifted_w;
+        const double product_15 = 2.0 * shifted_s;
+        const double length_ground_2s_w = shifted_ground + product_15 + shifted_w;
         const double length_s_w = shifted_s + shifted_w;
-        const double length_2ground_2s_w = 2.0 * shifted_ground + product_11 + shifted_w;
-        const double product_12 = shifted_w * shifted_w;
-        const double product_13 = product_12 * shifted_ground;
-        const double thick_open_above = product_13 * length_ground_2s_w;
-        const double product_14 = length_2ground_2s_w * length_2ground_2s_w;
-        const double product_15 = shifted_s * length_s_w;
-        const double thick_open_below = product_15 * product_14;
+        const double length_2ground_2s_w = 2.0 * shifted_ground + product_15 + shifted_w;
+        const double product_16 = shifted_w * shifted_w;
+        const double product_17 = product_16 * shifted_ground;
+        const double thick_open_above = product_17 * length_ground_2s_w;
+        const double product_18 = length_2ground_2s_w * length_2ground_2s_w;
+        const double product_19 = shifted_s * length_s_w;
+        const double thick_open_below = product_19 * product_18;
         const double thick_open_x = coplanar_series_variable(thick_open_above, thick_open_below);
         const double thick_open_side = thick_open_above - thick_open_below;
         /* thick_open: the ratio of elliptic integrals */
         const double ratio_thick_open = coplanar_k_ratio(thick_open_x, 0.0, thick_open_side);
         /* Capacitances, in units of eps0 */
-        const double product_16 = nonzero_t * nonzero_t;
-        const double product_17 = s[i] * s[i];
-        const double air_capacitance = 4.0 * ratio_thick_open + 0.38 * product_16 / product_17;
+        const double product_20 = nonzero_t * nonzero_t;
+        const double product_21 = s[i] * s[i];
+        const double air_capacitance = 4.0 * ratio_thick_open + 0.38 * product_20 / product_21;
         const double filling_factor = 2.0 * ratio_substrate / air_capacitance;
         const double difference_1 = eps_r[i] - 1.0;
         const double permittivity = 1.0 + difference_1 * filling_factor;
@@ -912,43 +1164,45 @@ COPLANAR_INLINE void cpw_finite_ground_thick_gradient_loops(size_t n, const doub
         const coplanar_slopes substrate_x_slopes = coplanar_series_variable_slopes(substrate_above, substrate_below);
         const double d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[0];
         const double d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[1];
-        const double product_18 = d_substrate_d_above * substrate_decay_s;
-        const double product_19 = d_substrate_d_below * product_6;
-        const double d_substrate_d_rise_s = product_19 * substrate_rise_s_w;
-        const double d_substrate_d_rise_s_w = product_19 * substrate_rise_s;
-        const double product_20 = d_substrate_d_below * product_7 * substrate_rise_ground_s_half_w;
-        const double d_substrate_d_rise_ground_s_half_w = product_20 + product_20;
-        const double product_21 = product_18 * substrate_rise_ground_2s_w;
-        const double d_substrate_d_rise_ground_2s_w = product_18 * product_4;
-        const double d_substrate_d_rise_ground = product_21 * product_3;
-        const double product_22 = product_21 * substrate_rise_ground * substrate_rise_half_w;
-        const double d_substrate_d_rise_half_w = product_22 + product_22;
-        const double product_23 = d_substrate_d_rise_ground_s_half_w * substrate_decay_half_w;
-        const double product_24 = d_substrate_d_rise_ground_2s_w * substrate_decay_w;
+        const double product_22 = d_substrate_d_above * substrate_decay_s;
+        const double product_23 = d_substrate_d_below * product_6;
+        const double d_substrate_d_rise_s = product_23 * substrate_rise_s_w;
+        const double d_substrate_d_rise_s_w = product_23 * substrate_rise_s;
+        const double product_24 = d_substrate_d_below * product_7 * substrate_rise_ground_s_half_w;
+        const double d_substrate_d_rise_ground_s_half_w = product_24 + product_24;
+        const double product_25 = product_22 * substrate_rise_ground_2s_w;
+        const double d_substrate_d_rise_ground_2s_w = product_22 * product_4;
+        const double d_substrate_d_rise_ground = product_25 * product_3;
+        const double product_26 = product_25 * substrate_rise_ground * substrate_rise_half_w;
+        const double d_substrate_d_rise_half_w = product_26 + product_26;
+        const double product_27 = d_substrate_d_rise_ground_s_half_w * substrate_decay_half_w;
+        const double product_28 = d_substrate_d_rise_ground_2s_w * substrate_decay_w;
         const double d_substrate_d_decay_w = -(d_substrate_d_rise_s_w * substrate_decay_s)
             - d_substrate_d_rise_ground_2s_w * substrate_decay_ground_2s;
-        const double product_25 = d_substrate_d_decay_w * substrate_decay_half_w;
+        const double product_29 = d_substrate_d_decay_w * substrate_decay_half_w;
         const double d_substrate_d_decay_half_w = -(d_substrate_d_rise_ground_s_half_w * substrate_decay_ground_s)
-            + product_25 + product_25;
-        const double d_substrate_d_decay_ground = -(product_23 * substrate_decay_s) - product_24 * substrate_decay_2s;
-        const double product_26 = product_24 * substrate_decay_ground * substrate_decay_s;
-        const double d_substrate_d_decay_s = d_substrate_d_above * product_5 - product_23 * substrate_decay_ground
-            - d_substrate_d_rise_s_w * substrate_decay_w - product_26 - product_26;
+            + product_29 + product_29;
+        const double d_substrate_d_decay_ground = -(product_27 * substrate_decay_s) - product_28 * substrate_decay_2s;
+        const double product_30 = product_28 * substrate_decay_ground * substrate_decay_s;
+        const double d_substrate_d_decay_s = d_substrate_d_above * copy_1 - product_27 * substrate_decay_ground
+            - d_substrate_d_rise_s_w * substrate_decay_w - product_30 - product_30;
         const double d_substrate_d_held_s = -d_substrate_d_excess + d_substrate_d_rise_s * substrate_decay_s
             - d_substrate_d_decay_s * substrate_decay_s;
         const double d_substrate_d_u_s = d_substrate_d_excess + (substrate_u_s < 300.0 ? d_substrate_d_held_s : 0.0);
-        const double d_substrate_d_s = d_substrate_d_u_s * substrate_rate;
+        const double d_substrate_d_s = d_substrate_d_u_s * substrate_rate_2;
         const double d_substrate_d_held_ground = d_substrate_d_rise_ground * substrate_decay_ground
             - d_substrate_d_decay_ground * substrate_decay_ground;
         const double d_substrate_d_u_ground = substrate_u_ground < 300.0 ? d_substrate_d_held_ground : 0.0;
-        const double d_substrate_d_ground = d_substrate_d_u_ground * substrate_rate;
+        const double d_substrate_d_ground = d_substrate_d_u_ground * substrate_rate_2;
         const double d_substrate_d_held_half_w = d_substrate_d_rise_half_w * substrate_decay_half_w
             - d_substrate_d_decay_half_w * substrate_decay_half_w;
         const double d_substrate_d_u_half_w = substrate_u_half_w < 300.0 ? d_substrate_d_held_half_w : 0.0;
         const double d_substrate_d_rate = d_substrate_d_u_s * s[i] + d_substrate_d_u_ground * ground[i]
             + d_substrate_d_u_half_w * product_2;
-        const double d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate);
-        const double d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate);
+        const double d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate_2);
+        const double d_substrate_d_rate_2 = product_22 * (substrate_is_deep ? product_5 * substrate_series
+            / substrate_rate : 0.0) + d_substrate_d_rate * (substrate_is_deep ? 0.0 : 1.0);
+        const double d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate);
         const double d_substrate_d_h = h[i] < product_1 ? d_substrate_d_finite_h : 0.0;
         /* thick_open: derivatives of ratio_thick_open */
         const coplanar_slopes ratio_thick_open_slopes = coplanar_k_ratio_slopes(thick_open_x, 0.0, thick_open_side);
@@ -957,45 +1211,45 @@ COPLANAR_INLINE void cpw_finite_ground_thick_gradient_loops(size_t n, const doub
         const coplanar_slopes thick_open_x_slopes = coplanar_series_variable_slopes(thick_open_above, thick_open_below);
         const double d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes.of[0];
         const double d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes.of[1];
-        const double product_27 = d_thick_open_d_below * product_14;
-        const double d_thick_open_d_length_s_w = product_27 * shifted_s;
-        const double product_28 = d_thick_open_d_below * product_15 * length_2ground_2s_w;
-        const double d_thick_open_d_length_2ground_2s_w = product_28 + product_28;
-        const double product_29 = d_thick_open_d_above * length_ground_2s_w;
-        const double d_thick_open_d_length_ground_2s_w = d_thick_open_d_above * product_13;
-        const double product_30 = product_29 * shifted_ground * shifted_w;
-        const double d_thick_open_d_shifted_w = product_30 + product_30 + d_thick_open_d_length_2ground_2s_w
+        const double product_31 = d_thick_open_d_below * product_18;
+        const double d_thick_open_d_length_s_w = product_31 * shifted_s;
+        const double product_32 = d_thick_open_d_below * product_19 * length_2ground_2s_w;
+        const double d_thick_open_d_length_2ground_2s_w = product_32 + product_32;
+        const double product_33 = d_thick_open_d_above * length_ground_2s_w;
+        const double d_thick_open_d_length_ground_2s_w = d_thick_open_d_above * product_17;
+        const double product_34 = product_33 * shifted_ground * shifted_w;
+        const double d_thick_open_d_shifted_w = product_34 + product_34 + d_thick_open_d_length_2ground_2s_w
             + d_thick_open_d_length_s_w + d_thick_open_d_length_ground_2s_w;
-        const double d_thick_open_d_shifted_ground = product_29 * product_12 + 2.0 * d_thick_open_d_length_2ground_2s_w
+        const double d_thick_open_d_shifted_ground = product_33 * product_16 + 2.0 * d_thick_open_d_length_2ground_2s_w
             + d_thick_open_d_length_ground_2s_w;
-        const double d_thick_open_d_shifted_s = product_27 * length_s_w + d_thick_open_d_length_s_w + 2.0
+        const double d_thick_open_d_shifted_s = product_31 * length_s_w + d_thick_open_d_length_s_w + 2.0
             * (d_thick_open_d_length_2ground_2s_w + d_thick_open_d_length_ground_2s_w);
-        const double quotient_6 = (quotient_5 < 700.0 ? (lesser_1 < -700.0 ? 0.0 : -(d_thick_open_d_shifted_s * s[i]
+        const double quotient_6 = (quotient_5 < 700.0 ? (lesser_7 < -700.0 ? 0.0 : -(d_thick_open_d_shifted_s * s[i]
             * decay_1)) : 0.0) / s[i];
-        const double sum_2 = quotient_6 + d_thick_open_d_shifted_ground + d_thick_open_d_shifted_w;
-        const double product_31 = sum_2 * product_9 / (1.0 + quotient_4) / product_8 * quotient_4;
-        const double product_32 = product_31 * nonzero_t;
-        const double d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_2 * log1p_1) - product_31 * sum_1;
-        const double d_thick_open_d_ground = d_thick_open_d_shifted_ground + product_32 / ground[i] * quotient_3;
-        const double d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_6 * quotient_5 + product_32 / s[i]
+        const double sum_5 = quotient_6 + d_thick_open_d_shifted_ground + d_thick_open_d_shifted_w;
+        const double product_35 = sum_5 * product_13 / (1.0 + quotient_4) / product_12 * quotient_4;
+        const double product_36 = product_35 * nonzero_t;
+        const double d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_5 * log1p_1) - product_35 * sum_4;
+        const double d_thick_open_d_ground = d_thick_open_d_shifted_ground + product_36 / ground[i] * quotient_3;
+        const double d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_6 * quotient_5 + product_36 / s[i]
             * quotient_2;
-        const double d_thick_open_d_w = d_thick_open_d_shifted_w + product_32 / w[i] * quotient_1;
+        const double d_thick_open_d_w = d_thick_open_d_shifted_w + product_36 / w[i] * quotient_1;
         /* The chain rule */
-        const double product_33 = 200.0 * product_17;
-        const double sum_3 = product_33 * ratio_thick_open + 19.0 * product_16;
-        const double d_log_air_d_ratio_thick_open = product_33 / sum_3;
-        const double d_log_air_d_s = -38.0 * product_16 / (s[i] * sum_3);
-        const double d_log_air_d_t = 38.0 * nonzero_t / sum_3;
+        const double product_37 = 200.0 * product_21;
+        const double sum_6 = product_37 * ratio_thick_open + 19.0 * product_20;
+        const double d_log_air_d_ratio_thick_open = product_37 / sum_6;
+        const double d_log_air_d_s = -38.0 * product_20 / (s[i] * sum_6);
+        const double d_log_air_d_t = 38.0 * nonzero_t / sum_6;
         const double d_log_air_d_w = d_log_air_d_ratio_thick_open * d_thick_open_d_w;
         const double d_log_air_d_s_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_s + d_log_air_d_s;
         const double d_log_air_d_ground = d_log_air_d_ratio_thick_open * d_thick_open_d_ground;
         const double d_log_air_d_t_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_nonzero_t + d_log_air_d_t;
-        const double d_filling_d_ratio_substrate = 100.0 * product_17 / sum_3;
-        const double product_34 = sum_3 * sum_3;
-        const double d_filling_d_ratio_thick_open = -20000.0 * (product_17 * s[i] * s[i]) * ratio_substrate
-            / product_34;
-        const double d_filling_d_s = 3800.0 * s[i] * product_16 * ratio_substrate / product_34;
-        const double d_filling_d_t = -3800.0 * product_17 * nonzero_t * ratio_substrate / product_34;
+        const double d_filling_d_ratio_substrate = 100.0 * product_21 / sum_6;
+        const double product_38 = sum_6 * sum_6;
+        const double d_filling_d_ratio_thick_open = -20000.0 * (product_21 * s[i] * s[i]) * ratio_substrate
+            / product_38;
+        const double d_filling_d_s = 3800.0 * s[i] * product_20 * ratio_substrate / product_38;
+        const double d_filling_d_t = -3800.0 * product_21 * nonzero_t * ratio_substrate / product_38;
         const double d_filling_d_w = d_filling_d_ratio_substrate * d_substrate_d_w + d_filling_d_ratio_thick_open
             * d_thick_open_d_w;
         const double d_filling_d_s_2 = d_filling_d_ratio_substrate * d_substrate_d_s + d_filling_d_ratio_thick_open
@@ -1061,3 +1315,131 @@ void coplanar_cpw_finite_ground_thick_gradient_batch(size_t n, const double *w, 
         * n};
     coplanar_run(coplanar_cpw_finite_ground_thick_gradient_block, n, 6, in, 14, out);
 }
+
+/* cpw_finite_ground_interface: what one interface between layers adds to the doubt in the model. */
+COPLANAR_INLINE void cpw_finite_ground_interface_loops(size_t n, const double *COPLANAR_RESTRICT w,
+    const double *COPLANAR_RESTRICT s, const double *COPLANAR_RESTRICT ground, const double *COPLANAR_RESTRICT depth,
+    const double *COPLANAR_RESTRICT eps_above, const double *COPLANAR_RESTRICT eps_below,
+    const double *COPLANAR_RESTRICT sheet, const double *COPLANAR_RESTRICT series,
+    const double *COPLANAR_RESTRICT permittivity, const double *COPLANAR_RESTRICT is_first,
+    double *COPLANAR_RESTRICT doubt1, double *COPLANAR_RESTRICT doubt2)
+{
+    double one_if_valid[COPLANAR_BLOCK], is_less_1[COPLANAR_BLOCK], eps_step[COPLANAR_BLOCK];
+    float rough_log_1[COPLANAR_BLOCK], log_eps_step_over_eps_eff[COPLANAR_BLOCK], rough_log_2[COPLANAR_BLOCK],
+        log_eps_above_over_eps_eff[COPLANAR_BLOCK], rough_log_3[COPLANAR_BLOCK],
+        log_eps_below_over_eps_eff[COPLANAR_BLOCK], rough_log_4[COPLANAR_BLOCK], log_depth_over_depth_s[COPLANAR_BLOCK],
+        rough_log_5[COPLANAR_BLOCK], log_depth_w_s_over_w_s[COPLANAR_BLOCK], rough_log_6[COPLANAR_BLOCK],
+        log_w_over_s[COPLANAR_BLOCK], rough_log_7[COPLANAR_BLOCK], log_ground_over_ground_s[COPLANAR_BLOCK],
+        choice_1[COPLANAR_BLOCK], log_eps_step_over_eps_eff_2[COPLANAR_BLOCK],
+        log_eps_above_over_eps_eff_2[COPLANAR_BLOCK], log_eps_below_over_eps_eff_2[COPLANAR_BLOCK],
+        log_depth_over_depth_s_2[COPLANAR_BLOCK], log_depth_w_s_over_w_s_2[COPLANAR_BLOCK],
+        log_w_over_s_2[COPLANAR_BLOCK], log_ground_over_ground_s_2[COPLANAR_BLOCK];
+    size_t i;
+
+    /* The interface */
+    for (i = 0; i < n; i++) {
+        const int valid = 0.0 < permittivity[i];
+        one_if_valid[i] = valid ? 1.0 : NAN;
+        is_less_1[i] = depth[i] < INFINITY ? 1.0 : 0.0;
+        eps_step[i] = coplanar_max(eps_above[i] - eps_below[i], eps_below[i] - eps_above[i]);
+    }
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        rough_log_1[i] = (coplanar_rough_log(eps_step[i]) - coplanar_rough_log(permittivity[i]));
+        log_eps_step_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] - 0.42422f, -10.77399f), 10.77399f);
+        rough_log_2[i] = (coplanar_rough_log(eps_above[i]) - coplanar_rough_log(permittivity[i]));
+        log_eps_above_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] - 2.082402f, -9.129419f), 9.129419f);
+        rough_log_3[i] = (coplanar_rough_log(eps_below[i]) - coplanar_rough_log(permittivity[i]));
+        log_eps_below_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] + 0.8686356f, -7.648558f),
+            7.648558f);
+        rough_log_4[i] = (coplanar_rough_log(depth[i]) - coplanar_rough_log(depth[i] + s[i]));
+        log_depth_over_depth_s[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] + 9.812327f, -9.812327f), 9.812327f);
+        rough_log_5[i] = (coplanar_rough_log(depth[i] + w[i] + s[i]) - coplanar_rough_log(w[i] + s[i]));
+        log_depth_w_s_over_w_s[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] - 4.094345f, -4.094345f), 4.094345f);
+        rough_log_6[i] = (coplanar_rough_log(w[i]) - coplanar_rough_log(s[i]));
+        log_w_over_s[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] + 0.9459004f, -11.11175f), 11.11175f);
+        rough_log_7[i] = (coplanar_rough_log(ground[i]) - coplanar_rough_log(ground[i] + s[i]));
+        log_ground_over_ground_s[i] = coplanar_minf(coplanar_maxf(rough_log_7[i] + 6.470021f, -6.470021f), 6.470021f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        const float score = log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i]
+            * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_eps_above_over_eps_eff[i] * (-0.0001811477f
+            * log_depth_over_depth_s[i] - 0.001148783f) + (log_ground_over_ground_s[i] * (-0.0006513069f
+            * log_depth_w_s_over_w_s[i] - 0.0009141277f) + (log_depth_over_depth_s[i] * (-0.001103155f
+            * log_depth_over_depth_s[i]) + 0.04259228f))) + (log_depth_over_depth_s[i] * (log_depth_over_depth_s[i]
+            * (-0.0001622825f * log_ground_over_ground_s[i] - 0.0009539818f)) + (log_ground_over_ground_s[i]
+            * (-0.0005612626f * log_ground_over_ground_s[i]) - 0.02669239f))) + (log_depth_over_depth_s[i]
+            * (0.01467507f * log_depth_over_depth_s[i] - 0.01961882f) + (log_ground_over_ground_s[i] * (-0.004990827f
+            * log_ground_over_ground_s[i] - 0.08878899f) + (-0.01013408f * log_eps_above_over_eps_eff[i] - 0.587384f))))
+            + (log_eps_above_over_eps_eff[i] * (log_eps_below_over_eps_eff[i] * (log_depth_over_depth_s[i]
+            * (-7.370836e-05f * log_eps_above_over_eps_eff[i] - 0.0004368764f))) + 0.3904339f))
+            + (log_eps_below_over_eps_eff[i] * (log_depth_over_depth_s[i] * (0.005520946f
+            * log_eps_above_over_eps_eff[i] - 0.03670287f) + -0.01002501f * log_eps_below_over_eps_eff[i])
+            + (log_eps_step_over_eps_eff[i] * (-0.005235567f * log_w_over_s[i] + 0.876349f)
+            + (log_ground_over_ground_s[i] * (log_ground_over_ground_s[i] * (0.006019443f
+            * log_ground_over_ground_s[i])) - 1.71649f)))) + (log_ground_over_ground_s[i] * (log_ground_over_ground_s[i]
+            * (log_ground_over_ground_s[i] * (log_ground_over_ground_s[i] * (log_ground_over_ground_s[i]
+            * (-6.697744e-05f * log_w_over_s[i] - 0.0002180407f) + 0.0002151387f) + (0.00306519f * log_w_over_s[i]
+            + 0.03275297f)) + (-0.005946887f * log_w_over_s[i] - 0.181445f)) + (log_depth_over_depth_s[i] * (0.01096689f
+            * log_eps_above_over_eps_eff[i] + (0.05129538f * log_depth_over_depth_s[i] + 0.003859009f
+            * log_w_over_s[i])) + (log_w_over_s[i] * (0.001244523f * log_w_over_s[i] - 0.04143086f) - 4.561948f)))
+            + (log_depth_over_depth_s[i] * (log_eps_below_over_eps_eff[i] * (log_eps_step_over_eps_eff[i]
+            * (0.007047281f * log_eps_step_over_eps_eff[i] + (-0.00255836f * log_eps_above_over_eps_eff[i]
+            - 0.07442586f)) + (0.04651921f * log_eps_above_over_eps_eff[i] - 0.02129909f)) + (-0.3474471f
+            * log_eps_above_over_eps_eff[i] + (-0.08464947f * log_depth_over_depth_s[i] + (0.01564676f * log_w_over_s[i]
+            - 0.5968105f)))) + (log_eps_above_over_eps_eff[i] * (-0.01089911f * log_eps_above_over_eps_eff[i]
+            - 3.888605f) + (log_eps_below_over_eps_eff[i] * (-0.1729423f * log_eps_below_over_eps_eff[i] + 0.3841116f)
+            + (5.909925f * log_eps_step_over_eps_eff[i] + (-0.0900488f * log_w_over_s[i] - 0.7128f))))));
+        choice_1[i] = (is_less_1[i] != 0.0) & (eps_below[i] < eps_above[i]) ? score : -INFINITY;
+    }
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        log_eps_step_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] - 1.604413f, -9.620831f),
+            9.620831f);
+        log_eps_above_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] + 1.574442f, -7.540588f),
+            7.540588f);
+        log_eps_below_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] - 2.596478f, -8.628765f),
+            8.628765f);
+        log_depth_over_depth_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] + 11.14196f, -11.14196f), 11.14196f);
+        log_depth_w_s_over_w_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] - 4.426833f, -4.426833f), 4.426833f);
+        log_w_over_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] - 0.07421f, -12.50343f), 12.50343f);
+        log_ground_over_ground_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_7[i] + 6.44961f, -6.44961f), 6.44961f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        const float score_2 = log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i]
+            * (log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i] * (log_depth_over_depth_s_2[i]
+            * (-0.0001872343f * log_eps_below_over_eps_eff_2[i] + (-0.0001892429f * log_depth_over_depth_s_2[i]
+            + (2.181787e-05f * log_depth_w_s_over_w_s_2[i] + 0.0005738449f))) + (log_depth_w_s_over_w_s_2[i]
+            * (-0.001012104f * log_eps_below_over_eps_eff_2[i] + (-0.0003087529f * log_ground_over_ground_s_2[i]
+            - 0.001083604f)) + 0.0007650295f)) + (0.03055158f * log_eps_below_over_eps_eff_2[i] + 0.0156256f))
+            + (log_eps_below_over_eps_eff_2[i] * (-0.004878321f * log_w_over_s_2[i] + 0.06880002f)
+            + (log_depth_over_depth_s_2[i] * (log_depth_over_depth_s_2[i] * (-2.126255e-05f
+            * log_ground_over_ground_s_2[i] + 0.003034133f)) + (-0.05039942f * log_ground_over_ground_s_2[i]
+            + 0.1944417f)))) + (log_eps_below_over_eps_eff_2[i] * (log_w_over_s_2[i] * (0.0002801488f
+            * log_ground_over_ground_s_2[i] - 0.0214241f)) + (log_depth_over_depth_s_2[i] * (log_depth_over_depth_s_2[i]
+            * (0.0001549971f * log_eps_above_over_eps_eff_2[i] - 0.0040024f)) + (-0.3213756f
+            * log_eps_step_over_eps_eff_2[i] + (0.1342893f * log_ground_over_ground_s_2[i] + 0.4830981f)))))
+            + (log_eps_below_over_eps_eff_2[i] * (log_w_over_s_2[i] * (log_w_over_s_2[i] * (0.0001111013f
+            * log_ground_over_ground_s_2[i] - 1.920718e-05f) - 0.003756854f) - 0.9322846f)
+            + (log_depth_over_depth_s_2[i] * (-0.02602749f * log_depth_over_depth_s_2[i] - 0.3900406f) + (0.413967f
+            * log_eps_above_over_eps_eff_2[i] + (1.956784f * log_ground_over_ground_s_2[i] - 5.679478f)))))
+            + (log_eps_below_over_eps_eff_2[i] * (log_eps_step_over_eps_eff_2[i] * (log_ground_over_ground_s_2[i]
+            * (-0.0001907064f * log_w_over_s_2[i] - 0.004128534f) + 0.002639254f) + (log_depth_over_depth_s_2[i]
+            * (log_eps_above_over_eps_eff_2[i] * (0.001122487f * log_w_over_s_2[i] - 0.01934777f) - 0.3482873f)
+            - 3.299082f)) + (log_depth_over_depth_s_2[i] * (-0.1211391f * log_depth_over_depth_s_2[i] - 0.5498944f)
+            + (7.49376f * log_eps_step_over_eps_eff_2[i] + (1.321634f * log_eps_above_over_eps_eff_2[i] + (3.713635f
+            * log_ground_over_ground_s_2[i] - 14.641f)))));
+        const float choice_2 = (is_less_1[i] != 0.0) & (eps_above[i] < eps_below[i]) ? score_2 : -INFINITY;
+        doubt1[i] = one_if_valid[i] * choice_1[i];
+        doubt2[i] = one_if_valid[i] * choice_2;
+    }
+}
+
+COPLANAR_VECTORISED(coplanar_cpw_finite_ground_interface_block, cpw_finite_ground_interface_loops(n, in[0], in[1],
+    in[2], in[3], in[4], in[5], in[6], in[7], in[8], in[9], out[0], out[1]))

@@ -39,7 +39,7 @@
 /* cpw_slotted: z0 and eps_eff. */
 COPLANAR_INLINE void cpw_slotted_loops(size_t n, const double *COPLANAR_RESTRICT w, const double *COPLANAR_RESTRICT s,
     const double *COPLANAR_RESTRICT slot, const double *COPLANAR_RESTRICT h, const double *COPLANAR_RESTRICT eps_r,
-    double *COPLANAR_RESTRICT z0, double *COPLANAR_RESTRICT eps_eff)
+    double *COPLANAR_RESTRICT z0, double *COPLANAR_RESTRICT eps_eff, double *COPLANAR_RESTRICT doubt1)
 {
     double finite_h[COPLANAR_BLOCK], w_margin[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], air_x[COPLANAR_BLOCK],
         air_side[COPLANAR_BLOCK], ratio_air[COPLANAR_BLOCK], substrate_rate[COPLANAR_BLOCK],
@@ -47,7 +47,9 @@ COPLANAR_INLINE void cpw_slotted_loops(size_t n, const double *COPLANAR_RESTRICT
         substrate_decay_slot[COPLANAR_BLOCK], substrate_rise_slot[COPLANAR_BLOCK], substrate_u_s[COPLANAR_BLOCK],
         substrate_held_s[COPLANAR_BLOCK], substrate_decay_s[COPLANAR_BLOCK], substrate_rise_s[COPLANAR_BLOCK],
         substrate_excess[COPLANAR_BLOCK], substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK],
-        ratio_substrate[COPLANAR_BLOCK];
+        ratio_substrate[COPLANAR_BLOCK], permittivity[COPLANAR_BLOCK];
+    float log_eps_eff_1_over_1[COPLANAR_BLOCK], log_eps_r_over_eps_eff[COPLANAR_BLOCK], log_w_over_s[COPLANAR_BLOCK],
+        log_w_slot_over_w[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -132,14 +134,52 @@ COPLANAR_INLINE void cpw_slotted_loops(size_t n, const double *COPLANAR_RESTRICT
     for (i = 0; i < n; i++) {
         const double air_capacitance = 4.0 * ratio_air[i];
         const double filling_factor = 0.5 * ratio_substrate[i] / ratio_air[i];
-        const double permittivity = 1.0 + (eps_r[i] - 1.0) * filling_factor;
-        const double impedance = 376.7303134120299 / (air_capacitance * sqrt(permittivity));
+        permittivity[i] = 1.0 + (eps_r[i] - 1.0) * filling_factor;
+        const double impedance = 376.7303134120299 / (air_capacitance * sqrt(permittivity[i]));
         z0[i] = one_if_valid[i] * impedance;
-        eps_eff[i] = one_if_valid[i] * permittivity;
+        eps_eff[i] = one_if_valid[i] * permittivity[i];
+    }
+
+    if (!doubt1) return;
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        log_eps_eff_1_over_1[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(coplanar_max(permittivity[i] - 1.0,
+            0.0)) - coplanar_rough_log(1.0)) + 4.305752f, -9.173286f), 9.173286f);
+        log_eps_r_over_eps_eff[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(eps_r[i])
+            - coplanar_rough_log(permittivity[i])) - 5.794016f, -5.698706f), 5.698706f);
+        log_w_over_s[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(w[i]) - coplanar_rough_log(s[i])) + 1.187041f,
+            -11.03923f), 11.03923f);
+        log_w_slot_over_w[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(coplanar_max(w_margin[i], 0.0))
+            - coplanar_rough_log(w[i])) + 5.907015f, -5.907015f), 5.907015f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        const float score = log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (log_w_slot_over_w[i]
+            * (log_w_slot_over_w[i] * (log_eps_eff_1_over_1[i] * (-2.644972e-05f * log_w_over_s[i] - 1.44498e-05f)
+            - 4.969002e-05f) + 0.0009741073f) + (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
+            * (log_eps_r_over_eps_eff[i] * (4.709371e-05f * log_eps_eff_1_over_1[i] + (0.0001543371f
+            * log_eps_r_over_eps_eff[i] + 0.0006814707f)))) + (-0.001662858f * log_w_over_s[i] - 0.2117561f)))
+            + (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
+            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (-3.99e-05f * log_eps_r_over_eps_eff[i]
+            + 0.0001547604f) + -0.000177765f * log_w_over_s[i]) + (-0.0006668908f * log_w_over_s[i] - 0.006295327f))))
+            + (log_w_over_s[i] * (log_w_over_s[i] * (-0.0009854241f * log_w_slot_over_w[i] + 0.003639772f) + 0.1337812f)
+            + (0.1224211f * log_w_slot_over_w[i] + 0.8280021f)))) + (log_eps_r_over_eps_eff[i]
+            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
+            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (8.132929e-05f * log_eps_r_over_eps_eff[i]
+            + (3.015251e-05f * log_w_over_s[i] + 4.432147e-05f)) + (-0.0003309388f * log_w_slot_over_w[i]
+            - 0.001588594f)) + 0.0004645178f) + (0.003279201f * log_w_slot_over_w[i] + 0.015998f)) - 0.02334701f)
+            - 0.09607444f) + (log_w_over_s[i] * (log_w_over_s[i] * (log_w_over_s[i] * (-0.0003026866f * log_w_over_s[i]
+            - 0.002716954f) + 0.00947198f) + (log_w_slot_over_w[i] * (log_w_slot_over_w[i] * (-0.001030051f
+            * log_w_slot_over_w[i] + 0.003055634f)) - 0.9370124f)) + (log_w_slot_over_w[i] * (-0.01565365f
+            * log_w_slot_over_w[i] - 1.325306f) + 6.035f)));
+        doubt1[i] = score;
     }
 }
 
-COPLANAR_VECTORISED(coplanar_cpw_slotted_block, cpw_slotted_loops(n, in[0], in[1], in[2], in[3], in[4], out[0], out[1]))
+COPLANAR_VECTORISED(coplanar_cpw_slotted_block, cpw_slotted_loops(n, in[0], in[1], in[2], in[3], in[4], out[0], out[1],
+    out[2]))
 
 coplanar_line coplanar_cpw_slotted(double w, double s, double slot, double h, double eps_r)
 {
@@ -159,7 +199,8 @@ void coplanar_cpw_slotted_batch(size_t n, const double *w, const double *s, cons
 /* cpw_slotted_zhang: z0 and eps_eff, by the zhang model. */
 COPLANAR_INLINE void cpw_slotted_zhang_loops(size_t n, const double *COPLANAR_RESTRICT w,
     const double *COPLANAR_RESTRICT s, const double *COPLANAR_RESTRICT slot, const double *COPLANAR_RESTRICT h,
-    const double *COPLANAR_RESTRICT eps_r, double *COPLANAR_RESTRICT z0, double *COPLANAR_RESTRICT eps_eff)
+    const double *COPLANAR_RESTRICT eps_r, double *COPLANAR_RESTRICT z0, double *COPLANAR_RESTRICT eps_eff,
+    double *COPLANAR_RESTRICT doubt1, double *COPLANAR_RESTRICT doubt2)
 {
     double finite_h[COPLANAR_BLOCK], w_margin[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK],
         length_s_slot_w_margin[COPLANAR_BLOCK], air_above[COPLANAR_BLOCK], air_below[COPLANAR_BLOCK],
@@ -173,7 +214,9 @@ COPLANAR_INLINE void cpw_slotted_zhang_loops(size_t n, const double *COPLANAR_RE
         substrate_below[COPLANAR_BLOCK], substrate_above[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK],
         substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK], substrate_complete[COPLANAR_BLOCK],
         substrate_cot_below[COPLANAR_BLOCK], substrate_cot_above[COPLANAR_BLOCK], substrate_incomplete[COPLANAR_BLOCK],
-        ratio_substrate[COPLANAR_BLOCK];
+        ratio_substrate[COPLANAR_BLOCK], permittivity[COPLANAR_BLOCK];
+    float log_eps_eff_1_over_1[COPLANAR_BLOCK], log_eps_r_over_eps_eff[COPLANAR_BLOCK], log_w_over_s[COPLANAR_BLOCK],
+        log_slot_over_w_slot[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -306,15 +349,60 @@ COPLANAR_INLINE void cpw_slotted_zhang_loops(size_t n, const double *COPLANAR_RE
     for (i = 0; i < n; i++) {
         const double air_capacitance = 4.0 * ratio_air[i];
         const double filling_factor = 0.5 * ratio_substrate[i] / ratio_air[i];
-        const double permittivity = 1.0 + (eps_r[i] - 1.0) * filling_factor;
-        const double impedance = 376.7303134120299 / (air_capacitance * sqrt(permittivity));
+        permittivity[i] = 1.0 + (eps_r[i] - 1.0) * filling_factor;
+        const double impedance = 376.7303134120299 / (air_capacitance * sqrt(permittivity[i]));
         z0[i] = one_if_valid[i] * impedance;
-        eps_eff[i] = one_if_valid[i] * permittivity;
+        eps_eff[i] = one_if_valid[i] * permittivity[i];
+    }
+
+    if (!doubt1) return;
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        log_eps_eff_1_over_1[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(coplanar_max(permittivity[i] - 1.0,
+            0.0)) - coplanar_rough_log(1.0)) + 3.800451f, -16.00652f), 16.00652f);
+        log_eps_r_over_eps_eff[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(eps_r[i])
+            - coplanar_rough_log(permittivity[i])) - 5.681051f, -5.681051f), 5.681051f);
+        log_w_over_s[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(w[i]) - coplanar_rough_log(s[i]))
+            - 0.5933116f, -12.76016f), 12.76016f);
+        log_slot_over_w_slot[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(slot[i])
+            - coplanar_rough_log(coplanar_max(w_margin[i], 0.0))) + 4.1637f, -6.217824f), 6.217824f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        const float score = log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
+            * (log_eps_r_over_eps_eff[i] * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (1.295558e-06f
+            * log_eps_eff_1_over_1[i] + (2.18713e-06f * log_w_over_s[i] + 3.741481e-05f)) + (log_eps_r_over_eps_eff[i]
+            * (-1.388328e-05f * log_eps_r_over_eps_eff[i] + (-8.020588e-06f * log_w_over_s[i] + -2.631561e-05f
+            * log_slot_over_w_slot[i])) + (log_w_over_s[i] * (2.049423e-06f * log_w_over_s[i]) + (-3.852634e-06f
+            * log_slot_over_w_slot[i] + 4.777205e-05f)))) + (log_eps_r_over_eps_eff[i] * (log_w_over_s[i]
+            * (2.058621e-05f * log_eps_r_over_eps_eff[i] + (2.112447e-05f * log_slot_over_w_slot[i] - 4.260674e-05f))
+            + (-0.0001579926f * log_eps_r_over_eps_eff[i] + 0.0002478043f)) + (log_w_over_s[i] * (-3.189258e-05f
+            * log_w_over_s[i] - 0.000686654f) + 0.006527249f))) + (0.001274065f * log_slot_over_w_slot[i]
+            - 0.008586753f)) + (log_w_over_s[i] * (log_w_over_s[i] * (log_w_over_s[i] * (2.978649e-06f * log_w_over_s[i]
+            + 0.0001142553f) + 0.0007567889f) + (log_slot_over_w_slot[i] * (log_slot_over_w_slot[i] * (-6.509085e-05f
+            * log_slot_over_w_slot[i] - 0.0005181156f) - 0.0004464082f) + 0.001369996f)) - 0.06157213f))
+            + (log_eps_eff_1_over_1[i] * (log_slot_over_w_slot[i] * (log_w_over_s[i] * (0.0001459195f
+            * log_eps_eff_1_over_1[i] + 0.00196186f) + 0.01053287f)) + 0.02552344f)) + (log_eps_eff_1_over_1[i]
+            * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (-1.942814e-05f
+            * log_w_over_s[i] + 9.835633e-05f) - 0.0002157516f) + (log_w_over_s[i] * (log_w_over_s[i] * (2.086368e-05f
+            * log_w_over_s[i] - 0.0001094295f)) + (0.02982164f * log_slot_over_w_slot[i] - 0.08230943f)))
+            + (log_w_over_s[i] * (log_w_over_s[i] * (0.0007008719f * log_slot_over_w_slot[i] - 0.001875558f))
+            + (-0.2031525f * log_slot_over_w_slot[i] + 0.3761466f))) + (log_w_over_s[i] * (log_w_over_s[i]
+            * (-0.003051598f * log_w_over_s[i] - 0.006650216f) + (0.1298001f * log_slot_over_w_slot[i] - 0.356124f))
+            + (log_slot_over_w_slot[i] * (log_slot_over_w_slot[i] * (0.02097722f * log_slot_over_w_slot[i] + 0.1948071f)
+            + 0.8920646f) - 0.3537f)));
+        const int is_less_1 = w[i] < 10.0 * slot[i];
+        const float choice_1 = is_less_1 ? score : -INFINITY;
+        const float choice_2 = is_less_1 ? -INFINITY : score;
+        doubt1[i] = choice_1;
+        doubt2[i] = choice_2;
     }
 }
 
 COPLANAR_VECTORISED(coplanar_cpw_slotted_zhang_block, cpw_slotted_zhang_loops(n, in[0], in[1], in[2], in[3], in[4],
-    out[0], out[1]))
+    out[0], out[1], out[2], out[2] ? out[3] : NULL))
 
 coplanar_line coplanar_cpw_slotted_zhang(double w, double s, double slot, double h, double eps_r)
 {
@@ -660,19 +748,20 @@ COPLANAR_INLINE void cpw_slotted_gradient_loops(size_t n, const double *COPLANAR
         const double ratio_air = coplanar_k_ratio(air_x, 0.0, air_side);
         /* substrate: the rate of decay */
         const double substrate_rate = 3.141592653589793 / finite_h;
+        const double substrate_rate_2 = substrate_rate;
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w_margin/2)/(h) */
         const double product_3 = 0.5 * w_margin;
-        const double substrate_u_half_w_margin = substrate_rate * product_3;
+        const double substrate_u_half_w_margin = substrate_rate_2 * product_3;
         const double substrate_held_half_w_margin = coplanar_min(substrate_u_half_w_margin, 300.0);
         const double substrate_decay_half_w_margin = coplanar_decay(substrate_held_half_w_margin);
         const double substrate_rise_half_w_margin = coplanar_rise(substrate_held_half_w_margin);
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (slot)/(h) */
-        const double substrate_u_slot = substrate_rate * nonzero_slot;
+        const double substrate_u_slot = substrate_rate_2 * nonzero_slot;
         const double substrate_held_slot = coplanar_min(substrate_u_slot, 300.0);
         const double substrate_decay_slot = coplanar_decay(substrate_held_slot);
         const double substrate_rise_slot = coplanar_rise(substrate_held_slot);
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h) */
-        const double substrate_u_s = substrate_rate * s[i];
+        const double substrate_u_s = substrate_rate_2 * s[i];
         const double substrate_held_s = coplanar_min(substrate_u_s, 300.0);
         const double substrate_decay_s = coplanar_decay(substrate_held_s);
         const double substrate_rise_s = coplanar_rise(substrate_held_s);
@@ -688,7 +777,69 @@ COPLANAR_INLINE void cpw_slotted_gradient_loops(size_t n, const double *COPLANAR
             * substrate_rise_w_margin;
         const double product_4 = substrate_rise_half_w_margin * substrate_rise_slot_half_w_margin;
         const double substrate_below = substrate_rise_s * substrate_rise_s_slot_w_margin;
-        const double substrate_above = product_4 * substrate_decay_s;
+        const double substrate_scaled_s = substrate_rate * s[i];
+        const double substrate_scaled_slot = substrate_rate * nonzero_slot;
+        const double substrate_scaled_w_margin = substrate_rate * w_margin;
+        const double product_5 = 0.5 * substrate_scaled_s;
+        const double product_6 = 0.5 * substrate_scaled_slot;
+        const double sum_1 = product_5 + product_6 + 0.5 * substrate_scaled_w_margin;
+        const int substrate_is_deep = sum_1 < 0.5;
+        const double product_7 = 2.0 * substrate_scaled_s;
+        const double sum_2 = product_7 + substrate_scaled_w_margin;
+        const double sum_3 = product_7 + 2.0 * substrate_scaled_slot + substrate_scaled_w_margin;
+        const double product_8 = 4.0 * substrate_scaled_s;
+        const double product_9 = 0.25 * substrate_scaled_w_margin;
+        const double lesser_1 = coplanar_min(product_9, 0.5);
+        const double substrate_square_1over4w_margin = lesser_1 * lesser_1;
+        const double substrate_tail_1over4w_margin = (0.002116402116402115 + (substrate_square_1over4w_margin
+            * substrate_square_1over4w_margin) * (2.1377799116471765e-05 + (substrate_square_1over4w_margin
+            * substrate_square_1over4w_margin) * (2.1924867414437292e-07 + (substrate_square_1over4w_margin
+            * substrate_square_1over4w_margin) * 2.0615406407908437e-09))) + substrate_square_1over4w_margin
+            * (-0.00021164021163960143 + (substrate_square_1over4w_margin * substrate_square_1over4w_margin)
+            * (-2.164403339804009e-06 + (substrate_square_1over4w_margin * substrate_square_1over4w_margin)
+            * -2.215068776383604e-08));
+        const double lesser_2 = coplanar_min(product_6 + product_9, 0.5);
+        const double substrate_square_half_slot_1over4w_margin = lesser_2 * lesser_2;
+        const double substrate_tail_half_slot_1over4w_margin = (0.002116402116402115
+            + (substrate_square_half_slot_1over4w_margin * substrate_square_half_slot_1over4w_margin)
+            * (2.1377799116471765e-05 + (substrate_square_half_slot_1over4w_margin
+            * substrate_square_half_slot_1over4w_margin) * (2.1924867414437292e-07
+            + (substrate_square_half_slot_1over4w_margin * substrate_square_half_slot_1over4w_margin)
+            * 2.0615406407908437e-09))) + substrate_square_half_slot_1over4w_margin * (-0.00021164021163960143
+            + (substrate_square_half_slot_1over4w_margin * substrate_square_half_slot_1over4w_margin)
+            * (-2.164403339804009e-06 + (substrate_square_half_slot_1over4w_margin
+            * substrate_square_half_slot_1over4w_margin) * -2.215068776383604e-08));
+        const double lesser_3 = coplanar_min(product_5, 0.5);
+        const double substrate_square_half_s = lesser_3 * lesser_3;
+        const double substrate_tail_half_s = (0.002116402116402115 + (substrate_square_half_s * substrate_square_half_s)
+            * (2.1377799116471765e-05 + (substrate_square_half_s * substrate_square_half_s) * (2.1924867414437292e-07
+            + (substrate_square_half_s * substrate_square_half_s) * 2.0615406407908437e-09))) + substrate_square_half_s
+            * (-0.00021164021163960143 + (substrate_square_half_s * substrate_square_half_s) * (-2.164403339804009e-06
+            + (substrate_square_half_s * substrate_square_half_s) * -2.215068776383604e-08));
+        const double lesser_4 = coplanar_min(sum_1, 0.5);
+        const double substrate_square_half_s_half_slot_half_w_margin = lesser_4 * lesser_4;
+        const double substrate_tail_half_s_half_slot_half_w_margin = (0.002116402116402115
+            + (substrate_square_half_s_half_slot_half_w_margin * substrate_square_half_s_half_slot_half_w_margin)
+            * (2.1377799116471765e-05 + (substrate_square_half_s_half_slot_half_w_margin
+            * substrate_square_half_s_half_slot_half_w_margin) * (2.1924867414437292e-07
+            + (substrate_square_half_s_half_slot_half_w_margin * substrate_square_half_s_half_slot_half_w_margin)
+            * 2.0615406407908437e-09))) + substrate_square_half_s_half_slot_half_w_margin * (-0.00021164021163960143
+            + (substrate_square_half_s_half_slot_half_w_margin * substrate_square_half_s_half_slot_half_w_margin)
+            * (-2.164403339804009e-06 + (substrate_square_half_s_half_slot_half_w_margin
+            * substrate_square_half_s_half_slot_half_w_margin) * -2.215068776383604e-08));
+        const double substrate_series = -(substrate_square_half_s_half_slot_half_w_margin
+            * substrate_square_half_s_half_slot_half_w_margin * substrate_square_half_s_half_slot_half_w_margin
+            * substrate_tail_half_s_half_slot_half_w_margin) - substrate_square_half_s * substrate_square_half_s
+            * substrate_square_half_s * substrate_tail_half_s + substrate_square_half_slot_1over4w_margin
+            * substrate_square_half_slot_1over4w_margin * substrate_square_half_slot_1over4w_margin
+            * substrate_tail_half_slot_1over4w_margin + substrate_square_1over4w_margin
+            * substrate_square_1over4w_margin * substrate_square_1over4w_margin * substrate_tail_1over4w_margin
+            + 0.00017361111111111112 * sum_2 * sum_3 * (4.0 * (substrate_scaled_s * substrate_scaled_s) + product_8
+            * substrate_scaled_slot + product_8 * substrate_scaled_w_margin + 8.0 * (substrate_scaled_slot
+            * substrate_scaled_slot) + 14.0 * substrate_scaled_slot * substrate_scaled_w_margin + 7.0
+            * (substrate_scaled_w_margin * substrate_scaled_w_margin)) + -0.041666666666666664 * sum_2 * sum_3;
+        const double copy_1 = product_4;
+        const double substrate_above = copy_1 * substrate_decay_s;
         const double substrate_excess = substrate_u_s - substrate_held_s;
         const double substrate_x = coplanar_series_variable(substrate_above, substrate_below);
         const double substrate_side = substrate_above - substrate_below;
@@ -722,23 +873,23 @@ COPLANAR_INLINE void cpw_slotted_gradient_loops(size_t n, const double *COPLANAR
         const coplanar_slopes substrate_x_slopes = coplanar_series_variable_slopes(substrate_above, substrate_below);
         const double d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[0];
         const double d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes.of[1];
-        const double product_5 = d_substrate_d_above * substrate_decay_s;
+        const double product_10 = d_substrate_d_above * substrate_decay_s;
         const double d_substrate_d_rise_s = d_substrate_d_below * substrate_rise_s_slot_w_margin;
         const double d_substrate_d_rise_s_slot_w_margin = d_substrate_d_below * substrate_rise_s;
-        const double d_substrate_d_rise_half_w_margin = product_5 * substrate_rise_slot_half_w_margin;
-        const double d_substrate_d_rise_slot_half_w_margin = product_5 * substrate_rise_half_w_margin;
-        const double product_6 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_w_margin;
-        const double product_7 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_s_slot
+        const double d_substrate_d_rise_half_w_margin = product_10 * substrate_rise_slot_half_w_margin;
+        const double d_substrate_d_rise_slot_half_w_margin = product_10 * substrate_rise_half_w_margin;
+        const double product_11 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_w_margin;
+        const double product_12 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_s_slot
             * substrate_decay_half_w_margin;
-        const double d_substrate_d_decay_s = d_substrate_d_above * product_4 - product_6 * substrate_decay_slot;
-        const double d_substrate_d_decay_slot = -(product_6 * substrate_decay_s) - d_substrate_d_rise_slot_half_w_margin
-            * substrate_decay_half_w_margin;
-        const double d_substrate_d_decay_half_w_margin = -product_7 - product_7 - d_substrate_d_rise_slot_half_w_margin
-            * substrate_decay_slot;
+        const double d_substrate_d_decay_s = d_substrate_d_above * copy_1 - product_11 * substrate_decay_slot;
+        const double d_substrate_d_decay_slot = -(product_11 * substrate_decay_s)
+            - d_substrate_d_rise_slot_half_w_margin * substrate_decay_half_w_margin;
+        const double d_substrate_d_decay_half_w_margin = -product_12 - product_12
+            - d_substrate_d_rise_slot_half_w_margin * substrate_decay_slot;
         const double d_substrate_d_held_s = -d_substrate_d_excess + d_substrate_d_rise_s * substrate_decay_s
             - d_substrate_d_decay_s * substrate_decay_s;
         const double d_substrate_d_u_s = d_substrate_d_excess + (substrate_u_s < 300.0 ? d_substrate_d_held_s : 0.0);
-        const double d_substrate_d_s = d_substrate_d_u_s * substrate_rate;
+        const double d_substrate_d_s = d_substrate_d_u_s * substrate_rate_2;
         const double d_substrate_d_held_slot = -(d_substrate_d_decay_slot * substrate_decay_slot);
         const double d_substrate_d_u_slot = substrate_u_slot < 300.0 ? d_substrate_d_held_slot : 0.0;
         const double d_substrate_d_held_half_w_margin = d_substrate_d_rise_half_w_margin * substrate_decay_half_w_margin
@@ -747,9 +898,11 @@ COPLANAR_INLINE void cpw_slotted_gradient_loops(size_t n, const double *COPLANAR
             ? d_substrate_d_held_half_w_margin : 0.0;
         const double d_substrate_d_rate = d_substrate_d_u_s * s[i] + d_substrate_d_u_slot * nonzero_slot
             + d_substrate_d_u_half_w_margin * product_3;
-        const double d_substrate_d_w_margin = 0.5 * (d_substrate_d_u_half_w_margin * substrate_rate);
-        const double d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate);
-        const double d_substrate_d_nonzero_slot = d_substrate_d_u_slot * substrate_rate - d_substrate_d_w_margin;
+        const double d_substrate_d_w_margin = 0.5 * (d_substrate_d_u_half_w_margin * substrate_rate_2);
+        const double d_substrate_d_rate_2 = product_10 * (substrate_is_deep ? product_4 * substrate_series
+            / substrate_rate : 0.0) + d_substrate_d_rate * (substrate_is_deep ? 0.0 : 1.0);
+        const double d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate);
+        const double d_substrate_d_nonzero_slot = d_substrate_d_u_slot * substrate_rate_2 - d_substrate_d_w_margin;
         const double d_substrate_d_h = h[i] < product_1 ? d_substrate_d_finite_h : 0.0;
         /* The chain rule */
         const double d_log_air_d_ratio_air = 1.0 / ratio_air;
@@ -863,20 +1016,21 @@ COPLANAR_INLINE void cpw_slotted_zhang_gradient_loops(size_t n, const double *CO
         const double ratio_air = air_incomplete / call_1;
         /* substrate: the rate of decay */
         const double substrate_rate = 3.141592653589793 / finite_h;
+        const double substrate_rate_2 = substrate_rate;
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (slot/2)/(h) */
         const double product_7 = 0.5 * nonzero_slot;
-        const double substrate_u_half_slot = substrate_rate * product_7;
+        const double substrate_u_half_slot = substrate_rate_2 * product_7;
         const double substrate_held_half_slot = coplanar_min(substrate_u_half_slot, 300.0);
         const double substrate_decay_half_slot = coplanar_decay(substrate_held_half_slot);
         const double substrate_rise_half_slot = coplanar_rise(substrate_held_half_slot);
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w_margin/2)/(h) */
         const double product_8 = 0.5 * w_margin;
-        const double substrate_u_half_w_margin = substrate_rate * product_8;
+        const double substrate_u_half_w_margin = substrate_rate_2 * product_8;
         const double substrate_held_half_w_margin = coplanar_min(substrate_u_half_w_margin, 300.0);
         const double substrate_decay_half_w_margin = coplanar_decay(substrate_held_half_w_margin);
         const double substrate_rise_half_w_margin = coplanar_rise(substrate_held_half_w_margin);
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h) */
-        const double substrate_u_s = substrate_rate * s[i];
+        const double substrate_u_s = substrate_rate_2 * s[i];
         const double substrate_held_s = coplanar_min(substrate_u_s, 300.0);
         const double substrate_decay_s = coplanar_decay(substrate_held_s);
         const double substrate_rise_s = coplanar_rise(substrate_held_s);
@@ -895,31 +1049,171 @@ COPLANAR_INLINE void cpw_slotted_zhang_gradient_loops(size_t n, const double *CO
             * substrate_rise_w_margin;
         const double product_9 = substrate_rise_half_slot_half_w_margin * substrate_rise_half_slot_half_w_margin;
         const double substrate_below = substrate_rise_s * substrate_rise_s_slot_w_margin;
-        const double substrate_above = product_9 * substrate_decay_s;
+        const double substrate_scaled_s = substrate_rate * s[i];
+        const double substrate_scaled_slot = substrate_rate * nonzero_slot;
+        const double substrate_scaled_w_margin = substrate_rate * w_margin;
+        const double product_10 = 0.5 * substrate_scaled_s;
+        const double product_11 = 0.5 * substrate_scaled_slot;
+        const double sum_2 = product_10 + product_11 + 0.5 * substrate_scaled_w_margin;
+        const int substrate_is_deep = sum_2 < 0.5;
+        const double product_12 = 2.0 * substrate_scaled_s;
+        const double sum_3 = product_12 + substrate_scaled_slot + substrate_scaled_w_margin;
+        const double product_13 = sum_3 * sum_3;
+        const double product_14 = 4.0 * substrate_scaled_s;
+        const double product_15 = 0.25 * substrate_scaled_slot;
+        const double product_16 = 0.25 * substrate_scaled_w_margin;
+        const double lesser_1 = coplanar_min(product_15 + product_16, 0.5);
+        const double substrate_square_1over4slot_1over4w_margin = lesser_1 * lesser_1;
+        const double substrate_tail_1over4slot_1over4w_margin = (0.002116402116402115
+            + (substrate_square_1over4slot_1over4w_margin * substrate_square_1over4slot_1over4w_margin)
+            * (2.1377799116471765e-05 + (substrate_square_1over4slot_1over4w_margin
+            * substrate_square_1over4slot_1over4w_margin) * (2.1924867414437292e-07
+            + (substrate_square_1over4slot_1over4w_margin * substrate_square_1over4slot_1over4w_margin)
+            * 2.0615406407908437e-09))) + substrate_square_1over4slot_1over4w_margin * (-0.00021164021163960143
+            + (substrate_square_1over4slot_1over4w_margin * substrate_square_1over4slot_1over4w_margin)
+            * (-2.164403339804009e-06 + (substrate_square_1over4slot_1over4w_margin
+            * substrate_square_1over4slot_1over4w_margin) * -2.215068776383604e-08));
+        const double lesser_2 = coplanar_min(product_10, 0.5);
+        const double substrate_square_half_s = lesser_2 * lesser_2;
+        const double substrate_tail_half_s = (0.002116402116402115 + (substrate_square_half_s * substrate_square_half_s)
+            * (2.1377799116471765e-05 + (substrate_square_half_s * substrate_square_half_s) * (2.1924867414437292e-07
+            + (substrate_square_half_s * substrate_square_half_s) * 2.0615406407908437e-09))) + substrate_square_half_s
+            * (-0.00021164021163960143 + (substrate_square_half_s * substrate_square_half_s) * (-2.164403339804009e-06
+            + (substrate_square_half_s * substrate_square_half_s) * -2.215068776383604e-08));
+        const double product_17 = substrate_square_half_s * substrate_square_half_s * substrate_square_half_s
+            * substrate_tail_half_s;
+        const double lesser_3 = coplanar_min(sum_2, 0.5);
+        const double substrate_square_half_s_half_slot_half_w_margin = lesser_3 * lesser_3;
+        const double substrate_tail_half_s_half_slot_half_w_margin = (0.002116402116402115
+            + (substrate_square_half_s_half_slot_half_w_margin * substrate_square_half_s_half_slot_half_w_margin)
+            * (2.1377799116471765e-05 + (substrate_square_half_s_half_slot_half_w_margin
+            * substrate_square_half_s_half_slot_half_w_margin) * (2.1924867414437292e-07
+            + (substrate_square_half_s_half_slot_half_w_margin * substrate_square_half_s_half_slot_half_w_margin)
+            * 2.0615406407908437e-09))) + substrate_square_half_s_half_slot_half_w_margin * (-0.00021164021163960143
+            + (substrate_square_half_s_half_slot_half_w_margin * substrate_square_half_s_half_slot_half_w_margin)
+            * (-2.164403339804009e-06 + (substrate_square_half_s_half_slot_half_w_margin
+            * substrate_square_half_s_half_slot_half_w_margin) * -2.215068776383604e-08));
+        const double product_18 = substrate_square_half_s_half_slot_half_w_margin
+            * substrate_square_half_s_half_slot_half_w_margin * substrate_square_half_s_half_slot_half_w_margin
+            * substrate_tail_half_s_half_slot_half_w_margin;
+        const double substrate_series = -product_18 - product_17 + 2.0 * (substrate_square_1over4slot_1over4w_margin
+            * substrate_square_1over4slot_1over4w_margin * substrate_square_1over4slot_1over4w_margin)
+            * substrate_tail_1over4slot_1over4w_margin + 0.00017361111111111112 * product_13 * (4.0
+            * (substrate_scaled_s * substrate_scaled_s) + product_14 * substrate_scaled_slot + product_14
+            * substrate_scaled_w_margin + 7.0 * (substrate_scaled_slot * substrate_scaled_slot) + 14.0
+            * substrate_scaled_slot * substrate_scaled_w_margin + 7.0 * (substrate_scaled_w_margin
+            * substrate_scaled_w_margin)) + -0.041666666666666664 * product_13;
+        const double copy_1 = product_9;
+        const double substrate_above = copy_1 * substrate_decay_s;
         const double substrate_excess = substrate_u_s - substrate_held_s;
         const double substrate_x = coplanar_series_variable(substrate_above, substrate_below);
         const double substrate_side = substrate_above - substrate_below;
         /* substrate: the ratio of elliptic integrals */
         const double substrate_complete = coplanar_k_ratio(substrate_x, substrate_excess, substrate_side);
+        /* substrate_cot: the rate of decay */
+        const double substrate_cot_rate = substrate_rate;
+        /* substrate_cot: exp(-u) and 1 - exp(-u) for u = pi (slot/2)/(h) */
+        const double substrate_cot_u_half_slot = substrate_cot_rate * product_7;
+        const double substrate_cot_held_half_slot = coplanar_min(substrate_cot_u_half_slot, 300.0);
+        const double substrate_cot_decay_half_slot = coplanar_decay(substrate_cot_held_half_slot);
+        const double substrate_cot_rise_half_slot = coplanar_rise(substrate_cot_held_half_slot);
+        /* substrate_cot: exp(-u) and 1 - exp(-u) for u = pi (s)/(h) */
+        const double substrate_cot_u_s = substrate_cot_rate * s[i];
+        const double substrate_cot_held_s = coplanar_min(substrate_cot_u_s, 300.0);
+        const double substrate_cot_decay_s = coplanar_decay(substrate_cot_held_s);
+        const double substrate_cot_rise_s = coplanar_rise(substrate_cot_held_s);
+        /* substrate_cot: exp(-u) and 1 - exp(-u) for u = pi (w_margin/2)/(h) */
+        const double substrate_cot_u_half_w_margin = substrate_cot_rate * product_8;
+        const double substrate_cot_held_half_w_margin = coplanar_min(substrate_cot_u_half_w_margin, 300.0);
+        const double substrate_cot_decay_half_w_margin = coplanar_decay(substrate_cot_held_half_w_margin);
+        const double substrate_cot_rise_half_w_margin = coplanar_rise(substrate_cot_held_half_w_margin);
         /* substrate_cot: the cross-ratio */
-        const double substrate_cot_rise_slot_half_w_margin = substrate_rise_slot + substrate_decay_slot
-            * substrate_rise_half_w_margin;
-        const double substrate_cot_decay_s_half_slot = substrate_decay_s * substrate_decay_half_slot;
-        const double substrate_cot_rise_s_half_slot = substrate_rise_s + substrate_decay_s * substrate_rise_half_slot;
+        const double substrate_cot_decay_slot = substrate_cot_decay_half_slot * substrate_cot_decay_half_slot;
+        const double substrate_cot_rise_slot = substrate_cot_rise_half_slot + substrate_cot_decay_half_slot
+            * substrate_cot_rise_half_slot;
+        const double substrate_cot_decay_s_slot = substrate_cot_decay_s * substrate_cot_decay_slot;
+        const double substrate_cot_rise_s_slot = substrate_cot_rise_s + substrate_cot_decay_s * substrate_cot_rise_slot;
+        const double substrate_cot_decay_w_margin = substrate_cot_decay_half_w_margin
+            * substrate_cot_decay_half_w_margin;
+        const double substrate_cot_rise_w_margin = substrate_cot_rise_half_w_margin + substrate_cot_decay_half_w_margin
+            * substrate_cot_rise_half_w_margin;
+        const double substrate_cot_rise_s_slot_w_margin = substrate_cot_rise_s_slot + substrate_cot_decay_s_slot
+            * substrate_cot_rise_w_margin;
+        const double substrate_cot_rise_slot_half_w_margin = substrate_cot_rise_slot + substrate_cot_decay_slot
+            * substrate_cot_rise_half_w_margin;
+        const double substrate_cot_decay_s_half_slot = substrate_cot_decay_s * substrate_cot_decay_half_slot;
+        const double substrate_cot_rise_s_half_slot = substrate_cot_rise_s + substrate_cot_decay_s
+            * substrate_cot_rise_half_slot;
         const double substrate_cot_rise_s_half_slot_half_w_margin = substrate_cot_rise_s_half_slot
-            + substrate_cot_decay_s_half_slot * substrate_rise_half_w_margin;
-        const double product_10 = substrate_rise_half_slot * substrate_rise_half_slot;
-        const double product_11 = product_10 * substrate_rise_s;
-        const double product_12 = product_11 * substrate_rise_s_slot_w_margin;
-        const double product_13 = substrate_cot_rise_s_half_slot_half_w_margin
+            + substrate_cot_decay_s_half_slot * substrate_cot_rise_half_w_margin;
+        const double product_19 = substrate_cot_rise_half_slot * substrate_cot_rise_half_slot;
+        const double product_20 = product_19 * substrate_cot_rise_s;
+        const double product_21 = product_20 * substrate_cot_rise_s_slot_w_margin;
+        const double product_22 = substrate_cot_rise_s_half_slot_half_w_margin
             * substrate_cot_rise_s_half_slot_half_w_margin;
-        const double product_14 = substrate_rise_half_w_margin * substrate_cot_rise_slot_half_w_margin;
-        const double substrate_cot_below = product_14 * product_13;
-        const double substrate_cot_above = product_12 * substrate_decay_half_w_margin;
+        const double product_23 = substrate_cot_rise_half_w_margin * substrate_cot_rise_slot_half_w_margin;
+        const double substrate_cot_below = product_23 * product_22;
+        const double sum_4 = substrate_scaled_slot + substrate_scaled_w_margin;
+        const double lesser_4 = coplanar_min(product_15, 0.5);
+        const double substrate_cot_square_1over4slot = lesser_4 * lesser_4;
+        const double substrate_cot_tail_1over4slot = (0.002116402116402115 + (substrate_cot_square_1over4slot
+            * substrate_cot_square_1over4slot) * (2.1377799116471765e-05 + (substrate_cot_square_1over4slot
+            * substrate_cot_square_1over4slot) * (2.1924867414437292e-07 + (substrate_cot_square_1over4slot
+            * substrate_cot_square_1over4slot) * 2.0615406407908437e-09))) + substrate_cot_square_1over4slot
+            * (-0.00021164021163960143 + (substrate_cot_square_1over4slot * substrate_cot_square_1over4slot)
+            * (-2.164403339804009e-06 + (substrate_cot_square_1over4slot * substrate_cot_square_1over4slot)
+            * -2.215068776383604e-08));
+        const double lesser_5 = coplanar_min(product_16, 0.5);
+        const double substrate_cot_square_1over4w_margin = lesser_5 * lesser_5;
+        const double substrate_cot_tail_1over4w_margin = (0.002116402116402115 + (substrate_cot_square_1over4w_margin
+            * substrate_cot_square_1over4w_margin) * (2.1377799116471765e-05 + (substrate_cot_square_1over4w_margin
+            * substrate_cot_square_1over4w_margin) * (2.1924867414437292e-07 + (substrate_cot_square_1over4w_margin
+            * substrate_cot_square_1over4w_margin) * 2.0615406407908437e-09))) + substrate_cot_square_1over4w_margin
+            * (-0.00021164021163960143 + (substrate_cot_square_1over4w_margin * substrate_cot_square_1over4w_margin)
+            * (-2.164403339804009e-06 + (substrate_cot_square_1over4w_margin * substrate_cot_square_1over4w_margin)
+            * -2.215068776383604e-08));
+        const double lesser_6 = coplanar_min(product_11 + product_16, 0.5);
+        const double substrate_cot_square_half_slot_1over4w_margin = lesser_6 * lesser_6;
+        const double substrate_cot_tail_half_slot_1over4w_margin = (0.002116402116402115
+            + (substrate_cot_square_half_slot_1over4w_margin * substrate_cot_square_half_slot_1over4w_margin)
+            * (2.1377799116471765e-05 + (substrate_cot_square_half_slot_1over4w_margin
+            * substrate_cot_square_half_slot_1over4w_margin) * (2.1924867414437292e-07
+            + (substrate_cot_square_half_slot_1over4w_margin * substrate_cot_square_half_slot_1over4w_margin)
+            * 2.0615406407908437e-09))) + substrate_cot_square_half_slot_1over4w_margin * (-0.00021164021163960143
+            + (substrate_cot_square_half_slot_1over4w_margin * substrate_cot_square_half_slot_1over4w_margin)
+            * (-2.164403339804009e-06 + (substrate_cot_square_half_slot_1over4w_margin
+            * substrate_cot_square_half_slot_1over4w_margin) * -2.215068776383604e-08));
+        const double lesser_7 = coplanar_min(product_10 + product_15 + product_16, 0.5);
+        const double substrate_cot_square_half_s_1over4slot_1over4w_margin = lesser_7 * lesser_7;
+        const double substrate_cot_tail_half_s_1over4slot_1over4w_margin = (0.002116402116402115
+            + (substrate_cot_square_half_s_1over4slot_1over4w_margin
+            * substrate_cot_square_half_s_1over4slot_1over4w_margin) * (2.1377799116471765e-05
+            + (substrate_cot_square_half_s_1over4slot_1over4w_margin
+            * substrate_cot_square_half_s_1over4slot_1over4w_margin) * (2.1924867414437292e-07
+            + (substrate_cot_square_half_s_1over4slot_1over4w_margin
+            * substrate_cot_square_half_s_1over4slot_1over4w_margin) * 2.0615406407908437e-09)))
+            + substrate_cot_square_half_s_1over4slot_1over4w_margin * (-0.00021164021163960143
+            + (substrate_cot_square_half_s_1over4slot_1over4w_margin
+            * substrate_cot_square_half_s_1over4slot_1over4w_margin) * (-2.164403339804009e-06
+            + (substrate_cot_square_half_s_1over4slot_1over4w_margin
+            * substrate_cot_square_half_s_1over4slot_1over4w_margin) * -2.215068776383604e-08));
+        const double substrate_cot_series = -2.0 * (substrate_cot_square_half_s_1over4slot_1over4w_margin
+            * substrate_cot_square_half_s_1over4slot_1over4w_margin
+            * substrate_cot_square_half_s_1over4slot_1over4w_margin)
+            * substrate_cot_tail_half_s_1over4slot_1over4w_margin - substrate_cot_square_half_slot_1over4w_margin
+            * substrate_cot_square_half_slot_1over4w_margin * substrate_cot_square_half_slot_1over4w_margin
+            * substrate_cot_tail_half_slot_1over4w_margin - substrate_cot_square_1over4w_margin
+            * substrate_cot_square_1over4w_margin * substrate_cot_square_1over4w_margin
+            * substrate_cot_tail_1over4w_margin + product_18 + product_17 + 2.0 * (substrate_cot_square_1over4slot
+            * substrate_cot_square_1over4slot * substrate_cot_square_1over4slot) * substrate_cot_tail_1over4slot
+            + -0.0010416666666666667 * (product_12 + substrate_scaled_w_margin) * (sum_4 * sum_4) * (product_12 + 2.0
+            * substrate_scaled_slot + substrate_scaled_w_margin);
+        const double copy_2 = product_21;
+        const double substrate_cot_above = copy_2 * substrate_cot_decay_half_w_margin;
         /* substrate: the incomplete integral */
         const double substrate_cot_squared = substrate_cot_above / substrate_cot_below;
-        const double sum_2 = substrate_above + substrate_below;
-        const double substrate_k_prime_squared = substrate_below / sum_2;
+        const double sum_5 = substrate_above + substrate_below;
+        const double substrate_k_prime_squared = substrate_below / sum_5;
         const double substrate_incomplete = coplanar_elliptic_f(substrate_cot_squared, substrate_k_prime_squared);
         /* substrate: its share of the charge */
         const double call_2 = coplanar_complementary_k(substrate_complete);
@@ -933,101 +1227,129 @@ COPLANAR_INLINE void cpw_slotted_zhang_gradient_loops(size_t n, const double *CO
         /* air: derivatives of ratio_air */
         const double d_air_d_incomplete = 1.0 / call_1;
         const double complementary_k_slopes = coplanar_complementary_k_slopes(air_complete);
-        const double product_15 = d_air_d_incomplete * ratio_air * complementary_k_slopes;
+        const double product_24 = d_air_d_incomplete * ratio_air * complementary_k_slopes;
         const coplanar_slopes air_incomplete_slopes = coplanar_elliptic_f_slopes(air_cot_squared, air_k_prime_squared);
         const double d_air_d_cot_squared = d_air_d_incomplete * air_incomplete_slopes.of[0];
         const double d_air_d_k_prime_squared = d_air_d_incomplete * air_incomplete_slopes.of[1];
         const double quotient_1 = d_air_d_k_prime_squared / sum_1;
-        const double product_16 = quotient_1 * air_k_prime_squared;
+        const double product_25 = quotient_1 * air_k_prime_squared;
         const double d_air_d_cot_above = d_air_d_cot_squared / air_cot_below;
-        const double product_17 = d_air_d_cot_above * air_cot_squared;
-        const double product_18 = product_17 * product_5;
-        const double product_19 = product_18 * length_2slot_w_margin;
-        const double product_20 = product_18 * w_margin;
-        const double product_21 = product_17 * product_6 * length_2s_slot_w_margin;
-        const double d_air_d_length_2s_slot_w_margin = -product_21 - product_21;
-        const double product_22 = d_air_d_cot_above * length_s_slot_w_margin;
-        const double product_23 = 4.0 * (product_22 * s[i]) * nonzero_slot;
+        const double product_26 = d_air_d_cot_above * air_cot_squared;
+        const double product_27 = product_26 * product_5;
+        const double product_28 = product_27 * length_2slot_w_margin;
+        const double product_29 = product_27 * w_margin;
+        const double product_30 = product_26 * product_6 * length_2s_slot_w_margin;
+        const double d_air_d_length_2s_slot_w_margin = -product_30 - product_30;
+        const double product_31 = d_air_d_cot_above * length_s_slot_w_margin;
+        const double product_32 = 4.0 * (product_31 * s[i]) * nonzero_slot;
         const coplanar_slopes air_complete_slopes = coplanar_k_ratio_slopes(air_x, 0.0, air_side);
-        const double product_24 = product_15 * air_complete_slopes.of[0];
-        const double product_25 = product_15 * air_complete_slopes.of[2];
+        const double product_33 = product_24 * air_complete_slopes.of[0];
+        const double product_34 = product_24 * air_complete_slopes.of[2];
         const coplanar_slopes air_x_slopes = coplanar_series_variable_slopes(air_above, air_below);
-        const double d_air_d_above = -product_16 - product_25 - product_24 * air_x_slopes.of[0];
-        const double d_air_d_below = quotient_1 - product_16 + product_25 - product_24 * air_x_slopes.of[1];
+        const double d_air_d_above = -product_25 - product_34 - product_33 * air_x_slopes.of[0];
+        const double d_air_d_below = quotient_1 - product_25 + product_34 - product_33 * air_x_slopes.of[1];
         const double d_air_d_length_s_slot_w_margin = d_air_d_cot_above * product_4 + d_air_d_below * product_2;
-        const double product_26 = d_air_d_above * w[i];
-        const double d_air_d_s = product_22 * product_3 + 2.0 * d_air_d_length_2s_slot_w_margin + 4.0 * (d_air_d_below
+        const double product_35 = d_air_d_above * w[i];
+        const double d_air_d_s = product_31 * product_3 + 2.0 * d_air_d_length_2s_slot_w_margin + 4.0 * (d_air_d_below
             * length_s_slot_w_margin) + d_air_d_length_s_slot_w_margin;
-        const double d_air_d_w = d_air_d_length_2s_slot_w_margin - product_20 + product_26 + product_26
-            + d_air_d_length_s_slot_w_margin - product_19;
-        const double d_air_d_nonzero_slot = product_23 + product_23 - product_20 + product_19;
+        const double d_air_d_w = d_air_d_length_2s_slot_w_margin - product_29 + product_35 + product_35
+            + d_air_d_length_s_slot_w_margin - product_28;
+        const double d_air_d_nonzero_slot = product_32 + product_32 - product_29 + product_28;
         /* substrate: derivatives of ratio_substrate */
         const double d_substrate_d_incomplete = 1.0 / call_2;
         const double complementary_k_slopes_2 = coplanar_complementary_k_slopes(substrate_complete);
-        const double product_27 = d_substrate_d_incomplete * ratio_substrate * complementary_k_slopes_2;
+        const double product_36 = d_substrate_d_incomplete * ratio_substrate * complementary_k_slopes_2;
         const coplanar_slopes substrate_incomplete_slopes = coplanar_elliptic_f_slopes(substrate_cot_squared,
             substrate_k_prime_squared);
         const double d_substrate_d_cot_squared = d_substrate_d_incomplete * substrate_incomplete_slopes.of[0];
         const double d_substrate_d_k_prime_squared = d_substrate_d_incomplete * substrate_incomplete_slopes.of[1];
-        const double quotient_2 = d_substrate_d_k_prime_squared / sum_2;
-        const double product_28 = quotient_2 * substrate_k_prime_squared;
+        const double quotient_2 = d_substrate_d_k_prime_squared / sum_5;
+        const double product_37 = quotient_2 * substrate_k_prime_squared;
         const double d_substrate_d_cot_above = d_substrate_d_cot_squared / substrate_cot_below;
-        const double product_29 = d_substrate_d_cot_above * substrate_cot_squared;
-        const double product_30 = d_substrate_d_cot_above * substrate_decay_half_w_margin;
-        const double product_31 = product_29 * product_13;
-        const double d_substrate_d_cot_decay_slot_half_w_margin = product_31 * substrate_rise_half_w_margin;
-        const double product_32 = product_29 * product_14 * substrate_cot_rise_s_half_slot_half_w_margin;
-        const double d_substrate_d_cot_rise_s_half_slot_half_w_margin = -product_32 - product_32;
-        const double product_33 = product_30 * substrate_rise_s_slot_w_margin;
-        const double product_34 = product_33 * substrate_rise_s * substrate_rise_half_slot;
-        const double d_substrate_d_rise_half_slot = product_34 + product_34;
-        const double product_35 = d_substrate_d_cot_rise_s_half_slot_half_w_margin * substrate_decay_half_w_margin;
+        const double product_38 = d_substrate_d_cot_above * substrate_cot_squared;
+        const double product_39 = d_substrate_d_cot_above * substrate_cot_decay_half_w_margin;
+        const double product_40 = product_38 * product_22;
+        const double d_substrate_d_cot_decay_slot_half_w_margin = product_40 * substrate_cot_rise_half_w_margin;
+        const double product_41 = product_38 * product_23 * substrate_cot_rise_s_half_slot_half_w_margin;
+        const double d_substrate_d_cot_rise_s_half_slot_half_w_margin = -product_41 - product_41;
+        const double product_42 = product_39 * substrate_cot_rise_s_slot_w_margin;
+        const double d_substrate_d_cot_rise_s_slot_w_margin = product_39 * product_20;
+        const double d_substrate_d_cot_rise_s = product_42 * product_19;
+        const double product_43 = product_42 * substrate_cot_rise_s * substrate_cot_rise_half_slot;
+        const double d_substrate_d_cot_rise_half_slot = product_43 + product_43;
+        const double product_44 = d_substrate_d_cot_rise_s_half_slot_half_w_margin * substrate_cot_decay_half_w_margin;
+        const double product_45 = d_substrate_d_cot_rise_s_slot_w_margin * substrate_cot_decay_w_margin;
+        const double product_46 = d_substrate_d_cot_rise_s_slot_w_margin * substrate_cot_decay_s_slot
+            * substrate_cot_decay_half_w_margin;
+        const double d_substrate_d_cot_decay_half_w_margin = d_substrate_d_cot_above * copy_2
+            - d_substrate_d_cot_rise_s_half_slot_half_w_margin * substrate_cot_decay_s_half_slot
+            + d_substrate_d_cot_decay_slot_half_w_margin * substrate_cot_decay_slot - product_46 - product_46;
+        const double d_substrate_d_cot_decay_s = -(product_44 * substrate_cot_decay_half_slot) - product_45
+            * substrate_cot_decay_slot;
+        const double d_substrate_d_cot_decay_slot = d_substrate_d_cot_decay_slot_half_w_margin
+            * substrate_cot_decay_half_w_margin - product_45 * substrate_cot_decay_s;
+        const double product_47 = d_substrate_d_cot_decay_slot * substrate_cot_decay_half_slot;
+        const double d_substrate_d_cot_decay_half_slot = -(product_44 * substrate_cot_decay_s) + product_47
+            + product_47;
+        const double d_substrate_d_cot_held_half_w_margin = -(product_40 * substrate_cot_rise_slot_half_w_margin
+            * substrate_cot_decay_half_w_margin) - d_substrate_d_cot_decay_half_w_margin
+            * substrate_cot_decay_half_w_margin;
+        const double d_substrate_d_cot_u_half_w_margin = substrate_cot_u_half_w_margin < 300.0
+            ? d_substrate_d_cot_held_half_w_margin : 0.0;
+        const double d_substrate_d_cot_held_s = d_substrate_d_cot_rise_s * substrate_cot_decay_s
+            - d_substrate_d_cot_decay_s * substrate_cot_decay_s;
+        const double d_substrate_d_cot_u_s = substrate_cot_u_s < 300.0 ? d_substrate_d_cot_held_s : 0.0;
+        const double d_substrate_d_cot_held_half_slot = d_substrate_d_cot_rise_half_slot * substrate_cot_decay_half_slot
+            - d_substrate_d_cot_decay_half_slot * substrate_cot_decay_half_slot;
+        const double d_substrate_d_cot_u_half_slot = substrate_cot_u_half_slot < 300.0
+            ? d_substrate_d_cot_held_half_slot : 0.0;
+        const double d_substrate_d_cot_rate = d_substrate_d_cot_u_half_w_margin * product_8 + d_substrate_d_cot_u_s
+            * s[i] + d_substrate_d_cot_u_half_slot * product_7;
+        const double choice_1 = substrate_is_deep ? 0.0 : 1.0;
         const coplanar_slopes substrate_complete_slopes = coplanar_k_ratio_slopes(substrate_x, substrate_excess,
             substrate_side);
-        const double product_36 = product_27 * substrate_complete_slopes.of[0];
-        const double product_37 = product_27 * substrate_complete_slopes.of[1];
-        const double d_substrate_d_excess = -product_37;
-        const double product_38 = product_27 * substrate_complete_slopes.of[2];
+        const double product_48 = product_36 * substrate_complete_slopes.of[0];
+        const double product_49 = product_36 * substrate_complete_slopes.of[1];
+        const double d_substrate_d_excess = -product_49;
+        const double product_50 = product_36 * substrate_complete_slopes.of[2];
         const coplanar_slopes substrate_x_slopes = coplanar_series_variable_slopes(substrate_above, substrate_below);
-        const double d_substrate_d_above = -product_28 - product_38 - product_36 * substrate_x_slopes.of[0];
-        const double d_substrate_d_below = quotient_2 - product_28 + product_38 - product_36 * substrate_x_slopes.of[1];
-        const double d_substrate_d_rise_s = product_33 * product_10 + d_substrate_d_below
-            * substrate_rise_s_slot_w_margin;
-        const double d_substrate_d_rise_s_slot_w_margin = product_30 * product_11 + d_substrate_d_below
-            * substrate_rise_s;
-        const double product_39 = d_substrate_d_above * substrate_decay_s * substrate_rise_half_slot_half_w_margin;
-        const double d_substrate_d_rise_half_slot_half_w_margin = product_39 + product_39;
-        const double product_40 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_w_margin;
-        const double product_41 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_s_slot
+        const double d_substrate_d_above = -product_37 - product_50 - product_48 * substrate_x_slopes.of[0];
+        const double d_substrate_d_below = quotient_2 - product_37 + product_50 - product_48 * substrate_x_slopes.of[1];
+        const double product_51 = d_substrate_d_above * substrate_decay_s;
+        const double d_substrate_d_rise_s = d_substrate_d_below * substrate_rise_s_slot_w_margin;
+        const double d_substrate_d_rise_s_slot_w_margin = d_substrate_d_below * substrate_rise_s;
+        const double product_52 = product_51 * substrate_rise_half_slot_half_w_margin;
+        const double d_substrate_d_rise_half_slot_half_w_margin = product_52 + product_52;
+        const double product_53 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_w_margin;
+        const double product_54 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_s_slot
             * substrate_decay_half_w_margin;
-        const double d_substrate_d_decay_s = -(product_35 * substrate_decay_half_slot) + d_substrate_d_above * product_9
-            - product_40 * substrate_decay_slot;
-        const double d_substrate_d_decay_slot = d_substrate_d_cot_decay_slot_half_w_margin
-            * substrate_decay_half_w_margin - product_40 * substrate_decay_s;
-        const double product_42 = d_substrate_d_decay_slot * substrate_decay_half_slot;
-        const double d_substrate_d_decay_half_slot = -(product_35 * substrate_decay_s) + product_42 + product_42
+        const double d_substrate_d_decay_s = d_substrate_d_above * copy_1 - product_53 * substrate_decay_slot;
+        const double product_55 = product_53 * substrate_decay_s * substrate_decay_half_slot;
+        const double d_substrate_d_decay_half_slot = -product_55 - product_55
             - d_substrate_d_rise_half_slot_half_w_margin * substrate_decay_half_w_margin;
-        const double d_substrate_d_decay_half_w_margin = d_substrate_d_cot_above * product_12
-            - d_substrate_d_cot_rise_s_half_slot_half_w_margin * substrate_cot_decay_s_half_slot
-            + d_substrate_d_cot_decay_slot_half_w_margin * substrate_decay_slot - product_41 - product_41
+        const double d_substrate_d_decay_half_w_margin = -product_54 - product_54
             - d_substrate_d_rise_half_slot_half_w_margin * substrate_decay_half_slot;
-        const double d_substrate_d_held_s = product_37 + d_substrate_d_rise_s * substrate_decay_s
+        const double d_substrate_d_held_s = product_49 + d_substrate_d_rise_s * substrate_decay_s
             - d_substrate_d_decay_s * substrate_decay_s;
         const double d_substrate_d_u_s = d_substrate_d_excess + (substrate_u_s < 300.0 ? d_substrate_d_held_s : 0.0);
-        const double d_substrate_d_s = d_substrate_d_u_s * substrate_rate;
-        const double d_substrate_d_held_half_w_margin = -(product_31 * substrate_cot_rise_slot_half_w_margin
-            * substrate_decay_half_w_margin) - d_substrate_d_decay_half_w_margin * substrate_decay_half_w_margin;
+        const double d_substrate_d_s = d_substrate_d_cot_u_s * substrate_cot_rate + d_substrate_d_u_s
+            * substrate_rate_2;
+        const double d_substrate_d_held_half_w_margin = -(d_substrate_d_decay_half_w_margin
+            * substrate_decay_half_w_margin);
         const double d_substrate_d_u_half_w_margin = substrate_u_half_w_margin < 300.0
             ? d_substrate_d_held_half_w_margin : 0.0;
-        const double d_substrate_d_w_margin = 0.5 * (d_substrate_d_u_half_w_margin * substrate_rate);
-        const double d_substrate_d_held_half_slot = d_substrate_d_rise_half_slot * substrate_decay_half_slot
-            - d_substrate_d_decay_half_slot * substrate_decay_half_slot;
+        const double d_substrate_d_w_margin = 0.5 * (d_substrate_d_cot_u_half_w_margin * substrate_cot_rate
+            + d_substrate_d_u_half_w_margin * substrate_rate_2);
+        const double d_substrate_d_held_half_slot = -(d_substrate_d_decay_half_slot * substrate_decay_half_slot);
         const double d_substrate_d_u_half_slot = substrate_u_half_slot < 300.0 ? d_substrate_d_held_half_slot : 0.0;
         const double d_substrate_d_rate = d_substrate_d_u_s * s[i] + d_substrate_d_u_half_w_margin * product_8
             + d_substrate_d_u_half_slot * product_7;
-        const double d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate);
-        const double d_substrate_d_nonzero_slot = 0.5 * (d_substrate_d_u_half_slot * substrate_rate)
-            - d_substrate_d_w_margin;
+        const double d_substrate_d_rate_2 = product_39 * (substrate_is_deep ? product_21 * substrate_cot_series
+            / substrate_rate : 0.0) + d_substrate_d_cot_rate * choice_1 + product_51 * (substrate_is_deep ? product_9
+            * substrate_series / substrate_rate : 0.0) + d_substrate_d_rate * choice_1;
+        const double d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate);
+        const double d_substrate_d_nonzero_slot = 0.5 * (d_substrate_d_cot_u_half_slot * substrate_cot_rate
+            + d_substrate_d_u_half_slot * substrate_rate_2) - d_substrate_d_w_margin;
         const double d_substrate_d_h = h[i] < product_1 ? d_substrate_d_finite_h : 0.0;
         /* The chain rule */
         const double d_log_air_d_ratio_air = 1.0 / ratio_air;
@@ -1090,3 +1412,269 @@ void coplanar_cpw_slotted_zhang_gradient_batch(size_t n, const double *w, const 
         d_eps_eff + 2 * n, d_z0 + 3 * n, d_eps_eff + 3 * n, d_z0 + 4 * n, d_eps_eff + 4 * n};
     coplanar_run(coplanar_cpw_slotted_zhang_gradient_block, n, 5, in, 12, out);
 }
+
+/* cpw_slotted_interface: what one interface between layers adds to the doubt in the model. */
+COPLANAR_INLINE void cpw_slotted_interface_loops(size_t n, const double *COPLANAR_RESTRICT w,
+    const double *COPLANAR_RESTRICT s, const double *COPLANAR_RESTRICT slot, const double *COPLANAR_RESTRICT depth,
+    const double *COPLANAR_RESTRICT eps_above, const double *COPLANAR_RESTRICT eps_below,
+    const double *COPLANAR_RESTRICT sheet, const double *COPLANAR_RESTRICT series,
+    const double *COPLANAR_RESTRICT permittivity, const double *COPLANAR_RESTRICT is_first,
+    double *COPLANAR_RESTRICT doubt1, double *COPLANAR_RESTRICT doubt2)
+{
+    double one_if_valid[COPLANAR_BLOCK], is_less_1[COPLANAR_BLOCK], eps_step[COPLANAR_BLOCK];
+    float rough_log_1[COPLANAR_BLOCK], log_eps_step_over_eps_eff[COPLANAR_BLOCK], rough_log_2[COPLANAR_BLOCK],
+        log_eps_above_over_eps_eff[COPLANAR_BLOCK], rough_log_3[COPLANAR_BLOCK],
+        log_eps_below_over_eps_eff[COPLANAR_BLOCK], rough_log_4[COPLANAR_BLOCK], log_depth_over_depth_s[COPLANAR_BLOCK],
+        rough_log_5[COPLANAR_BLOCK], log_depth_w_s_over_w_s[COPLANAR_BLOCK], rough_log_6[COPLANAR_BLOCK],
+        log_w_over_s[COPLANAR_BLOCK], rough_log_7[COPLANAR_BLOCK], log_w_slot_over_w[COPLANAR_BLOCK],
+        choice_1[COPLANAR_BLOCK], log_eps_step_over_eps_eff_2[COPLANAR_BLOCK],
+        log_eps_above_over_eps_eff_2[COPLANAR_BLOCK], log_eps_below_over_eps_eff_2[COPLANAR_BLOCK],
+        log_depth_over_depth_s_2[COPLANAR_BLOCK], log_depth_w_s_over_w_s_2[COPLANAR_BLOCK],
+        log_w_over_s_2[COPLANAR_BLOCK], log_w_slot_over_w_2[COPLANAR_BLOCK];
+    size_t i;
+
+    /* The interface */
+    for (i = 0; i < n; i++) {
+        const int valid = 0.0 < permittivity[i];
+        one_if_valid[i] = valid ? 1.0 : NAN;
+        is_less_1[i] = depth[i] < INFINITY ? 1.0 : 0.0;
+        eps_step[i] = coplanar_max(eps_above[i] - eps_below[i], eps_below[i] - eps_above[i]);
+    }
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        rough_log_1[i] = (coplanar_rough_log(eps_step[i]) - coplanar_rough_log(permittivity[i]));
+        log_eps_step_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] - 0.07205017f, -10.84304f),
+            10.84304f);
+        rough_log_2[i] = (coplanar_rough_log(eps_above[i]) - coplanar_rough_log(permittivity[i]));
+        log_eps_above_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] - 1.950986f, -8.964102f), 8.964102f);
+        rough_log_3[i] = (coplanar_rough_log(eps_below[i]) - coplanar_rough_log(permittivity[i]));
+        log_eps_below_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] + 1.549991f, -8.295227f), 8.295227f);
+        rough_log_4[i] = (coplanar_rough_log(depth[i]) - coplanar_rough_log(depth[i] + s[i]));
+        log_depth_over_depth_s[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] + 9.903488f, -9.903488f), 9.903488f);
+        rough_log_5[i] = (coplanar_rough_log(depth[i] + w[i] + s[i]) - coplanar_rough_log(w[i] + s[i]));
+        log_depth_w_s_over_w_s[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] - 3.800451f, -3.800451f), 3.800451f);
+        rough_log_6[i] = (coplanar_rough_log(w[i]) - coplanar_rough_log(s[i]));
+        log_w_over_s[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] - 0.4120877f, -11.28316f), 11.28316f);
+        rough_log_7[i] = (coplanar_rough_log(coplanar_max(w[i] - slot[i], 0.0)) - coplanar_rough_log(w[i]));
+        log_w_slot_over_w[i] = coplanar_minf(coplanar_maxf(rough_log_7[i] + 5.521461f, -5.521461f), 5.521461f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        const float score = log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i]
+            * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (0.0007917091f
+            * log_eps_step_over_eps_eff[i] + (-0.000188311f * log_eps_above_over_eps_eff[i] + (0.001883221f
+            * log_depth_w_s_over_w_s[i] + 0.006652357f))) + (log_w_slot_over_w[i] * (0.0002779331f
+            * log_depth_over_depth_s[i] + (0.0004423875f * log_w_over_s[i] + 0.0005725971f * log_w_slot_over_w[i]))
+            + (log_eps_above_over_eps_eff[i] * (-0.0005439578f * log_eps_above_over_eps_eff[i] + 0.0003644319f
+            * log_eps_below_over_eps_eff[i]) + (log_eps_below_over_eps_eff[i] * (-0.001091528f
+            * log_eps_below_over_eps_eff[i]) + (-0.002476653f * log_w_over_s[i] - 0.06810102f)))))
+            + (log_eps_above_over_eps_eff[i] * (-0.0003210564f * log_eps_above_over_eps_eff[i] + (0.003084497f
+            * log_eps_below_over_eps_eff[i] + 0.0191937f)) + (log_w_slot_over_w[i] * (-0.0004547173f
+            * log_eps_step_over_eps_eff[i] + (-0.0004868725f * log_depth_over_depth_s[i] + -0.0002781658f
+            * log_w_slot_over_w[i])) + (log_eps_below_over_eps_eff[i] * (0.002616009f * log_eps_below_over_eps_eff[i])
+            + (log_w_over_s[i] * (0.000265912f * log_w_over_s[i]) - 0.04518038f))))) + (log_w_slot_over_w[i]
+            * (log_depth_over_depth_s[i] * (log_eps_above_over_eps_eff[i] * (0.0003317628f
+            * log_eps_below_over_eps_eff[i]) - 0.01786652f) + (-0.0003658494f * log_eps_step_over_eps_eff[i]
+            + (-0.005808229f * log_w_over_s[i] + (-0.009582582f * log_w_slot_over_w[i] + 0.09530504f))))
+            + (log_w_over_s[i] * (-0.005001198f * log_w_over_s[i] + 0.03773472f) + (-0.0117093f
+            * log_eps_above_over_eps_eff[i] + (log_eps_below_over_eps_eff[i] * (0.005781477f
+            * log_eps_below_over_eps_eff[i]) + 0.8262529f))))) + (log_eps_step_over_eps_eff[i] * (0.0008076679f
+            * log_w_over_s[i] - 0.2913799f) + (log_eps_below_over_eps_eff[i] * (log_eps_above_over_eps_eff[i]
+            * (log_depth_over_depth_s[i] * (-0.0009977179f * log_w_slot_over_w[i])) + -0.04094826f
+            * log_eps_below_over_eps_eff[i]) + 0.0305883f))) + (log_eps_below_over_eps_eff[i]
+            * (log_eps_above_over_eps_eff[i] * (log_depth_over_depth_s[i] * (0.0004015619f * log_depth_over_depth_s[i]
+            + (-0.003882279f * log_w_slot_over_w[i] + 0.005430102f)) - 0.04176133f) + (-0.04138946f
+            * log_eps_step_over_eps_eff[i] + 0.1347674f * log_eps_below_over_eps_eff[i]))
+            + (log_eps_step_over_eps_eff[i] * (0.08794909f * log_eps_above_over_eps_eff[i] + 0.08154883f)
+            + (log_depth_over_depth_s[i] * (0.05628703f * log_w_slot_over_w[i] - 0.0779484f) + (log_w_over_s[i]
+            * (0.06950335f * log_w_over_s[i]) - 2.656921f))))) + (log_w_slot_over_w[i] * (log_depth_over_depth_s[i]
+            * (log_eps_below_over_eps_eff[i] * (0.01630425f * log_eps_above_over_eps_eff[i] + 0.009752924f)
+            + (log_w_slot_over_w[i] * (-0.0006716631f * log_w_slot_over_w[i]) - 0.412679f)) + (log_w_slot_over_w[i]
+            * (-0.0001823796f * log_w_slot_over_w[i] - 0.04562999f) + (0.1030793f * log_eps_step_over_eps_eff[i]
+            + 4.830117f))) + (log_eps_above_over_eps_eff[i] * (-0.04149206f * log_eps_above_over_eps_eff[i]
+            + (-0.6485513f * log_eps_below_over_eps_eff[i] - 3.468301f)) + (log_eps_below_over_eps_eff[i] * (-0.1595927f
+            * log_eps_below_over_eps_eff[i] + 0.307695f) + (log_w_over_s[i] * (-0.07368253f * log_w_over_s[i]
+            - 0.1727619f) + (2.448004f * log_eps_step_over_eps_eff[i] - 9.1311f)))));
+        choice_1[i] = (is_less_1[i] != 0.0) & (eps_below[i] < eps_above[i]) ? score : -INFINITY;
+    }
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        log_eps_step_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] - 1.406205f, -9.112468f),
+            9.112468f);
+        log_eps_above_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] + 1.374436f, -7.142757f),
+            7.142757f);
+        log_eps_below_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] - 2.762328f, -7.783014f),
+            7.783014f);
+        log_depth_over_depth_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] + 9.795932f, -9.795932f), 9.795932f);
+        log_depth_w_s_over_w_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] - 3.545038f, -3.545038f), 3.545038f);
+        log_w_over_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] - 0.7030485f, -10.9922f), 10.9922f);
+        log_w_slot_over_w_2[i] = coplanar_minf(coplanar_maxf(rough_log_7[i] + 5.491149f, -5.491149f), 5.491149f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        const float score_2 = log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i]
+            * (log_eps_above_over_eps_eff_2[i] * (log_eps_step_over_eps_eff_2[i] * (log_eps_below_over_eps_eff_2[i]
+            * (-0.0001904592f * log_w_over_s_2[i] + 0.001989911f) + (-0.003385999f * log_eps_above_over_eps_eff_2[i]
+            + (7.322535e-05f * log_w_over_s_2[i] - 0.0196997f))) + (log_depth_w_s_over_w_s_2[i]
+            * (log_depth_w_s_over_w_s_2[i] * (0.001771449f * log_depth_over_depth_s_2[i] + (log_depth_w_s_over_w_s_2[i]
+            * (-0.001836465f * log_depth_w_s_over_w_s_2[i]) + 0.02074549f))) + (-0.02083863f
+            * log_depth_over_depth_s_2[i] - 0.06825589f))) + (log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i]
+            * (log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i] * (-0.001527912f * log_depth_w_s_over_w_s_2[i]
+            + 0.004174592f) + 0.05716203f) - 0.0149528f) + (0.003958891f * log_w_slot_over_w_2[i] - 0.628234f))
+            + (log_eps_step_over_eps_eff_2[i] * (0.01738543f * log_eps_below_over_eps_eff_2[i] + 0.003544519f
+            * log_w_over_s_2[i]) + (0.1032318f * log_depth_over_depth_s_2[i] + (-0.005683273f * log_w_over_s_2[i]
+            - 2.980792f))))) + (log_eps_step_over_eps_eff_2[i] * (0.01061439f * log_eps_below_over_eps_eff_2[i]
+            + 0.1459786f) + (log_eps_above_over_eps_eff_2[i] * (0.006245537f * log_w_slot_over_w_2[i] - 0.2998577f)
+            + (0.6998638f * log_eps_below_over_eps_eff_2[i] - 7.181643f)))) + (log_eps_step_over_eps_eff_2[i]
+            * (log_eps_below_over_eps_eff_2[i] * (log_w_over_s_2[i] * (-0.0004720957f * log_w_over_s_2[i]
+            - 0.004313785f) - 0.1704834f) + 2.883149f) + (log_depth_over_depth_s_2[i] * (0.01631502f
+            * log_w_slot_over_w_2[i] - 1.124058f) - 3.2843f));
+        const float choice_2 = (is_less_1[i] != 0.0) & (eps_above[i] < eps_below[i]) ? score_2 : -INFINITY;
+        doubt1[i] = one_if_valid[i] * choice_1[i];
+        doubt2[i] = one_if_valid[i] * choice_2;
+    }
+}
+
+COPLANAR_VECTORISED(coplanar_cpw_slotted_interface_block, cpw_slotted_interface_loops(n, in[0], in[1], in[2], in[3],
+    in[4], in[5], in[6], in[7], in[8], in[9], out[0], out[1]))
+
+/* cpw_slotted_zhang_interface: what one interface between layers adds to the doubt in the model, by the zhang model. */
+COPLANAR_INLINE void cpw_slotted_zhang_interface_loops(size_t n, const double *COPLANAR_RESTRICT w,
+    const double *COPLANAR_RESTRICT s, const double *COPLANAR_RESTRICT slot, const double *COPLANAR_RESTRICT depth,
+    const double *COPLANAR_RESTRICT eps_above, const double *COPLANAR_RESTRICT eps_below,
+    const double *COPLANAR_RESTRICT sheet, const double *COPLANAR_RESTRICT series,
+    const double *COPLANAR_RESTRICT permittivity, const double *COPLANAR_RESTRICT is_first,
+    double *COPLANAR_RESTRICT doubt1, double *COPLANAR_RESTRICT doubt2, double *COPLANAR_RESTRICT doubt3)
+{
+    double one_if_valid[COPLANAR_BLOCK], is_less_1[COPLANAR_BLOCK], eps_step[COPLANAR_BLOCK];
+    float rough_log_1[COPLANAR_BLOCK], log_slot_over_w_slot[COPLANAR_BLOCK], rough_log_2[COPLANAR_BLOCK],
+        log_w_over_s[COPLANAR_BLOCK], choice_1[COPLANAR_BLOCK], rough_log_3[COPLANAR_BLOCK],
+        log_eps_step_over_eps_eff[COPLANAR_BLOCK], rough_log_4[COPLANAR_BLOCK],
+        log_eps_above_over_eps_eff[COPLANAR_BLOCK], rough_log_5[COPLANAR_BLOCK],
+        log_eps_below_over_eps_eff[COPLANAR_BLOCK], rough_log_6[COPLANAR_BLOCK], log_depth_over_depth_s[COPLANAR_BLOCK],
+        rough_log_7[COPLANAR_BLOCK], log_depth_w_s_over_w_s[COPLANAR_BLOCK], log_w_over_s_2[COPLANAR_BLOCK],
+        choice_2[COPLANAR_BLOCK], log_eps_step_over_eps_eff_2[COPLANAR_BLOCK],
+        log_eps_above_over_eps_eff_2[COPLANAR_BLOCK], log_eps_below_over_eps_eff_2[COPLANAR_BLOCK],
+        log_depth_over_depth_s_2[COPLANAR_BLOCK], log_depth_w_s_over_w_s_2[COPLANAR_BLOCK],
+        log_w_over_s_3[COPLANAR_BLOCK], log_slot_over_w_slot_2[COPLANAR_BLOCK];
+    size_t i;
+
+    /* The interface */
+    for (i = 0; i < n; i++) {
+        const int valid = 0.0 < permittivity[i];
+        one_if_valid[i] = valid ? 1.0 : NAN;
+        is_less_1[i] = depth[i] < INFINITY ? 1.0 : 0.0;
+        eps_step[i] = coplanar_max(eps_above[i] - eps_below[i], eps_below[i] - eps_above[i]);
+    }
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        rough_log_1[i] = (coplanar_rough_log(slot[i]) - coplanar_rough_log(coplanar_max(w[i] - slot[i], 0.0)));
+        log_slot_over_w_slot[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] + 1.890497f, -8.523816f), 8.523816f);
+        rough_log_2[i] = (coplanar_rough_log(w[i]) - coplanar_rough_log(s[i]));
+        log_w_over_s[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] - 1.059331f, -12.10225f), 12.10225f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        const float score = log_slot_over_w_slot[i] * (log_slot_over_w_slot[i] * (log_slot_over_w_slot[i]
+            * (log_slot_over_w_slot[i] * (log_slot_over_w_slot[i] * (log_slot_over_w_slot[i] * (-4.144071e-06f
+            * log_slot_over_w_slot[i] + 0.0001114747f) + (-1.387755e-05f * log_w_over_s[i] - 0.0006690806f))
+            + (0.0002013727f * log_w_over_s[i] - 0.005139092f)) + 0.07166347f) + (-0.01052207f * log_w_over_s[i]
+            - 0.2633279f)) + (0.04405793f * log_w_over_s[i] + 0.3344512f)) + (-0.04962712f * log_w_over_s[i] + 0.927f);
+        choice_1[i] = 0.0 < is_first[i] ? score : -INFINITY;
+    }
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        rough_log_3[i] = (coplanar_rough_log(eps_step[i]) - coplanar_rough_log(permittivity[i]));
+        log_eps_step_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] + 2.264105f, -12.97852f), 12.97852f);
+        rough_log_4[i] = (coplanar_rough_log(eps_above[i]) - coplanar_rough_log(permittivity[i]));
+        log_eps_above_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] - 0.04946997f, -10.72949f),
+            10.72949f);
+        rough_log_5[i] = (coplanar_rough_log(eps_below[i]) - coplanar_rough_log(permittivity[i]));
+        log_eps_below_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] + 2.645175f, -9.378576f), 9.378576f);
+        rough_log_6[i] = (coplanar_rough_log(depth[i]) - coplanar_rough_log(depth[i] + s[i]));
+        log_depth_over_depth_s[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] + 10.06774f, -10.06774f), 10.06774f);
+        rough_log_7[i] = (coplanar_rough_log(depth[i] + w[i] + s[i]) - coplanar_rough_log(w[i] + s[i]));
+        log_depth_w_s_over_w_s[i] = coplanar_minf(coplanar_maxf(rough_log_7[i] - 4.55249f, -4.55249f), 4.55249f);
+        log_w_over_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] - 1.147276f, -12.1902f), 12.1902f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        const float score_2 = log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i]
+            * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_eps_below_over_eps_eff[i] * (-0.0001736438f
+            * log_depth_w_s_over_w_s[i] + (-6.628399e-05f * log_w_over_s_2[i] - 0.0006953714f))
+            + (log_depth_w_s_over_w_s[i] * (0.0002709221f * log_eps_above_over_eps_eff[i] - 0.0004239996f)
+            + (-0.001274966f * log_depth_over_depth_s[i] + 0.01464682f))) + 0.03297423f) + (log_w_over_s_2[i]
+            * (log_w_over_s_2[i] * (-0.0001645537f * log_eps_below_over_eps_eff[i] - 0.001039673f) + 0.02108327f)
+            - 0.1093649f)) + (log_eps_below_over_eps_eff[i] * (log_eps_below_over_eps_eff[i] * (log_w_over_s_2[i]
+            * (-0.000158635f * log_eps_below_over_eps_eff[i] - 0.001072808f) - 0.02013097f) + (0.01103489f
+            * log_w_over_s_2[i] + 0.1384645f)) + (log_depth_over_depth_s[i] * (-0.001010509f
+            * log_eps_step_over_eps_eff[i] - 0.03754513f) + (-0.1506181f * log_eps_above_over_eps_eff[i]
+            + (log_w_over_s_2[i] * (-0.005230116f * log_w_over_s_2[i]) - 0.5175013f))))) + (log_w_over_s_2[i]
+            * (log_depth_over_depth_s[i] * (-0.001695001f * log_eps_above_over_eps_eff[i] + (-0.001517596f
+            * log_depth_over_depth_s[i] + 0.008038598f)) + (log_w_over_s_2[i] * (0.0003039511f * log_w_over_s_2[i]
+            + 0.01498039f) - 0.1399404f)) + (-0.2327121f * log_eps_step_over_eps_eff[i] + 0.2806376f))) + (0.03261689f
+            * log_eps_below_over_eps_eff[i] + (-1.195283f * log_depth_over_depth_s[i] + 9.5901f));
+        choice_2[i] = (is_less_1[i] != 0.0) & (eps_below[i] < eps_above[i]) ? score_2 : -INFINITY;
+    }
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        log_eps_step_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] - 1.096385f, -9.277106f),
+            9.277106f);
+        log_eps_above_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] + 1.47157f, -7.208142f),
+            7.208142f);
+        log_eps_below_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] - 2.127097f, -8.246395f),
+            8.246395f);
+        log_depth_over_depth_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] + 9.694132f, -9.694132f), 9.694132f);
+        log_depth_w_s_over_w_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_7[i] - 4.134366f, -4.134366f), 4.134366f);
+        log_w_over_s_3[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] - 0.8891682f, -11.93209f), 11.93209f);
+        log_slot_over_w_slot_2[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] + 0.9648216f, -9.354181f), 9.354181f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        const float score_3 = log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i]
+            * (log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i] * (log_depth_over_depth_s_2[i]
+            * (0.0002384234f * log_depth_over_depth_s_2[i] - 0.0007915946f) + (0.001862389f
+            * log_eps_below_over_eps_eff_2[i] + (6.515745e-05f * log_depth_w_s_over_w_s_2[i] + 0.005548299f)))
+            + (log_depth_over_depth_s_2[i] * (0.0004803664f * log_eps_above_over_eps_eff_2[i] + 0.007115649f)
+            + (0.009642438f * log_eps_below_over_eps_eff_2[i] + 0.002184345f))) + (0.02288563f
+            * log_eps_above_over_eps_eff_2[i] - 0.2099248f)) + (log_eps_step_over_eps_eff_2[i]
+            * (log_eps_above_over_eps_eff_2[i] * (-0.002117963f * log_eps_above_over_eps_eff_2[i] - 0.00996982f)
+            - 0.3398281f) + (log_eps_below_over_eps_eff_2[i] * (log_w_over_s_3[i] * (-0.001423399f
+            * log_depth_over_depth_s_2[i] + 0.009490733f)) - 2.130927f))) + (log_eps_below_over_eps_eff_2[i]
+            * (log_w_over_s_3[i] * (log_w_over_s_3[i] * (0.0005976475f * log_eps_step_over_eps_eff_2[i]
+            + (-0.0006963193f * log_depth_over_depth_s_2[i] + (0.0002424032f * log_w_over_s_3[i] + 0.004876876f)))
+            + 0.007161608f) + (-0.07812395f * log_eps_below_over_eps_eff_2[i] + 0.7767672f))
+            + (log_slot_over_w_slot_2[i] * (log_slot_over_w_slot_2[i] * (log_slot_over_w_slot_2[i]
+            * (log_slot_over_w_slot_2[i] * (log_slot_over_w_slot_2[i] * (1.314265e-05f * log_slot_over_w_slot_2[i]
+            + 5.691767e-05f) - 0.001238308f) + 0.002589682f) + 0.1530211f) + 0.8539338f)
+            + (log_eps_step_over_eps_eff_2[i] * (log_eps_above_over_eps_eff_2[i] * (0.009054857f
+            * log_eps_step_over_eps_eff_2[i] + 0.0942735f) + (-0.06312226f * log_w_over_s_3[i] - 0.6797558f))
+            - 11.74233f)))) + (log_depth_over_depth_s_2[i] * (log_depth_over_depth_s_2[i]
+            * (log_eps_step_over_eps_eff_2[i] * (log_depth_over_depth_s_2[i] * (log_depth_over_depth_s_2[i]
+            * (-2.344551e-05f * log_depth_over_depth_s_2[i] - 0.0003258449f) + 0.005154368f) - 0.018021f)
+            + (log_w_over_s_3[i] * (log_slot_over_w_slot_2[i] * (0.0001753623f * log_depth_over_depth_s_2[i]
+            - 0.001264707f)) + 0.1865706f)) + (log_w_over_s_3[i] * (log_slot_over_w_slot_2[i] * (0.0005174836f
+            * log_eps_above_over_eps_eff_2[i] - 0.003077883f)) - 1.3957f)) + (log_eps_step_over_eps_eff_2[i]
+            * (log_eps_step_over_eps_eff_2[i] * (-0.009737843f * log_w_over_s_3[i] - 0.3845526f) + (0.2097899f
+            * log_eps_above_over_eps_eff_2[i] + 6.736745f)) + (log_w_over_s_3[i] * (log_slot_over_w_slot_2[i]
+            * (0.004245899f * log_slot_over_w_slot_2[i] + 0.07912113f) + 0.06558784f) + (0.5397785f
+            * log_eps_above_over_eps_eff_2[i] - 34.3108f))));
+        const float choice_3 = (is_less_1[i] != 0.0) & (eps_above[i] < eps_below[i]) ? score_3 : -INFINITY;
+        doubt1[i] = one_if_valid[i] * choice_1[i];
+        doubt2[i] = one_if_valid[i] * choice_2[i];
+        doubt3[i] = one_if_valid[i] * choice_3;
+    }
+}
+
+COPLANAR_VECTORISED(coplanar_cpw_slotted_zhang_interface_block, cpw_slotted_zhang_interface_loops(n, in[0], in[1],
+    in[2], in[3], in[4], in[5], in[6], in[7], in[8], in[9], out[0], out[1], out[2]))

@@ -42,16 +42,17 @@ COPLANAR_INLINE void cpw_suspended_loops(size_t n, const double *COPLANAR_RESTRI
     const double *COPLANAR_RESTRICT upper_width, const double *COPLANAR_RESTRICT upper_height,
     const double *COPLANAR_RESTRICT lower_width, const double *COPLANAR_RESTRICT lower_height,
     const double *COPLANAR_RESTRICT h, const double *COPLANAR_RESTRICT eps_r, double *COPLANAR_RESTRICT z0,
-    double *COPLANAR_RESTRICT eps_eff)
+    double *COPLANAR_RESTRICT eps_eff, double *COPLANAR_RESTRICT doubt1, double *COPLANAR_RESTRICT doubt2,
+    double *COPLANAR_RESTRICT doubt3)
 {
     double product_1[COPLANAR_BLOCK], upper_width_margin[COPLANAR_BLOCK], lower_width_margin[COPLANAR_BLOCK],
-        one_if_valid[COPLANAR_BLOCK], upper_rate[COPLANAR_BLOCK], product_2[COPLANAR_BLOCK],
-        upper_u_half_w[COPLANAR_BLOCK], upper_decay_half_w[COPLANAR_BLOCK], upper_rise_half_w[COPLANAR_BLOCK],
-        upper_decay_s[COPLANAR_BLOCK], upper_rise_s[COPLANAR_BLOCK], upper_decay_upper_width_margin[COPLANAR_BLOCK],
-        upper_rise_upper_width_margin[COPLANAR_BLOCK], upper_per_width[COPLANAR_BLOCK],
-        upper_minus_log_nome[COPLANAR_BLOCK], upper_nome[COPLANAR_BLOCK], upper_is_tall[COPLANAR_BLOCK],
-        upper_decay_2s_upper_width_margin[COPLANAR_BLOCK], upper_rise_2s_upper_width_margin[COPLANAR_BLOCK],
-        upper_decay_w[COPLANAR_BLOCK], upper_rise_w[COPLANAR_BLOCK],
+        lower_height_room[COPLANAR_BLOCK], one_if_valid[COPLANAR_BLOCK], upper_rate[COPLANAR_BLOCK],
+        product_2[COPLANAR_BLOCK], upper_u_half_w[COPLANAR_BLOCK], upper_decay_half_w[COPLANAR_BLOCK],
+        upper_rise_half_w[COPLANAR_BLOCK], upper_decay_s[COPLANAR_BLOCK], upper_rise_s[COPLANAR_BLOCK],
+        upper_decay_upper_width_margin[COPLANAR_BLOCK], upper_rise_upper_width_margin[COPLANAR_BLOCK],
+        upper_per_width[COPLANAR_BLOCK], upper_minus_log_nome[COPLANAR_BLOCK], upper_nome[COPLANAR_BLOCK],
+        upper_is_tall[COPLANAR_BLOCK], upper_decay_2s_upper_width_margin[COPLANAR_BLOCK],
+        upper_rise_2s_upper_width_margin[COPLANAR_BLOCK], upper_decay_w[COPLANAR_BLOCK], upper_rise_w[COPLANAR_BLOCK],
         upper_decay_2s_upper_width_margin_w[COPLANAR_BLOCK], upper_step[COPLANAR_BLOCK], product_3[COPLANAR_BLOCK],
         product_4[COPLANAR_BLOCK], upper_theta1_1_constant[COPLANAR_BLOCK], upper_theta1_1[COPLANAR_BLOCK],
         upper_decay_s_upper_width_margin[COPLANAR_BLOCK], upper_rise_s_upper_width_margin[COPLANAR_BLOCK],
@@ -88,7 +89,14 @@ COPLANAR_INLINE void cpw_suspended_loops(size_t n, const double *COPLANAR_RESTRI
         substrate_theta4_3[COPLANAR_BLOCK], substrate_decay_lower_width_margin_s[COPLANAR_BLOCK],
         substrate_rise_lower_width_margin_s[COPLANAR_BLOCK], substrate_theta1_4[COPLANAR_BLOCK],
         substrate_theta1_5[COPLANAR_BLOCK], substrate_theta4_6[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK],
-        substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK];
+        substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK],
+        permittivity[COPLANAR_BLOCK], lower_height_margin[COPLANAR_BLOCK];
+    float log_eps_eff_1_over_1[COPLANAR_BLOCK], log_eps_r_over_eps_eff[COPLANAR_BLOCK], log_w_over_s[COPLANAR_BLOCK],
+        log_upper_height_over_upper_height_s[COPLANAR_BLOCK], log_lower_height_over_lower_height_s[COPLANAR_BLOCK],
+        score[COPLANAR_BLOCK], log_lower_height_over_lower_height_h[COPLANAR_BLOCK],
+        log_lower_height_over_w_s[COPLANAR_BLOCK], log_upper_height_over_upper_height_w[COPLANAR_BLOCK],
+        log_lower_height_lower_width_over_lower_width[COPLANAR_BLOCK], score_2[COPLANAR_BLOCK],
+        log_eps_eff_over_1[COPLANAR_BLOCK], log_upper_height_over_lower_height[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -103,13 +111,13 @@ COPLANAR_INLINE void cpw_suspended_loops(size_t n, const double *COPLANAR_RESTRI
         const double lower_width_left = lower_width[i] - w[i];
         const double lower_width_room = lower_width_left - product_1[i] + (lower_width[i] - lower_width_left - w[i]);
         lower_width_margin[i] = coplanar_max(lower_width_room, 0.0);
-        const double lower_height_room = lower_height[i] - h[i];
+        lower_height_room[i] = lower_height[i] - h[i];
         const int valid = (least_allowed <= w[i]) & (least_allowed <= s[i]) & (least_allowed <= upper_width[i])
             & (least_allowed <= upper_height[i]) & (least_allowed <= lower_width[i])
             & (least_allowed <= lower_height[i]) & (least_allowed <= h[i]) & (longest <= 1e+60) & (1.0 <= eps_r[i])
             & (eps_r[i] <= 1e+30) & (-8.881784197001252e-16 * upper_width[i] <= upper_width_room)
             & (-8.881784197001252e-16 * lower_width[i] <= lower_width_room) & (-8.881784197001252e-16
-            * lower_height[i] <= lower_height_room);
+            * lower_height[i] <= lower_height_room[i]);
         one_if_valid[i] = valid ? 1.0 : NAN;
     }
 
@@ -579,15 +587,163 @@ COPLANAR_INLINE void cpw_suspended_loops(size_t n, const double *COPLANAR_RESTRI
     for (i = 0; i < n; i++) {
         const double air_capacitance = 2.0 * ratio_lower[i] + 2.0 * ratio_upper[i];
         const double filling_factor = 2.0 * ratio_substrate[i] / air_capacitance;
-        const double permittivity = 1.0 + (eps_r[i] - 1.0) * filling_factor;
-        const double impedance = 376.7303134120299 / (air_capacitance * sqrt(permittivity));
+        permittivity[i] = 1.0 + (eps_r[i] - 1.0) * filling_factor;
+        const double impedance = 376.7303134120299 / (air_capacitance * sqrt(permittivity[i]));
         z0[i] = one_if_valid[i] * impedance;
-        eps_eff[i] = one_if_valid[i] * permittivity;
+        eps_eff[i] = one_if_valid[i] * permittivity[i];
+    }
+
+    if (!doubt1) return;
+
+    /* The accepted range */
+    for (i = 0; i < n; i++) {
+        lower_height_margin[i] = coplanar_max(lower_height_room[i], 0.0);
+    }
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        log_eps_eff_1_over_1[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(coplanar_max(permittivity[i] - 1.0,
+            0.0)) - coplanar_rough_log(1.0)) + 10.12042f, -18.71457f), 18.71457f);
+        log_eps_r_over_eps_eff[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(eps_r[i])
+            - coplanar_rough_log(permittivity[i])) - 4.926097f, -4.926097f), 4.926097f);
+        log_w_over_s[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(w[i]) - coplanar_rough_log(s[i])) + 1.295934f,
+            -10.46545f), 10.46545f);
+        log_upper_height_over_upper_height_s[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(upper_height[i])
+            - coplanar_rough_log(upper_height[i] + s[i])) + 6.907755f, -6.907755f), 6.907755f);
+        log_lower_height_over_lower_height_s[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(lower_height[i])
+            - coplanar_rough_log(lower_height[i] + s[i])) + 8.266806f, -8.266806f), 8.266806f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        score[i] = log_lower_height_over_lower_height_s[i] * (log_lower_height_over_lower_height_s[i]
+            * (log_lower_height_over_lower_height_s[i] * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i]
+            * (log_eps_eff_1_over_1[i] * (-3.55045e-07f * log_eps_eff_1_over_1[i] + (-1.704443e-06f
+            * log_upper_height_over_upper_height_s[i] + 9.129882e-06f)) + (log_lower_height_over_lower_height_s[i]
+            * (3.009062e-06f * log_upper_height_over_upper_height_s[i] + (-2.674469e-06f
+            * log_lower_height_over_lower_height_s[i] + 4.615991e-06f)) - 1.350504e-05f))
+            + (log_lower_height_over_lower_height_s[i] * (log_lower_height_over_lower_height_s[i] * (2.014128e-06f
+            * log_eps_r_over_eps_eff[i] + 1.366422e-06f * log_lower_height_over_lower_height_s[i])) + (-0.0003326221f
+            * log_upper_height_over_upper_height_s[i] + 0.0007711809f))) + (log_lower_height_over_lower_height_s[i]
+            * (log_lower_height_over_lower_height_s[i] * (2.799807e-06f * log_eps_r_over_eps_eff[i] + (5.902752e-05f
+            * log_w_over_s[i] + (-8.108577e-05f * log_lower_height_over_lower_height_s[i] + 0.0002553109f)))
+            + (0.0004582672f * log_upper_height_over_upper_height_s[i] + 0.005970303f)) + (log_w_over_s[i]
+            * (-9.246086e-05f * log_w_over_s[i] - 0.008896608f) - 0.02680377f))) + (log_eps_eff_1_over_1[i]
+            * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (3.702778e-07f
+            * log_eps_eff_1_over_1[i] - 4.142746e-06f)) + (log_upper_height_over_upper_height_s[i] * (6.959691e-06f
+            * log_w_over_s[i] + 0.0002323025f) - 0.000259251f)) + 0.01428252f)
+            + (log_upper_height_over_upper_height_s[i] * (-0.003632763f * log_upper_height_over_upper_height_s[i]
+            - 0.03013876f) + (0.01746327f * log_w_over_s[i] + 0.2811703f)))) + (log_eps_eff_1_over_1[i]
+            * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i]
+            * (3.303463e-08f * log_eps_eff_1_over_1[i] + 4.875054e-07f) + (-8.895905e-06f * log_eps_r_over_eps_eff[i]
+            - 5.698323e-05f)) + (-0.0001397725f * log_upper_height_over_upper_height_s[i] + 0.0003669774f))
+            + (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (1.239894e-05f
+            * log_upper_height_over_upper_height_s[i]))) + 0.004223495f)) + (log_upper_height_over_upper_height_s[i]
+            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (4.006864e-05f * log_eps_r_over_eps_eff[i]))
+            + 0.0276257f) - 0.1613583f)) + (log_eps_r_over_eps_eff[i] * (log_upper_height_over_upper_height_s[i]
+            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (-0.0006445588f * log_eps_r_over_eps_eff[i]
+            - 0.003191259f) + (0.0009887978f * log_w_over_s[i] + 0.006346951f)) + 0.001214695f) + 0.0815115f)
+            - 1.30897f))) - 1.0823f;
+    }
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        log_lower_height_over_lower_height_h[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(lower_height[i])
+            - coplanar_rough_log(lower_height_margin[i])) - 4.574232f, -4.574232f), 4.574232f);
+        log_lower_height_over_w_s[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(lower_height[i])
+            - coplanar_rough_log(w[i] + s[i])) + 2.316785f, -15.11064f), 15.11064f);
+        log_upper_height_over_upper_height_w[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(upper_height[i])
+            - coplanar_rough_log(upper_height[i] + w[i])) + 6.227267f, -6.227267f), 6.227267f);
+        log_lower_height_lower_width_over_lower_width[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(lower_height[i]
+            + lower_width[i]) - coplanar_rough_log(lower_width[i])) - 5.959195f, -5.959195f), 5.959195f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        score_2[i] = log_lower_height_lower_width_over_lower_width[i]
+            * (log_lower_height_lower_width_over_lower_width[i] * (log_lower_height_lower_width_over_lower_width[i]
+            * (log_lower_height_lower_width_over_lower_width[i] * (log_lower_height_lower_width_over_lower_width[i]
+            * (log_lower_height_lower_width_over_lower_width[i] * (-5.043711e-05f * log_eps_eff_1_over_1[i]
+            + (-3.952993e-05f * log_w_over_s[i] + (0.00012144f * log_lower_height_lower_width_over_lower_width[i]
+            + 0.0001787055f))) + (log_lower_height_over_w_s[i] * (7.309269e-05f * log_eps_r_over_eps_eff[i]
+            + (1.852555e-05f * log_w_over_s[i] - 0.0001257577f)) + (log_lower_height_over_lower_height_s[i]
+            * (-3.652297e-05f * log_lower_height_over_lower_height_s[i] - 0.0001486551f) - 0.002726809f)))
+            + (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (-2.838802e-06f
+            * log_lower_height_over_lower_height_h[i] + 0.0001257944f) + 0.0004469048f) + (log_eps_r_over_eps_eff[i]
+            * (log_lower_height_over_w_s[i] * (-2.667875e-05f * log_lower_height_over_lower_height_s[i]
+            - 4.716312e-05f)) + 0.004129719f))) + (log_lower_height_over_lower_height_s[i]
+            * (log_lower_height_over_lower_height_s[i] * (-0.000178496f * log_lower_height_over_lower_height_s[i]
+            + 0.0007401227f) + 0.009290255f) + (log_lower_height_over_w_s[i] * (-8.818297e-05f
+            * log_eps_r_over_eps_eff[i] + 0.008185387f) + (-0.01450258f * log_w_over_s[i] - 0.003737307f))))
+            + (log_lower_height_over_lower_height_s[i] * (log_lower_height_over_lower_height_s[i] * (log_w_over_s[i]
+            * (log_lower_height_over_lower_height_s[i] * (4.563733e-06f * log_eps_r_over_eps_eff[i] + (1.769173e-05f
+            * log_lower_height_over_lower_height_s[i] + 4.427552e-05f)) - 0.000537216f)
+            + log_lower_height_over_lower_height_s[i] * (log_lower_height_over_lower_height_s[i] * (-1.511068e-05f
+            * log_lower_height_over_lower_height_s[i])))) + (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i]
+            * (0.0003689425f * log_eps_r_over_eps_eff[i])) - 0.03447848f))) + (log_eps_eff_1_over_1[i]
+            * (log_eps_eff_1_over_1[i] * (-0.0001437942f * log_eps_r_over_eps_eff[i] + (-0.0009294882f
+            * log_lower_height_over_lower_height_h[i] + 0.009268512f)) - 0.2367701f)
+            + (log_lower_height_over_lower_height_s[i] * (log_lower_height_over_lower_height_s[i] * (0.00408944f
+            * log_w_over_s[i] + log_lower_height_over_lower_height_s[i] * (log_lower_height_over_lower_height_s[i]
+            * (5.168929e-05f * log_lower_height_over_lower_height_s[i])))) + (log_eps_r_over_eps_eff[i] * (-0.07745722f
+            * log_lower_height_over_w_s[i]) - 0.8092536f)))) + (log_lower_height_over_lower_height_s[i]
+            * (log_lower_height_over_lower_height_s[i] * (log_w_over_s[i] * (log_lower_height_over_lower_height_s[i]
+            * (log_lower_height_over_lower_height_s[i] * (log_lower_height_over_lower_height_s[i] * (-1.010316e-06f
+            * log_w_over_s[i] + (-5.77267e-06f * log_lower_height_over_lower_height_s[i] + 1.362543e-05f)))
+            + (0.0001555446f * log_eps_eff_1_over_1[i] + 0.0008718308f)) + (log_lower_height_over_lower_height_h[i]
+            * (log_lower_height_over_lower_height_h[i] * (6.139164e-05f * log_lower_height_over_lower_height_h[i]
+            - 0.0001173222f) + (0.0001941622f * log_eps_r_over_eps_eff[i] + 5.003766e-05f)) - 0.01103438f))
+            + (log_lower_height_over_lower_height_s[i] * (log_lower_height_over_lower_height_s[i]
+            * (log_lower_height_over_lower_height_s[i] * (log_lower_height_over_lower_height_s[i] * (4.881559e-06f
+            * log_lower_height_over_lower_height_s[i] + 3.81987e-06f) - 0.0002418995f) - 0.0001820842f) + 0.0402176f)
+            - 0.1698432f)) + (log_eps_r_over_eps_eff[i] * (log_lower_height_over_w_s[i] * (0.001002571f
+            * log_lower_height_over_lower_height_h[i] + 0.01085427f)) - 2.186298f)) + (log_eps_eff_1_over_1[i]
+            * (log_eps_eff_1_over_1[i] * (-0.01554275f * log_eps_r_over_eps_eff[i] + (-0.002519472f * log_w_over_s[i]
+            - 0.1857077f)) + 1.930314f) + (log_eps_r_over_eps_eff[i] * (log_w_over_s[i] * (-0.0028822f
+            * log_upper_height_over_upper_height_w[i] - 0.143355f) + 0.3624646f * log_lower_height_over_w_s[i])
+            + (-0.9819929f * log_w_over_s[i] + (0.4192475f * log_lower_height_over_w_s[i] + 0.1685f)))));
+    }
+
+    /* The fitted error against the field: logarithms */
+    for (i = 0; i < n; i++) {
+        log_eps_eff_over_1[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(permittivity[i])
+            - coplanar_rough_log(1.0)) - 4.297077f, -4.297077f), 4.297077f);
+        log_upper_height_over_lower_height[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(upper_height[i])
+            - coplanar_rough_log(lower_height[i])) + 0.9913389f, -18.73868f), 18.73868f);
+    }
+
+    /* The fitted error against the field: its polynomial */
+    for (i = 0; i < n; i++) {
+        const float score_3 = log_eps_eff_over_1[i] * (log_eps_eff_over_1[i] * (log_eps_eff_over_1[i]
+            * (log_eps_eff_over_1[i] * (log_eps_eff_over_1[i] * (log_w_over_s[i] * (-2.692962e-05f
+            * log_eps_eff_over_1[i] + (-0.0001434046f * log_lower_height_over_lower_height_s[i] + 0.001025209f))
+            + (log_eps_eff_over_1[i] * (2.501278e-05f * log_upper_height_over_lower_height[i] - 0.0003951474f)
+            + (log_lower_height_over_lower_height_s[i] * (-0.0001641563f * log_lower_height_over_lower_height_s[i])
+            + 0.01078019f))) + (log_lower_height_over_lower_height_s[i] * (log_lower_height_over_lower_height_s[i]
+            * (-6.933437e-06f * log_upper_height_over_lower_height[i] + 0.0004353398f) + 0.008723862f) - 0.09036447f))
+            + (log_lower_height_over_lower_height_s[i] * (log_lower_height_over_lower_height_s[i]
+            * (log_lower_height_over_lower_height_s[i] * (4.3979e-05f * log_lower_height_over_lower_height_s[i])))
+            - 0.2003378f)) + (log_w_over_s[i] * (-0.001346682f * log_w_over_s[i] + 0.01007331f)
+            + (log_lower_height_over_lower_height_s[i] * (log_lower_height_over_lower_height_s[i]
+            * (log_lower_height_over_lower_height_s[i] * (-0.0001707664f * log_lower_height_over_lower_height_s[i])))
+            + 0.6865848f))) + (log_lower_height_over_lower_height_s[i] * (log_lower_height_over_lower_height_s[i]
+            * (log_lower_height_over_lower_height_s[i] * (log_upper_height_over_lower_height[i]
+            * (log_lower_height_over_lower_height_s[i] * (1.420651e-06f * log_lower_height_over_lower_height_s[i])
+            - 9.674228e-05f) + (-0.0001297529f * log_lower_height_over_lower_height_s[i] - 0.0009898456f))))
+            + 1.24096f)) + (log_lower_height_over_lower_height_s[i] * (log_lower_height_over_lower_height_s[i]
+            * (log_lower_height_over_lower_height_s[i] * (log_lower_height_over_lower_height_s[i] * (log_w_over_s[i]
+            * (5.290052e-06f * log_upper_height_over_upper_height_s[i] + 8.891618e-05f)
+            + (log_lower_height_over_lower_height_s[i] * (-2.351546e-06f * log_upper_height_over_lower_height[i]
+            + 5.886451e-05f) + 0.005704628f)) - 0.01555011f) + (0.001328672f * log_upper_height_over_lower_height[i]
+            - 0.3712712f)) + (-0.180434f * log_w_over_s[i] - 2.288296f)) + (0.9004388f * log_w_over_s[i] + 23.1895f));
+        doubt1[i] = score[i];
+        doubt2[i] = score_2[i];
+        doubt3[i] = score_3;
     }
 }
 
 COPLANAR_VECTORISED(coplanar_cpw_suspended_block, cpw_suspended_loops(n, in[0], in[1], in[2], in[3], in[4], in[5],
-    in[6], in[7], out[0], out[1]))
+    in[6], in[7], out[0], out[1], out[2], out[2] ? out[3] : NULL, out[2] ? out[4] : NULL))
 
 coplanar_line coplanar_cpw_suspended(double w, double s, double upper_width, double upper_height, double lower_width,
     double lower_height, double h, double eps_r)
@@ -646,19 +802,20 @@ COPLANAR_INLINE void cpw_suspended_gradient_loops(size_t n, const double *COPLAN
         const double one_if_valid = valid ? 1.0 : NAN;
         /* upper: the rate of decay */
         const double upper_rate = 3.141592653589793 / upper_height[i];
+        const double upper_rate_2 = upper_rate;
         /* upper: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(upper_height) */
         const double product_2 = 0.5 * w[i];
-        const double upper_u_half_w = upper_rate * product_2;
+        const double upper_u_half_w = upper_rate_2 * product_2;
         const double upper_held_half_w = coplanar_min(upper_u_half_w, 300.0);
         const double upper_decay_half_w = coplanar_decay(upper_held_half_w);
         const double upper_rise_half_w = coplanar_rise(upper_held_half_w);
         /* upper: exp(-u) and 1 - exp(-u) for u = pi (s)/(upper_height) */
-        const double upper_u_s = upper_rate * s[i];
+        const double upper_u_s = upper_rate_2 * s[i];
         const double upper_held_s = coplanar_min(upper_u_s, 300.0);
         const double upper_decay_s = coplanar_decay(upper_held_s);
         const double upper_rise_s = coplanar_rise(upper_held_s);
         /* upper: exp(-u) and 1 - exp(-u) for u = pi (upper_width_margin)/(upper_height) */
-        const double upper_u_upper_width_margin = upper_rate * upper_width_margin;
+        const double upper_u_upper_width_margin = upper_rate_2 * upper_width_margin;
         const double upper_held_upper_width_margin = coplanar_min(upper_u_upper_width_margin, 300.0);
         const double upper_decay_upper_width_margin = coplanar_decay(upper_held_upper_width_margin);
         const double upper_rise_upper_width_margin = coplanar_rise(upper_held_upper_width_margin);
@@ -774,18 +931,19 @@ COPLANAR_INLINE void cpw_suspended_gradient_loops(size_t n, const double *COPLAN
         const double ratio_upper = coplanar_k_ratio(upper_x, upper_excess, upper_side);
         /* lower: the rate of decay */
         const double lower_rate = 3.141592653589793 / lower_height[i];
+        const double lower_rate_2 = lower_rate;
         /* lower: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(lower_height) */
-        const double lower_u_half_w = lower_rate * product_2;
+        const double lower_u_half_w = lower_rate_2 * product_2;
         const double lower_held_half_w = coplanar_min(lower_u_half_w, 300.0);
         const double lower_decay_half_w = coplanar_decay(lower_held_half_w);
         const double lower_rise_half_w = coplanar_rise(lower_held_half_w);
         /* lower: exp(-u) and 1 - exp(-u) for u = pi (lower_width_margin)/(lower_height) */
-        const double lower_u_lower_width_margin = lower_rate * lower_width_margin;
+        const double lower_u_lower_width_margin = lower_rate_2 * lower_width_margin;
         const double lower_held_lower_width_margin = coplanar_min(lower_u_lower_width_margin, 300.0);
         const double lower_decay_lower_width_margin = coplanar_decay(lower_held_lower_width_margin);
         const double lower_rise_lower_width_margin = coplanar_rise(lower_held_lower_width_margin);
         /* lower: exp(-u) and 1 - exp(-u) for u = pi (s)/(lower_height) */
-        const double lower_u_s = lower_rate * s[i];
+        const double lower_u_s = lower_rate_2 * s[i];
         const double lower_held_s = coplanar_min(lower_u_s, 300.0);
         const double lower_decay_s = coplanar_decay(lower_held_s);
         const double lower_rise_s = coplanar_rise(lower_held_s);
@@ -904,19 +1062,20 @@ COPLANAR_INLINE void cpw_suspended_gradient_loops(size_t n, const double *COPLAN
         const double ratio_lower = coplanar_k_ratio(lower_x, lower_excess, lower_side);
         /* substrate: the rate of decay */
         const double substrate_rate = 3.141592653589793 / h[i];
+        const double substrate_rate_2 = substrate_rate;
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h) */
-        const double substrate_u_half_w = substrate_rate * product_2;
+        const double substrate_u_half_w = substrate_rate_2 * product_2;
         const double substrate_held_half_w = coplanar_min(substrate_u_half_w, 300.0);
         const double substrate_decay_half_w = coplanar_decay(substrate_held_half_w);
         const double substrate_rise_half_w = coplanar_rise(substrate_held_half_w);
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (lower_width_margin/2)/(h) */
         const double product_38 = 0.5 * lower_width_margin;
-        const double substrate_u_half_lower_width_margin = substrate_rate * product_38;
+        const double substrate_u_half_lower_width_margin = substrate_rate_2 * product_38;
         const double substrate_held_half_lower_width_margin = coplanar_min(substrate_u_half_lower_width_margin, 300.0);
         const double substrate_decay_half_lower_width_margin = coplanar_decay(substrate_held_half_lower_width_margin);
         const double substrate_rise_half_lower_width_margin = coplanar_rise(substrate_held_half_lower_width_margin);
         /* substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h) */
-        const double substrate_u_s = substrate_rate * s[i];
+        const double substrate_u_s = substrate_rate_2 * s[i];
         const double substrate_held_s = coplanar_min(substrate_u_s, 300.0);
         const double substrate_decay_s = coplanar_decay(substrate_held_s);
         const double substrate_rise_s = coplanar_rise(substrate_held_s);
@@ -1209,7 +1368,7 @@ COPLANAR_INLINE void cpw_suspended_gradient_loops(size_t n, const double *COPLAN
             * lower_decay_lower_width_margin);
         const double d_lower_d_u_lower_width_margin = lower_u_lower_width_margin < 300.0
             ? d_lower_d_held_lower_width_margin : 0.0;
-        const double d_lower_d_width_margin = sum_35 + choice_24 + d_lower_d_u_lower_width_margin * lower_rate;
+        const double d_lower_d_width_margin = sum_35 + choice_24 + d_lower_d_u_lower_width_margin * lower_rate_2;
         const double d_lower_d_held_half_w = d_lower_d_rise_half_w * lower_decay_half_w - d_lower_d_decay_half_w
             * lower_decay_half_w;
         const double d_lower_d_u_half_w = (lower_is_tall ? 0.0 : d_lower_d_grow) + (lower_u_half_w < 300.0
@@ -1221,8 +1380,8 @@ COPLANAR_INLINE void cpw_suspended_gradient_loops(size_t n, const double *COPLAN
         const double d_lower_d_width = -(0.5 * (d_lower_d_per_width / product_19 * lower_per_width))
             + d_lower_d_width_margin;
         const double d_lower_d_w = choice_15 + choice_11 + 0.5 * (choice_20 + (is_less_4 ? product_77 : 0.0) + choice_24
-            + d_lower_d_u_half_w * lower_rate + choice_19) - d_lower_d_width_margin;
-        const double d_lower_d_s = (is_less_2 ? product_66 : 0.0) + sum_35 + d_lower_d_u_s * lower_rate + choice_11
+            + d_lower_d_u_half_w * lower_rate_2 + choice_19) - d_lower_d_width_margin;
+        const double d_lower_d_s = (is_less_2 ? product_66 : 0.0) + sum_35 + d_lower_d_u_s * lower_rate_2 + choice_11
             + choice_19 + -2.0 * d_lower_d_width_margin + 2.0 * choice_24;
         /* substrate: derivatives of ratio_substrate */
         const coplanar_slopes ratio_substrate_slopes = coplanar_k_ratio_slopes(substrate_x, substrate_excess,
@@ -1416,15 +1575,15 @@ COPLANAR_INLINE void cpw_suspended_gradient_loops(size_t n, const double *COPLAN
         const double product_120 = product_119 * product_20;
         const double choice_44 = is_less_4 ? 0.0 : product_120;
         const double d_substrate_d_lower_width_margin = 0.5 * ((is_less_5 ? product_101 : 0.0) + (is_less_6 ? 0.0
-            : product_106) + d_substrate_d_u_half_lower_width_margin * substrate_rate) + sum_37 + choice_44;
+            : product_106) + d_substrate_d_u_half_lower_width_margin * substrate_rate_2) + sum_37 + choice_44;
         const double d_substrate_d_lower_per_width = d_substrate_d_minus_log_nome * h[i] + 0.5 * (product_90
             * product_19 + product_100 * lesser_10 + product_105 * lesser_9 + product_115 * lesser_8 + product_117
             * lesser_7 + product_119 * lesser_5);
         const double d_substrate_d_lower_width = 0.5 * (product_90 * product_20 + sum_36 - d_substrate_d_lower_per_width
             / product_19 * lower_per_width) + d_substrate_d_lower_width_margin;
-        const double d_substrate_d_w = choice_43 + choice_42 + 0.5 * (sum_36 + d_substrate_d_u_half_w * substrate_rate
+        const double d_substrate_d_w = choice_43 + choice_42 + 0.5 * (sum_36 + d_substrate_d_u_half_w * substrate_rate_2
             + (is_less_4 ? product_120 : 0.0) + choice_44) - d_substrate_d_lower_width_margin;
-        const double d_substrate_d_s = sum_36 + d_substrate_d_u_s * substrate_rate + (is_less_2 ? product_118 : 0.0)
+        const double d_substrate_d_s = sum_36 + d_substrate_d_u_s * substrate_rate_2 + (is_less_2 ? product_118 : 0.0)
             + sum_37 + choice_42 + -2.0 * d_substrate_d_lower_width_margin + 2.0 * choice_44;
         /* upper: derivatives of ratio_upper */
         const coplanar_slopes ratio_upper_slopes = coplanar_k_ratio_slopes(upper_x, upper_excess, upper_side);
@@ -1573,7 +1732,7 @@ COPLANAR_INLINE void cpw_suspended_gradient_loops(size_t n, const double *COPLAN
             * upper_decay_upper_width_margin);
         const double d_upper_d_u_upper_width_margin = upper_u_upper_width_margin < 300.0
             ? d_upper_d_held_upper_width_margin : 0.0;
-        const double d_upper_d_width_margin = sum_38 + choice_62 + d_upper_d_u_upper_width_margin * upper_rate;
+        const double d_upper_d_width_margin = sum_38 + choice_62 + d_upper_d_u_upper_width_margin * upper_rate_2;
         const double d_upper_d_held_s = d_upper_d_rise_s * upper_decay_s - d_upper_d_decay_s * upper_decay_s;
         const double d_upper_d_u_s = upper_u_s < 300.0 ? d_upper_d_held_s : 0.0;
         const double d_upper_d_held_half_w = d_upper_d_rise_half_w * upper_decay_half_w - d_upper_d_decay_half_w
@@ -1587,9 +1746,9 @@ COPLANAR_INLINE void cpw_suspended_gradient_loops(size_t n, const double *COPLAN
         const double d_upper_d_width = -(0.5 * (d_upper_d_per_width / product_3 * upper_per_width))
             + d_upper_d_width_margin;
         const double d_upper_d_w = choice_49 + choice_53 + 0.5 * (choice_58 + choice_57 + (is_less_10 ? product_147
-            : 0.0) + choice_62 + d_upper_d_u_half_w * upper_rate) - d_upper_d_width_margin;
+            : 0.0) + choice_62 + d_upper_d_u_half_w * upper_rate_2) - d_upper_d_width_margin;
         const double d_upper_d_s = choice_49 + (is_less_8 ? product_136 : 0.0) + sum_38 + choice_57 + d_upper_d_u_s
-            * upper_rate + -2.0 * d_upper_d_width_margin + 2.0 * choice_62;
+            * upper_rate_2 + -2.0 * d_upper_d_width_margin + 2.0 * choice_62;
         /* The chain rule */
         const double sum_39 = ratio_lower + ratio_upper;
         const double d_log_air_d_ratio_lower = 1.0 / sum_39;

@@ -107,7 +107,26 @@ def _cps_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = False) -> tupl
     filling_factor = 0.5 * ratio_substrate / ratio_air
     permittivity = 1.0 + (eps_r - 1.0) * filling_factor
     impedance = 376.7303134120299 / (ratio_air * np.sqrt(permittivity))
-    return valid, impedance, permittivity
+    if not alarms:
+        return valid, impedance, permittivity
+
+    # The fitted error against the field: logarithms
+    log_eps_eff_1_over_1 = (
+        np.minimum(np.maximum(_rough_log(np.maximum(permittivity - 1.0, 0.0), 1.0) + 2.471021, -8.299967), 8.299967)
+    )
+    log_eps_r_over_eps_eff = np.minimum(np.maximum(_rough_log(eps_r, permittivity) - 6.567146, -6.471836), 6.471836)
+    log_w_over_s = np.minimum(np.maximum(_rough_log(w, s) + 1.836306, -10.78528), 10.78528)
+
+    # The fitted error against the field: its polynomial
+    score = (
+        log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
+        * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (-4.414556e-05 * log_eps_eff_1_over_1 + (3.225199e-05
+        * log_eps_r_over_eps_eff + (1.788327e-05 * log_w_over_s - 0.0001238839))) + (log_w_over_s * (6.121049e-07
+        * log_w_over_s - 2.272058e-05) - 0.001781666)) + (0.0009158883 * log_eps_eff_1_over_1 + 0.005055963))
+        + 0.0239801) + (-0.004026008 * log_w_over_s - 0.06177202)) - 0.1044062) + (log_eps_eff_1_over_1 * (-0.2494635
+        * log_eps_eff_1_over_1 + (0.1112956 * log_w_over_s + 1.12386)) + (-1.287245 * log_w_over_s + 2.2627))
+    )
+    return valid, impedance, permittivity, score
 
 
 def cps_thick(w: Any, s: Any, h: Any, eps_r: Any, t: Any) -> tuple[Any, Any]:
@@ -170,8 +189,8 @@ def _cps_thick_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms: bool = 
     shifted_s = s * np.exp(-np.maximum(np.minimum(product_1 / s, 700.0), -700.0))
 
     # thick_open: the cross-ratio
-    length_s_w = shifted_s + shifted_w
-    thick_open_above = 4.0 * length_s_w * shifted_w
+    length_s_w_2 = shifted_s + shifted_w
+    thick_open_above = 4.0 * length_s_w_2 * shifted_w
     thick_open_below = shifted_s * shifted_s
     thick_open_x = _series_variable(thick_open_above, thick_open_below)
     thick_open_side = thick_open_above - thick_open_below
@@ -181,15 +200,47 @@ def _cps_thick_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms: bool = 
 
     # Capacitances, in units of eps0
     air_capacitance = ratio_thick_open + 0.19 * (nonzero_t * nonzero_t) / air_below
-    filling_factor = 0.5 * ratio_substrate / air_capacitance
-    permittivity = 1.0 + (eps_r - 1.0) * filling_factor
+    product_2 = 0.5 * ratio_substrate
+    filling_factor = product_2 / air_capacitance
+    difference_1 = eps_r - 1.0
+    permittivity = 1.0 + difference_1 * filling_factor
     impedance = 376.7303134120299 / (air_capacitance * np.sqrt(permittivity))
     if not alarms:
         return valid, impedance, permittivity
 
+    # air: the cross-ratio
+    length_s_w = s + w
+    air_above = 4.0 * length_s_w * w
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
+
+    # air: the ratio of elliptic integrals
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
+
+    # The fitted error against the field: logarithms
+    flat_permittivity = 1.0 + difference_1 * (product_2 / ratio_air)
+    log_eps_eff_1_over_1 = (
+        np.minimum(np.maximum(_rough_log(np.maximum(flat_permittivity - 1.0, 0.0), 1.0) + 2.471021, -8.299967),
+        8.299967)
+    )
+    log_eps_r_over_eps_eff = (
+        np.minimum(np.maximum(_rough_log(eps_r, flat_permittivity) - 6.567146, -6.471836), 6.471836)
+    )
+    log_w_over_s = np.minimum(np.maximum(_rough_log(w, s) + 1.836306, -10.78528), 10.78528)
+
+    # The fitted error against the field: its polynomial
+    score = (
+        log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
+        * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (-4.414556e-05 * log_eps_eff_1_over_1 + (3.225199e-05
+        * log_eps_r_over_eps_eff + (1.788327e-05 * log_w_over_s - 0.0001238839))) + (log_w_over_s * (6.121049e-07
+        * log_w_over_s - 2.272058e-05) - 0.001781666)) + (0.0009158883 * log_eps_eff_1_over_1 + 0.005055963))
+        + 0.0239801) + (-0.004026008 * log_w_over_s - 0.06177202)) - 0.1044062) + (log_eps_eff_1_over_1 * (-0.2494635
+        * log_eps_eff_1_over_1 + (0.1112956 * log_w_over_s + 1.12386)) + (-1.287245 * log_w_over_s + 2.2627))
+    )
+
     # The range of the correction for thickness
-    difference_1 = nonzero_t - 1.000000000001 * np.minimum(s, 0.2 * w)
-    return valid, impedance, permittivity, difference_1
+    difference_2 = nonzero_t - 1.000000000001 * np.minimum(s, 0.2 * w)
+    return valid, impedance, permittivity, score, difference_2
 
 
 def cps_duality(w: Any, s: Any, h: Any, eps_r: Any) -> tuple[Any, Any]:
@@ -259,7 +310,53 @@ def _cps_duality_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = False)
     filling_factor = 0.5 * ratio_substrate / ratio_dual_air
     permittivity = 1.0 + (eps_r - 1.0) * filling_factor
     impedance = 376.7303134120299 / (ratio_air * np.sqrt(permittivity))
-    return valid, impedance, permittivity
+    if not alarms:
+        return valid, impedance, permittivity
+
+    # The fitted error against the field: logarithms
+    rough_log_1 = _rough_log(np.maximum(permittivity - 1.0, 0.0), 1.0)
+    log_eps_eff_1_over_1 = np.minimum(np.maximum(rough_log_1 + 1.999608, -10.26834), 10.26834)
+    rough_log_2 = _rough_log(eps_r, permittivity)
+    log_eps_r_over_eps_eff = np.minimum(np.maximum(rough_log_2 - 6.618738, -6.523428), 6.523428)
+    rough_log_3 = _rough_log(w, s)
+    log_w_over_s = np.minimum(np.maximum(rough_log_3 - 4.563479, -7.782355), 7.782355)
+
+    # The fitted error against the field: its polynomial
+    score = (
+        log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
+        * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (2.738412e-05 * log_eps_r_over_eps_eff + (-1.591611e-05
+        * log_w_over_s + 1.882835e-06)) + (log_w_over_s * (6.541423e-06 * log_w_over_s + 0.0001136996) + (0.0001773749
+        * log_eps_eff_1_over_1 - 0.0006546651))) + (log_eps_eff_1_over_1 * (log_w_over_s * (3.853807e-05 * log_w_over_s
+        - 0.0001581905) + (-8.06633e-05 * log_eps_eff_1_over_1 - 0.0009766811)) - 0.002555417)) + (0.002771356
+        * log_w_over_s + 0.007757419)) + (0.006137716 * log_eps_eff_1_over_1 - 0.009134038)) + 0.05846619)
+        + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1
+        * (log_eps_eff_1_over_1 * (-2.066253e-05 * log_eps_eff_1_over_1 + 0.0001248986) + 0.001520543) + 0.01909278)
+        + (0.02202868 * log_w_over_s - 0.2464595)) + (log_w_over_s * (log_w_over_s * (0.0006589438 * log_w_over_s
+        - 0.05785697)) + 1.890306)) + (log_w_over_s * (log_w_over_s * (0.003231222 * log_w_over_s + 0.03781554)
+        + 2.710028) + 10.6689))
+    )
+
+    # The fitted error against the field: logarithms
+    log_eps_eff_1_over_1_2 = np.minimum(np.maximum(rough_log_1 - 5.390103, -7.809222), 7.809222)
+    log_eps_r_over_eps_eff_2 = np.minimum(np.maximum(rough_log_2 - 7.001824, -6.471196), 6.471196)
+    log_w_over_s_2 = np.minimum(np.maximum(rough_log_3 - 0.2769426, -12.3346), 12.3346)
+
+    # The fitted error against the field: its polynomial
+    score_2 = (
+        log_eps_r_over_eps_eff_2 * (log_eps_r_over_eps_eff_2 * (log_eps_r_over_eps_eff_2 * (log_eps_r_over_eps_eff_2
+        * (log_eps_r_over_eps_eff_2 * (log_eps_r_over_eps_eff_2 * (-4.799715e-05 * log_eps_eff_1_over_1_2
+        + (6.151801e-05 * log_eps_r_over_eps_eff_2 - 0.0002014701)) + (0.0003021606 * log_eps_eff_1_over_1_2
+        + (-0.0001031191 * log_w_over_s_2 - 0.003076694))) + (0.002672746 * log_eps_eff_1_over_1_2 + (0.001270119
+        * log_w_over_s_2 + 0.01217388))) + (log_w_over_s_2 * (-0.002383047 * log_eps_eff_1_over_1_2 + (3.738867e-05
+        * log_w_over_s_2 - 0.01422564)) + (-0.01161759 * log_eps_eff_1_over_1_2 + 0.03687365)))
+        + (log_eps_eff_1_over_1_2 * (log_eps_eff_1_over_1_2 * (-0.0009734309 * log_w_over_s_2 + 0.004658768))
+        - 0.1496094)) + (log_eps_eff_1_over_1_2 * (-0.0003844019 * log_eps_eff_1_over_1_2) - 0.5221755))
+        + (log_eps_eff_1_over_1_2 * (log_eps_eff_1_over_1_2 * (log_eps_eff_1_over_1_2 * (log_eps_eff_1_over_1_2
+        * (log_eps_eff_1_over_1_2 * (log_eps_eff_1_over_1_2 * (3.516808e-06 * log_w_over_s_2 + 3.569989e-05)
+        + 7.091598e-05) - 0.002858344) - 0.003258881) + (0.02628434 * log_w_over_s_2 - 0.1593354)) + (-0.5867867
+        * log_w_over_s_2 - 1.12097)) + (-6.574038 * log_w_over_s_2 - 1.9402))
+    )
+    return valid, impedance, permittivity, score, score_2
 
 
 def cps_duality_thick(w: Any, s: Any, h: Any, eps_r: Any, t: Any) -> tuple[Any, Any]:
@@ -344,14 +441,60 @@ def _cps_duality_thick_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms:
     # Capacitances, in units of eps0
     air_capacitance = ratio_thick_open + 0.19 * (nonzero_t * nonzero_t) / air_below
     filling_factor = 0.5 * ratio_air * ratio_substrate / (ratio_dual_air * air_capacitance)
-    permittivity = 1.0 + (eps_r - 1.0) * filling_factor
+    difference_1 = eps_r - 1.0
+    permittivity = 1.0 + difference_1 * filling_factor
     impedance = 376.7303134120299 / (air_capacitance * np.sqrt(permittivity))
     if not alarms:
         return valid, impedance, permittivity
 
+    # The fitted error against the field: logarithms
+    flat_permittivity = 1.0 + difference_1 * (0.5 * ratio_substrate / ratio_dual_air)
+    rough_log_1 = _rough_log(np.maximum(flat_permittivity - 1.0, 0.0), 1.0)
+    log_eps_eff_1_over_1 = np.minimum(np.maximum(rough_log_1 + 1.999608, -10.26834), 10.26834)
+    rough_log_2 = _rough_log(eps_r, flat_permittivity)
+    log_eps_r_over_eps_eff = np.minimum(np.maximum(rough_log_2 - 6.618738, -6.523428), 6.523428)
+    rough_log_3 = _rough_log(w, s)
+    log_w_over_s = np.minimum(np.maximum(rough_log_3 - 4.563479, -7.782355), 7.782355)
+
+    # The fitted error against the field: its polynomial
+    score = (
+        log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
+        * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (2.738412e-05 * log_eps_r_over_eps_eff + (-1.591611e-05
+        * log_w_over_s + 1.882835e-06)) + (log_w_over_s * (6.541423e-06 * log_w_over_s + 0.0001136996) + (0.0001773749
+        * log_eps_eff_1_over_1 - 0.0006546651))) + (log_eps_eff_1_over_1 * (log_w_over_s * (3.853807e-05 * log_w_over_s
+        - 0.0001581905) + (-8.06633e-05 * log_eps_eff_1_over_1 - 0.0009766811)) - 0.002555417)) + (0.002771356
+        * log_w_over_s + 0.007757419)) + (0.006137716 * log_eps_eff_1_over_1 - 0.009134038)) + 0.05846619)
+        + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1
+        * (log_eps_eff_1_over_1 * (-2.066253e-05 * log_eps_eff_1_over_1 + 0.0001248986) + 0.001520543) + 0.01909278)
+        + (0.02202868 * log_w_over_s - 0.2464595)) + (log_w_over_s * (log_w_over_s * (0.0006589438 * log_w_over_s
+        - 0.05785697)) + 1.890306)) + (log_w_over_s * (log_w_over_s * (0.003231222 * log_w_over_s + 0.03781554)
+        + 2.710028) + 10.6689))
+    )
+
+    # The fitted error against the field: logarithms
+    log_eps_eff_1_over_1_2 = np.minimum(np.maximum(rough_log_1 - 5.390103, -7.809222), 7.809222)
+    log_eps_r_over_eps_eff_2 = np.minimum(np.maximum(rough_log_2 - 7.001824, -6.471196), 6.471196)
+    log_w_over_s_2 = np.minimum(np.maximum(rough_log_3 - 0.2769426, -12.3346), 12.3346)
+
+    # The fitted error against the field: its polynomial
+    score_2 = (
+        log_eps_r_over_eps_eff_2 * (log_eps_r_over_eps_eff_2 * (log_eps_r_over_eps_eff_2 * (log_eps_r_over_eps_eff_2
+        * (log_eps_r_over_eps_eff_2 * (log_eps_r_over_eps_eff_2 * (-4.799715e-05 * log_eps_eff_1_over_1_2
+        + (6.151801e-05 * log_eps_r_over_eps_eff_2 - 0.0002014701)) + (0.0003021606 * log_eps_eff_1_over_1_2
+        + (-0.0001031191 * log_w_over_s_2 - 0.003076694))) + (0.002672746 * log_eps_eff_1_over_1_2 + (0.001270119
+        * log_w_over_s_2 + 0.01217388))) + (log_w_over_s_2 * (-0.002383047 * log_eps_eff_1_over_1_2 + (3.738867e-05
+        * log_w_over_s_2 - 0.01422564)) + (-0.01161759 * log_eps_eff_1_over_1_2 + 0.03687365)))
+        + (log_eps_eff_1_over_1_2 * (log_eps_eff_1_over_1_2 * (-0.0009734309 * log_w_over_s_2 + 0.004658768))
+        - 0.1496094)) + (log_eps_eff_1_over_1_2 * (-0.0003844019 * log_eps_eff_1_over_1_2) - 0.5221755))
+        + (log_eps_eff_1_over_1_2 * (log_eps_eff_1_over_1_2 * (log_eps_eff_1_over_1_2 * (log_eps_eff_1_over_1_2
+        * (log_eps_eff_1_over_1_2 * (log_eps_eff_1_over_1_2 * (3.516808e-06 * log_w_over_s_2 + 3.569989e-05)
+        + 7.091598e-05) - 0.002858344) - 0.003258881) + (0.02628434 * log_w_over_s_2 - 0.1593354)) + (-0.5867867
+        * log_w_over_s_2 - 1.12097)) + (-6.574038 * log_w_over_s_2 - 1.9402))
+    )
+
     # The range of the correction for thickness
-    difference_1 = nonzero_t - 1.000000000001 * np.minimum(s, 0.2 * w)
-    return valid, impedance, permittivity, difference_1
+    difference_2 = nonzero_t - 1.000000000001 * np.minimum(s, 0.2 * w)
+    return valid, impedance, permittivity, score, score_2, difference_2
 
 
 def cps_sinh(w: Any, s: Any, h: Any, eps_r: Any) -> tuple[Any, Any]:
@@ -414,7 +557,24 @@ def _cps_sinh_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = False) ->
     filling_factor = 0.5 * ratio_substrate / ratio_air
     permittivity = 1.0 + (eps_r - 1.0) * filling_factor
     impedance = 376.7303134120299 / (ratio_air * np.sqrt(permittivity))
-    return valid, impedance, permittivity
+    if not alarms:
+        return valid, impedance, permittivity
+
+    # The fitted error against the field: logarithms
+    log_eps_eff_1_over_1 = (
+        np.minimum(np.maximum(_rough_log(np.maximum(permittivity - 1.0, 0.0), 1.0) - 4.937544, -8.667245), 8.667245)
+    )
+    log_eps_r_over_eps_eff = np.minimum(np.maximum(_rough_log(eps_r, permittivity) - 0.2711621, -0.421985), 0.421985)
+
+    # The fitted error against the field: its polynomial
+    score = (
+        log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
+        * (log_eps_r_over_eps_eff * (-1713.049 * log_eps_r_over_eps_eff + 90.90571) + 89.2511) - 15.14037) - 38.96247)
+        + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (-0.00771112 * log_eps_eff_1_over_1
+        + 0.03395175) - 0.3274385) + 1.563495) - 6.051873)) + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1
+        * (0.04669637 * log_eps_eff_1_over_1 - 0.2128389) - 0.04758144) + 13.9604)
+    )
+    return valid, impedance, permittivity, score
 
 
 def cps_sinh_thick(w: Any, s: Any, h: Any, eps_r: Any, t: Any) -> tuple[Any, Any]:
@@ -473,8 +633,8 @@ def _cps_sinh_thick_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms: bo
     shifted_s = s * np.exp(-np.maximum(np.minimum(product_1 / s, 700.0), -700.0))
 
     # thick_open: the cross-ratio
-    length_s_w = shifted_s + shifted_w
-    thick_open_above = 4.0 * length_s_w * shifted_w
+    length_s_w_2 = shifted_s + shifted_w
+    thick_open_above = 4.0 * length_s_w_2 * shifted_w
     thick_open_below = shifted_s * shifted_s
     thick_open_x = _series_variable(thick_open_above, thick_open_below)
     thick_open_side = thick_open_above - thick_open_below
@@ -484,15 +644,45 @@ def _cps_sinh_thick_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms: bo
 
     # Capacitances, in units of eps0
     air_capacitance = ratio_thick_open + 0.19 * (nonzero_t * nonzero_t) / air_below
-    filling_factor = 0.5 * ratio_substrate / air_capacitance
-    permittivity = 1.0 + (eps_r - 1.0) * filling_factor
+    product_2 = 0.5 * ratio_substrate
+    filling_factor = product_2 / air_capacitance
+    difference_1 = eps_r - 1.0
+    permittivity = 1.0 + difference_1 * filling_factor
     impedance = 376.7303134120299 / (air_capacitance * np.sqrt(permittivity))
     if not alarms:
         return valid, impedance, permittivity
 
+    # air: the cross-ratio
+    length_s_w = s + w
+    air_above = 4.0 * length_s_w * w
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
+
+    # air: the ratio of elliptic integrals
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
+
+    # The fitted error against the field: logarithms
+    flat_permittivity = 1.0 + difference_1 * (product_2 / ratio_air)
+    log_eps_eff_1_over_1 = (
+        np.minimum(np.maximum(_rough_log(np.maximum(flat_permittivity - 1.0, 0.0), 1.0) - 4.937544, -8.667245),
+        8.667245)
+    )
+    log_eps_r_over_eps_eff = (
+        np.minimum(np.maximum(_rough_log(eps_r, flat_permittivity) - 0.2711621, -0.421985), 0.421985)
+    )
+
+    # The fitted error against the field: its polynomial
+    score = (
+        log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
+        * (log_eps_r_over_eps_eff * (-1713.049 * log_eps_r_over_eps_eff + 90.90571) + 89.2511) - 15.14037) - 38.96247)
+        + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (-0.00771112 * log_eps_eff_1_over_1
+        + 0.03395175) - 0.3274385) + 1.563495) - 6.051873)) + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1
+        * (0.04669637 * log_eps_eff_1_over_1 - 0.2128389) - 0.04758144) + 13.9604)
+    )
+
     # The range of the correction for thickness
-    difference_1 = nonzero_t - 1.000000000001 * np.minimum(s, 0.2 * w)
-    return valid, impedance, permittivity, difference_1
+    difference_2 = nonzero_t - 1.000000000001 * np.minimum(s, 0.2 * w)
+    return valid, impedance, permittivity, score, difference_2
 
 
 def cps_slab(w: Any, s: Any, h: Any) -> tuple[Any, Any]:
@@ -991,16 +1181,17 @@ def _cps_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = False
 
     # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+    substrate_rate_2 = substrate_rate
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     product_3 = 0.5 * s
-    substrate_u_half_s = substrate_rate * product_3
+    substrate_u_half_s = substrate_rate_2 * product_3
     substrate_held_half_s = np.minimum(substrate_u_half_s, 300.0)
     substrate_decay_half_s = np.exp(-substrate_held_half_s)
     substrate_rise_half_s = -np.expm1(-substrate_held_half_s)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
-    substrate_u_w = substrate_rate * w
+    substrate_u_w = substrate_rate_2 * w
     substrate_held_w = np.minimum(substrate_u_w, 300.0)
     substrate_decay_w = np.exp(-substrate_held_w)
     substrate_rise_w = -np.expm1(-substrate_held_w)
@@ -1016,7 +1207,51 @@ def _cps_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = False
     product_6 = substrate_cosh_half_s_w * substrate_cosh_half_s_w
     product_7 = substrate_rise_half_s * substrate_rise_half_s
     substrate_below = product_6 * product_7
-    substrate_above = product_5 * substrate_decay_half_s
+    substrate_scaled_s = substrate_rate * s
+    substrate_scaled_w = substrate_rate * w
+    product_8 = 0.5 * substrate_scaled_w
+    sum_1 = 0.5 * substrate_scaled_s + product_8
+    substrate_is_deep = sum_1 < 0.5
+    sum_2 = substrate_scaled_s + 2.0 * substrate_scaled_w
+    product_9 = sum_2 * sum_2
+    lesser_1 = np.minimum(sum_1, 0.5)
+    substrate_square_half_s_half_w = lesser_1 * lesser_1
+    substrate_tail_half_s_half_w = (
+        _polynomial(substrate_square_half_s_half_w, (0.002116402116402115, -0.00021164021163960143,
+        2.1377799116471765e-05, -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08,
+        2.0615406407908437e-09))
+    )
+    lesser_2 = np.minimum(product_8, 0.5)
+    substrate_square_half_w = lesser_2 * lesser_2
+    substrate_tail_half_w = (
+        _polynomial(substrate_square_half_w, (0.002116402116402115, -0.00021164021163960143, 2.1377799116471765e-05,
+        -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08, 2.0615406407908437e-09))
+    )
+    product_10 = 0.25 * substrate_scaled_s
+    lesser_3 = np.minimum(product_10 + product_8, 0.5)
+    substrate_square_1over4s_half_w = lesser_3 * lesser_3
+    substrate_tail_1over4s_half_w = (
+        _polynomial(substrate_square_1over4s_half_w, (0.1333333333333326, -0.053968253967776374, 0.021869488485049812,
+        -0.008863233418410901, 0.0035920841705051943, -0.001455319600752974, 0.000586445175511142,
+        -0.00022433104656958608, 6.244599092640711e-05))
+    )
+    lesser_4 = np.minimum(product_10, 0.5)
+    substrate_square_1over4s = lesser_4 * lesser_4
+    substrate_tail_1over4s = (
+        _polynomial(substrate_square_1over4s, (0.002116402116402115, -0.00021164021163960143, 2.1377799116471765e-05,
+        -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08, 2.0615406407908437e-09))
+    )
+    substrate_series = (
+        -2.0 * (substrate_square_1over4s * substrate_square_1over4s * substrate_square_1over4s) * substrate_tail_1over4s
+        + -2.0 * (substrate_square_1over4s_half_w * substrate_square_1over4s_half_w * substrate_square_1over4s_half_w)
+        * substrate_tail_1over4s_half_w + substrate_square_half_w * substrate_square_half_w * substrate_square_half_w
+        * substrate_tail_half_w + substrate_square_half_s_half_w * substrate_square_half_s_half_w
+        * substrate_square_half_s_half_w * substrate_tail_half_s_half_w + 0.001388888888888889 * product_9
+        * (substrate_scaled_s * substrate_scaled_s + 7.0 * substrate_scaled_s * substrate_scaled_w + 7.0
+        * (substrate_scaled_w * substrate_scaled_w)) + -0.08333333333333333 * product_9
+    )
+    copy_1 = product_5
+    substrate_above = copy_1 * substrate_decay_half_s
     substrate_excess = substrate_u_half_s - substrate_held_half_s
     substrate_x = _series_variable(substrate_above, substrate_below)
     substrate_side = substrate_above - substrate_below
@@ -1037,9 +1272,9 @@ def _cps_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = False
     air_x_slopes = _series_variable_slopes(air_above, air_below)
     d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes[0]
     d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes[1]
-    product_8 = d_air_d_below * s
+    product_11 = d_air_d_below * s
     d_air_d_length_s_w = 4.0 * (d_air_d_above * w)
-    d_air_d_s = product_8 + product_8 + d_air_d_length_s_w
+    d_air_d_s = product_11 + product_11 + d_air_d_length_s_w
     d_air_d_w = d_air_d_above * product_2 + d_air_d_length_s_w
 
     # substrate: derivatives of ratio_substrate
@@ -1050,31 +1285,35 @@ def _cps_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = False
     substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
     d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
     d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
-    product_9 = d_substrate_d_above * substrate_decay_half_s
-    product_10 = d_substrate_d_below * product_6 * substrate_rise_half_s
-    d_substrate_d_rise_half_s = product_10 + product_10
-    product_11 = d_substrate_d_below * product_7 * substrate_cosh_half_s_w
-    d_substrate_d_cosh_half_s_w = product_11 + product_11
-    d_substrate_d_rise_w = product_9 * product_4
-    d_substrate_d_rise_s_w = 4.0 * (product_9 * substrate_rise_w)
+    product_12 = d_substrate_d_above * substrate_decay_half_s
+    product_13 = d_substrate_d_below * product_6 * substrate_rise_half_s
+    d_substrate_d_rise_half_s = product_13 + product_13
+    product_14 = d_substrate_d_below * product_7 * substrate_cosh_half_s_w
+    d_substrate_d_cosh_half_s_w = product_14 + product_14
+    d_substrate_d_rise_w = product_12 * product_4
+    d_substrate_d_rise_s_w = 4.0 * (product_12 * substrate_rise_w)
     d_substrate_d_decay_w = (
         d_substrate_d_cosh_half_s_w * substrate_decay_half_s - d_substrate_d_rise_s_w * substrate_decay_s
     )
-    product_12 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s
+    product_15 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s
     d_substrate_d_decay_half_s = (
-        d_substrate_d_above * product_5 + d_substrate_d_cosh_half_s_w * substrate_decay_w - product_12 - product_12
+        d_substrate_d_above * copy_1 + d_substrate_d_cosh_half_s_w * substrate_decay_w - product_15 - product_15
     )
     d_substrate_d_held_w = d_substrate_d_rise_w * substrate_decay_w - d_substrate_d_decay_w * substrate_decay_w
     d_substrate_d_u_w = np.where(substrate_u_w < 300.0, d_substrate_d_held_w, 0.0)
-    d_substrate_d_w = d_substrate_d_u_w * substrate_rate
+    d_substrate_d_w = d_substrate_d_u_w * substrate_rate_2
     d_substrate_d_held_half_s = (
         -d_substrate_d_excess + d_substrate_d_rise_half_s * substrate_decay_half_s - d_substrate_d_decay_half_s
         * substrate_decay_half_s
     )
     d_substrate_d_u_half_s = d_substrate_d_excess + np.where(substrate_u_half_s < 300.0, d_substrate_d_held_half_s, 0.0)
     d_substrate_d_rate = d_substrate_d_u_w * w + d_substrate_d_u_half_s * product_3
-    d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate)
-    d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate)
+    d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate_2)
+    d_substrate_d_rate_2 = (
+        product_12 * np.where(substrate_is_deep, product_5 * substrate_series / substrate_rate, 0.0)
+        + d_substrate_d_rate * np.where(substrate_is_deep, 0.0, 1.0)
+    )
+    d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate)
     d_substrate_d_h = np.where(h < product_1, d_substrate_d_finite_h, 0.0)
 
     # The chain rule
@@ -1124,16 +1363,17 @@ def _cps_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms
 
     # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+    substrate_rate_2 = substrate_rate
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     product_2 = 0.5 * s
-    substrate_u_half_s = substrate_rate * product_2
+    substrate_u_half_s = substrate_rate_2 * product_2
     substrate_held_half_s = np.minimum(substrate_u_half_s, 300.0)
     substrate_decay_half_s = np.exp(-substrate_held_half_s)
     substrate_rise_half_s = -np.expm1(-substrate_held_half_s)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
-    substrate_u_w = substrate_rate * w
+    substrate_u_w = substrate_rate_2 * w
     substrate_held_w = np.minimum(substrate_u_w, 300.0)
     substrate_decay_w = np.exp(-substrate_held_w)
     substrate_rise_w = -np.expm1(-substrate_held_w)
@@ -1149,7 +1389,51 @@ def _cps_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms
     product_5 = substrate_cosh_half_s_w * substrate_cosh_half_s_w
     product_6 = substrate_rise_half_s * substrate_rise_half_s
     substrate_below = product_5 * product_6
-    substrate_above = product_4 * substrate_decay_half_s
+    substrate_scaled_s = substrate_rate * s
+    substrate_scaled_w = substrate_rate * w
+    product_7 = 0.5 * substrate_scaled_w
+    sum_1 = 0.5 * substrate_scaled_s + product_7
+    substrate_is_deep = sum_1 < 0.5
+    sum_2 = substrate_scaled_s + 2.0 * substrate_scaled_w
+    product_8 = sum_2 * sum_2
+    lesser_1 = np.minimum(sum_1, 0.5)
+    substrate_square_half_s_half_w = lesser_1 * lesser_1
+    substrate_tail_half_s_half_w = (
+        _polynomial(substrate_square_half_s_half_w, (0.002116402116402115, -0.00021164021163960143,
+        2.1377799116471765e-05, -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08,
+        2.0615406407908437e-09))
+    )
+    lesser_2 = np.minimum(product_7, 0.5)
+    substrate_square_half_w = lesser_2 * lesser_2
+    substrate_tail_half_w = (
+        _polynomial(substrate_square_half_w, (0.002116402116402115, -0.00021164021163960143, 2.1377799116471765e-05,
+        -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08, 2.0615406407908437e-09))
+    )
+    product_9 = 0.25 * substrate_scaled_s
+    lesser_3 = np.minimum(product_9 + product_7, 0.5)
+    substrate_square_1over4s_half_w = lesser_3 * lesser_3
+    substrate_tail_1over4s_half_w = (
+        _polynomial(substrate_square_1over4s_half_w, (0.1333333333333326, -0.053968253967776374, 0.021869488485049812,
+        -0.008863233418410901, 0.0035920841705051943, -0.001455319600752974, 0.000586445175511142,
+        -0.00022433104656958608, 6.244599092640711e-05))
+    )
+    lesser_4 = np.minimum(product_9, 0.5)
+    substrate_square_1over4s = lesser_4 * lesser_4
+    substrate_tail_1over4s = (
+        _polynomial(substrate_square_1over4s, (0.002116402116402115, -0.00021164021163960143, 2.1377799116471765e-05,
+        -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08, 2.0615406407908437e-09))
+    )
+    substrate_series = (
+        -2.0 * (substrate_square_1over4s * substrate_square_1over4s * substrate_square_1over4s) * substrate_tail_1over4s
+        + -2.0 * (substrate_square_1over4s_half_w * substrate_square_1over4s_half_w * substrate_square_1over4s_half_w)
+        * substrate_tail_1over4s_half_w + substrate_square_half_w * substrate_square_half_w * substrate_square_half_w
+        * substrate_tail_half_w + substrate_square_half_s_half_w * substrate_square_half_s_half_w
+        * substrate_square_half_s_half_w * substrate_tail_half_s_half_w + 0.001388888888888889 * product_8
+        * (substrate_scaled_s * substrate_scaled_s + 7.0 * substrate_scaled_s * substrate_scaled_w + 7.0
+        * (substrate_scaled_w * substrate_scaled_w)) + -0.08333333333333333 * product_8
+    )
+    copy_1 = product_4
+    substrate_above = copy_1 * substrate_decay_half_s
     substrate_excess = substrate_u_half_s - substrate_held_half_s
     substrate_x = _series_variable(substrate_above, substrate_below)
     substrate_side = substrate_above - substrate_below
@@ -1160,22 +1444,22 @@ def _cps_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms
     # The flat line that stands for the thick one: every edge moves outwards
     quotient_1 = 1.0 / w
     quotient_2 = 1.0 / s
-    sum_1 = quotient_1 + quotient_2
-    product_7 = nonzero_t * sum_1
-    quotient_3 = 67.0 / product_7
+    sum_3 = quotient_1 + quotient_2
+    product_10 = nonzero_t * sum_3
+    quotient_3 = 67.0 / product_10
     log1p_1 = np.log1p(quotient_3)
-    product_8 = 0.3183098861837907 * nonzero_t
-    product_9 = product_8 * log1p_1
-    shifted_w = product_9 + w
-    quotient_4 = product_9 / s
-    lesser_1 = np.minimum(quotient_4, 700.0)
-    decay_1 = np.exp(-np.maximum(lesser_1, -700.0))
+    product_11 = 0.3183098861837907 * nonzero_t
+    product_12 = product_11 * log1p_1
+    shifted_w = product_12 + w
+    quotient_4 = product_12 / s
+    lesser_5 = np.minimum(quotient_4, 700.0)
+    decay_1 = np.exp(-np.maximum(lesser_5, -700.0))
     shifted_s = s * decay_1
 
     # thick_open: the cross-ratio
     length_s_w = shifted_s + shifted_w
-    product_10 = 4.0 * length_s_w
-    thick_open_above = product_10 * shifted_w
+    product_13 = 4.0 * length_s_w
+    thick_open_above = product_13 * shifted_w
     thick_open_below = shifted_s * shifted_s
     thick_open_x = _series_variable(thick_open_above, thick_open_below)
     thick_open_side = thick_open_above - thick_open_below
@@ -1184,8 +1468,8 @@ def _cps_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms
     ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
-    product_11 = nonzero_t * nonzero_t
-    air_capacitance = ratio_thick_open + 0.19 * product_11 / air_below
+    product_14 = nonzero_t * nonzero_t
+    air_capacitance = ratio_thick_open + 0.19 * product_14 / air_below
     filling_factor = 0.5 * ratio_substrate / air_capacitance
     difference_1 = eps_r - 1.0
     permittivity = 1.0 + difference_1 * filling_factor
@@ -1199,31 +1483,35 @@ def _cps_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms
     substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
     d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
     d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
-    product_12 = d_substrate_d_above * substrate_decay_half_s
-    product_13 = d_substrate_d_below * product_5 * substrate_rise_half_s
-    d_substrate_d_rise_half_s = product_13 + product_13
-    product_14 = d_substrate_d_below * product_6 * substrate_cosh_half_s_w
-    d_substrate_d_cosh_half_s_w = product_14 + product_14
-    d_substrate_d_rise_w = product_12 * product_3
-    d_substrate_d_rise_s_w = 4.0 * (product_12 * substrate_rise_w)
+    product_15 = d_substrate_d_above * substrate_decay_half_s
+    product_16 = d_substrate_d_below * product_5 * substrate_rise_half_s
+    d_substrate_d_rise_half_s = product_16 + product_16
+    product_17 = d_substrate_d_below * product_6 * substrate_cosh_half_s_w
+    d_substrate_d_cosh_half_s_w = product_17 + product_17
+    d_substrate_d_rise_w = product_15 * product_3
+    d_substrate_d_rise_s_w = 4.0 * (product_15 * substrate_rise_w)
     d_substrate_d_decay_w = (
         d_substrate_d_cosh_half_s_w * substrate_decay_half_s - d_substrate_d_rise_s_w * substrate_decay_s
     )
-    product_15 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s
+    product_18 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s
     d_substrate_d_decay_half_s = (
-        d_substrate_d_above * product_4 + d_substrate_d_cosh_half_s_w * substrate_decay_w - product_15 - product_15
+        d_substrate_d_above * copy_1 + d_substrate_d_cosh_half_s_w * substrate_decay_w - product_18 - product_18
     )
     d_substrate_d_held_w = d_substrate_d_rise_w * substrate_decay_w - d_substrate_d_decay_w * substrate_decay_w
     d_substrate_d_u_w = np.where(substrate_u_w < 300.0, d_substrate_d_held_w, 0.0)
-    d_substrate_d_w = d_substrate_d_u_w * substrate_rate
+    d_substrate_d_w = d_substrate_d_u_w * substrate_rate_2
     d_substrate_d_held_half_s = (
         -d_substrate_d_excess + d_substrate_d_rise_half_s * substrate_decay_half_s - d_substrate_d_decay_half_s
         * substrate_decay_half_s
     )
     d_substrate_d_u_half_s = d_substrate_d_excess + np.where(substrate_u_half_s < 300.0, d_substrate_d_held_half_s, 0.0)
     d_substrate_d_rate = d_substrate_d_u_w * w + d_substrate_d_u_half_s * product_2
-    d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate)
-    d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate)
+    d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate_2)
+    d_substrate_d_rate_2 = (
+        product_15 * np.where(substrate_is_deep, product_4 * substrate_series / substrate_rate, 0.0)
+        + d_substrate_d_rate * np.where(substrate_is_deep, 0.0, 1.0)
+    )
+    d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate)
     d_substrate_d_h = np.where(h < product_1, d_substrate_d_finite_h, 0.0)
 
     # thick_open: derivatives of ratio_thick_open
@@ -1233,35 +1521,35 @@ def _cps_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms
     thick_open_x_slopes = _series_variable_slopes(thick_open_above, thick_open_below)
     d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[0]
     d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[1]
-    product_16 = d_thick_open_d_below * shifted_s
+    product_19 = d_thick_open_d_below * shifted_s
     d_thick_open_d_length_s_w = 4.0 * (d_thick_open_d_above * shifted_w)
-    d_thick_open_d_shifted_s = product_16 + product_16 + d_thick_open_d_length_s_w
-    d_thick_open_d_shifted_w = d_thick_open_d_above * product_10 + d_thick_open_d_length_s_w
+    d_thick_open_d_shifted_s = product_19 + product_19 + d_thick_open_d_length_s_w
+    d_thick_open_d_shifted_w = d_thick_open_d_above * product_13 + d_thick_open_d_length_s_w
     quotient_5 = (
-        np.where(quotient_4 < 700.0, np.where(lesser_1 < -700.0, 0.0, -(d_thick_open_d_shifted_s * s * decay_1)), 0.0)
+        np.where(quotient_4 < 700.0, np.where(lesser_5 < -700.0, 0.0, -(d_thick_open_d_shifted_s * s * decay_1)), 0.0)
         / s
     )
-    sum_2 = quotient_5 + d_thick_open_d_shifted_w
-    product_17 = sum_2 * product_8 / (1.0 + quotient_3) / product_7 * quotient_3
-    product_18 = product_17 * nonzero_t
-    d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_2 * log1p_1) - product_17 * sum_1
-    d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_5 * quotient_4 + product_18 / s * quotient_2
-    d_thick_open_d_w = d_thick_open_d_shifted_w + product_18 / w * quotient_1
+    sum_4 = quotient_5 + d_thick_open_d_shifted_w
+    product_20 = sum_4 * product_11 / (1.0 + quotient_3) / product_10 * quotient_3
+    product_21 = product_20 * nonzero_t
+    d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_4 * log1p_1) - product_20 * sum_3
+    d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_5 * quotient_4 + product_21 / s * quotient_2
+    d_thick_open_d_w = d_thick_open_d_shifted_w + product_21 / w * quotient_1
 
     # The chain rule
-    product_19 = 100.0 * air_below
-    sum_3 = product_19 * ratio_thick_open + 19.0 * product_11
-    d_log_air_d_ratio_thick_open = product_19 / sum_3
-    d_log_air_d_s = -38.0 * product_11 / (s * sum_3)
-    d_log_air_d_t = 38.0 * nonzero_t / sum_3
+    product_22 = 100.0 * air_below
+    sum_5 = product_22 * ratio_thick_open + 19.0 * product_14
+    d_log_air_d_ratio_thick_open = product_22 / sum_5
+    d_log_air_d_s = -38.0 * product_14 / (s * sum_5)
+    d_log_air_d_t = 38.0 * nonzero_t / sum_5
     d_log_air_d_w = d_log_air_d_ratio_thick_open * d_thick_open_d_w
     d_log_air_d_s_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_s + d_log_air_d_s
     d_log_air_d_t_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_nonzero_t + d_log_air_d_t
-    d_filling_d_ratio_substrate = 50.0 * air_below / sum_3
-    product_20 = sum_3 * sum_3
-    d_filling_d_ratio_thick_open = -5000.0 * (air_below * s * s) * ratio_substrate / product_20
-    d_filling_d_s = 1900.0 * s * product_11 * ratio_substrate / product_20
-    d_filling_d_t = -1900.0 * air_below * nonzero_t * ratio_substrate / product_20
+    d_filling_d_ratio_substrate = 50.0 * air_below / sum_5
+    product_23 = sum_5 * sum_5
+    d_filling_d_ratio_thick_open = -5000.0 * (air_below * s * s) * ratio_substrate / product_23
+    d_filling_d_s = 1900.0 * s * product_14 * ratio_substrate / product_23
+    d_filling_d_t = -1900.0 * air_below * nonzero_t * ratio_substrate / product_23
     d_filling_d_w = d_filling_d_ratio_substrate * d_substrate_d_w + d_filling_d_ratio_thick_open * d_thick_open_d_w
     d_filling_d_s_2 = (
         d_filling_d_ratio_substrate * d_substrate_d_s + d_filling_d_ratio_thick_open * d_thick_open_d_s + d_filling_d_s
@@ -1318,16 +1606,17 @@ def _cps_duality_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool
 
     # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+    substrate_rate_2 = substrate_rate
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     product_3 = 0.5 * s
-    substrate_u_half_s = substrate_rate * product_3
+    substrate_u_half_s = substrate_rate_2 * product_3
     substrate_held_half_s = np.minimum(substrate_u_half_s, 300.0)
     substrate_decay_half_s = np.exp(-substrate_held_half_s)
     substrate_rise_half_s = -np.expm1(-substrate_held_half_s)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
-    substrate_u_w = substrate_rate * w
+    substrate_u_w = substrate_rate_2 * w
     substrate_held_w = np.minimum(substrate_u_w, 300.0)
     substrate_decay_w = np.exp(-substrate_held_w)
     substrate_rise_w = -np.expm1(-substrate_held_w)
@@ -1338,7 +1627,42 @@ def _cps_duality_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool
     substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w
     product_4 = substrate_rise_half_s * substrate_rise_half_s
     substrate_below = substrate_rise_s_w * substrate_rise_w
-    substrate_above = product_4 * substrate_decay_w
+    substrate_scaled_s = substrate_rate * s
+    substrate_scaled_w = substrate_rate * w
+    product_5 = 0.5 * substrate_scaled_w
+    sum_1 = 0.5 * substrate_scaled_s + product_5
+    substrate_is_deep = sum_1 < 0.5
+    sum_2 = substrate_scaled_s + 2.0 * substrate_scaled_w
+    product_6 = sum_2 * sum_2
+    lesser_1 = np.minimum(0.25 * substrate_scaled_s, 0.5)
+    substrate_square_1over4s = lesser_1 * lesser_1
+    substrate_tail_1over4s = (
+        _polynomial(substrate_square_1over4s, (0.002116402116402115, -0.00021164021163960143, 2.1377799116471765e-05,
+        -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08, 2.0615406407908437e-09))
+    )
+    lesser_2 = np.minimum(sum_1, 0.5)
+    substrate_square_half_s_half_w = lesser_2 * lesser_2
+    substrate_tail_half_s_half_w = (
+        _polynomial(substrate_square_half_s_half_w, (0.002116402116402115, -0.00021164021163960143,
+        2.1377799116471765e-05, -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08,
+        2.0615406407908437e-09))
+    )
+    lesser_3 = np.minimum(product_5, 0.5)
+    substrate_square_half_w = lesser_3 * lesser_3
+    substrate_tail_half_w = (
+        _polynomial(substrate_square_half_w, (0.002116402116402115, -0.00021164021163960143, 2.1377799116471765e-05,
+        -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08, 2.0615406407908437e-09))
+    )
+    substrate_series = (
+        -(substrate_square_half_w * substrate_square_half_w * substrate_square_half_w * substrate_tail_half_w)
+        - substrate_square_half_s_half_w * substrate_square_half_s_half_w * substrate_square_half_s_half_w
+        * substrate_tail_half_s_half_w + 2.0 * (substrate_square_1over4s * substrate_square_1over4s
+        * substrate_square_1over4s) * substrate_tail_1over4s + 0.00017361111111111112 * product_6 * (7.0
+        * (substrate_scaled_s * substrate_scaled_s) + 4.0 * substrate_scaled_s * substrate_scaled_w + 4.0
+        * (substrate_scaled_w * substrate_scaled_w)) + -0.041666666666666664 * product_6
+    )
+    copy_1 = product_4
+    substrate_above = copy_1 * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
     substrate_x = _series_variable(substrate_above, substrate_below)
     substrate_side = substrate_above - substrate_below
@@ -1366,9 +1690,9 @@ def _cps_duality_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool
     air_x_slopes = _series_variable_slopes(air_above, air_below)
     d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes[0]
     d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes[1]
-    product_5 = d_air_d_below * s
+    product_7 = d_air_d_below * s
     d_air_d_length_s_w = 4.0 * (d_air_d_above * w)
-    d_air_d_s = product_5 + product_5 + d_air_d_length_s_w
+    d_air_d_s = product_7 + product_7 + d_air_d_length_s_w
     d_air_d_w = d_air_d_above * product_2 + d_air_d_length_s_w
 
     # dual_air: derivatives of ratio_dual_air
@@ -1378,9 +1702,9 @@ def _cps_duality_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool
     dual_air_x_slopes = _series_variable_slopes(air_below, air_above)
     d_dual_air_d_air_below = d_dual_air_d_side + d_dual_air_d_x * dual_air_x_slopes[0]
     d_dual_air_d_air_above = -d_dual_air_d_side + d_dual_air_d_x * dual_air_x_slopes[1]
-    product_6 = d_dual_air_d_air_below * s
+    product_8 = d_dual_air_d_air_below * s
     d_dual_air_d_length_s_w = 4.0 * (d_dual_air_d_air_above * w)
-    d_dual_air_d_s = product_6 + product_6 + d_dual_air_d_length_s_w
+    d_dual_air_d_s = product_8 + product_8 + d_dual_air_d_length_s_w
     d_dual_air_d_w = d_dual_air_d_air_above * product_2 + d_dual_air_d_length_s_w
 
     # substrate: derivatives of ratio_substrate
@@ -1391,25 +1715,30 @@ def _cps_duality_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool
     substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
     d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
     d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
+    product_9 = d_substrate_d_above * substrate_decay_w
     d_substrate_d_rise_s_w = d_substrate_d_below * substrate_rise_w
     d_substrate_d_rise_w = d_substrate_d_below * substrate_rise_s_w
-    product_7 = d_substrate_d_above * substrate_decay_w * substrate_rise_half_s
-    d_substrate_d_rise_half_s = product_7 + product_7
-    d_substrate_d_decay_w = d_substrate_d_above * product_4 - d_substrate_d_rise_s_w * substrate_decay_s
-    product_8 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s
-    d_substrate_d_decay_half_s = -product_8 - product_8
+    product_10 = product_9 * substrate_rise_half_s
+    d_substrate_d_rise_half_s = product_10 + product_10
+    d_substrate_d_decay_w = d_substrate_d_above * copy_1 - d_substrate_d_rise_s_w * substrate_decay_s
+    product_11 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s
+    d_substrate_d_decay_half_s = -product_11 - product_11
     d_substrate_d_held_w = (
         -d_substrate_d_excess + d_substrate_d_rise_w * substrate_decay_w - d_substrate_d_decay_w * substrate_decay_w
     )
     d_substrate_d_u_w = d_substrate_d_excess + np.where(substrate_u_w < 300.0, d_substrate_d_held_w, 0.0)
-    d_substrate_d_w = d_substrate_d_u_w * substrate_rate
+    d_substrate_d_w = d_substrate_d_u_w * substrate_rate_2
     d_substrate_d_held_half_s = (
         d_substrate_d_rise_half_s * substrate_decay_half_s - d_substrate_d_decay_half_s * substrate_decay_half_s
     )
     d_substrate_d_u_half_s = np.where(substrate_u_half_s < 300.0, d_substrate_d_held_half_s, 0.0)
     d_substrate_d_rate = d_substrate_d_u_w * w + d_substrate_d_u_half_s * product_3
-    d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate)
-    d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate)
+    d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate_2)
+    d_substrate_d_rate_2 = (
+        product_9 * np.where(substrate_is_deep, product_4 * substrate_series / substrate_rate, 0.0) + d_substrate_d_rate
+        * np.where(substrate_is_deep, 0.0, 1.0)
+    )
+    d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate)
     d_substrate_d_h = np.where(h < product_1, d_substrate_d_finite_h, 0.0)
 
     # The chain rule
@@ -1469,16 +1798,17 @@ def _cps_duality_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any
 
     # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+    substrate_rate_2 = substrate_rate
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     product_3 = 0.5 * s
-    substrate_u_half_s = substrate_rate * product_3
+    substrate_u_half_s = substrate_rate_2 * product_3
     substrate_held_half_s = np.minimum(substrate_u_half_s, 300.0)
     substrate_decay_half_s = np.exp(-substrate_held_half_s)
     substrate_rise_half_s = -np.expm1(-substrate_held_half_s)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
-    substrate_u_w = substrate_rate * w
+    substrate_u_w = substrate_rate_2 * w
     substrate_held_w = np.minimum(substrate_u_w, 300.0)
     substrate_decay_w = np.exp(-substrate_held_w)
     substrate_rise_w = -np.expm1(-substrate_held_w)
@@ -1489,7 +1819,42 @@ def _cps_duality_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any
     substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w
     product_4 = substrate_rise_half_s * substrate_rise_half_s
     substrate_below = substrate_rise_s_w * substrate_rise_w
-    substrate_above = product_4 * substrate_decay_w
+    substrate_scaled_s = substrate_rate * s
+    substrate_scaled_w = substrate_rate * w
+    product_5 = 0.5 * substrate_scaled_w
+    sum_1 = 0.5 * substrate_scaled_s + product_5
+    substrate_is_deep = sum_1 < 0.5
+    sum_2 = substrate_scaled_s + 2.0 * substrate_scaled_w
+    product_6 = sum_2 * sum_2
+    lesser_1 = np.minimum(0.25 * substrate_scaled_s, 0.5)
+    substrate_square_1over4s = lesser_1 * lesser_1
+    substrate_tail_1over4s = (
+        _polynomial(substrate_square_1over4s, (0.002116402116402115, -0.00021164021163960143, 2.1377799116471765e-05,
+        -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08, 2.0615406407908437e-09))
+    )
+    lesser_2 = np.minimum(sum_1, 0.5)
+    substrate_square_half_s_half_w = lesser_2 * lesser_2
+    substrate_tail_half_s_half_w = (
+        _polynomial(substrate_square_half_s_half_w, (0.002116402116402115, -0.00021164021163960143,
+        2.1377799116471765e-05, -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08,
+        2.0615406407908437e-09))
+    )
+    lesser_3 = np.minimum(product_5, 0.5)
+    substrate_square_half_w = lesser_3 * lesser_3
+    substrate_tail_half_w = (
+        _polynomial(substrate_square_half_w, (0.002116402116402115, -0.00021164021163960143, 2.1377799116471765e-05,
+        -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08, 2.0615406407908437e-09))
+    )
+    substrate_series = (
+        -(substrate_square_half_w * substrate_square_half_w * substrate_square_half_w * substrate_tail_half_w)
+        - substrate_square_half_s_half_w * substrate_square_half_s_half_w * substrate_square_half_s_half_w
+        * substrate_tail_half_s_half_w + 2.0 * (substrate_square_1over4s * substrate_square_1over4s
+        * substrate_square_1over4s) * substrate_tail_1over4s + 0.00017361111111111112 * product_6 * (7.0
+        * (substrate_scaled_s * substrate_scaled_s) + 4.0 * substrate_scaled_s * substrate_scaled_w + 4.0
+        * (substrate_scaled_w * substrate_scaled_w)) + -0.041666666666666664 * product_6
+    )
+    copy_1 = product_4
+    substrate_above = copy_1 * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
     substrate_x = _series_variable(substrate_above, substrate_below)
     substrate_side = substrate_above - substrate_below
@@ -1507,22 +1872,22 @@ def _cps_duality_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any
     # The flat line that stands for the thick one: every edge moves outwards
     quotient_1 = 1.0 / w
     quotient_2 = 1.0 / s
-    sum_1 = quotient_1 + quotient_2
-    product_5 = nonzero_t * sum_1
-    quotient_3 = 67.0 / product_5
+    sum_3 = quotient_1 + quotient_2
+    product_7 = nonzero_t * sum_3
+    quotient_3 = 67.0 / product_7
     log1p_1 = np.log1p(quotient_3)
-    product_6 = 0.3183098861837907 * nonzero_t
-    product_7 = product_6 * log1p_1
-    shifted_w = product_7 + w
-    quotient_4 = product_7 / s
-    lesser_1 = np.minimum(quotient_4, 700.0)
-    decay_1 = np.exp(-np.maximum(lesser_1, -700.0))
+    product_8 = 0.3183098861837907 * nonzero_t
+    product_9 = product_8 * log1p_1
+    shifted_w = product_9 + w
+    quotient_4 = product_9 / s
+    lesser_4 = np.minimum(quotient_4, 700.0)
+    decay_1 = np.exp(-np.maximum(lesser_4, -700.0))
     shifted_s = s * decay_1
 
     # thick_open: the cross-ratio
     length_s_w_2 = shifted_s + shifted_w
-    product_8 = 4.0 * length_s_w_2
-    thick_open_above = product_8 * shifted_w
+    product_10 = 4.0 * length_s_w_2
+    thick_open_above = product_10 * shifted_w
     thick_open_below = shifted_s * shifted_s
     thick_open_x = _series_variable(thick_open_above, thick_open_below)
     thick_open_side = thick_open_above - thick_open_below
@@ -1531,8 +1896,8 @@ def _cps_duality_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any
     ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
-    product_9 = nonzero_t * nonzero_t
-    air_capacitance = ratio_thick_open + 0.19 * product_9 / air_below
+    product_11 = nonzero_t * nonzero_t
+    air_capacitance = ratio_thick_open + 0.19 * product_11 / air_below
     filling_factor = 0.5 * ratio_air * ratio_substrate / (ratio_dual_air * air_capacitance)
     difference_1 = eps_r - 1.0
     permittivity = 1.0 + difference_1 * filling_factor
@@ -1545,9 +1910,9 @@ def _cps_duality_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any
     air_x_slopes = _series_variable_slopes(air_above, air_below)
     d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes[0]
     d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes[1]
-    product_10 = d_air_d_below * s
+    product_12 = d_air_d_below * s
     d_air_d_length_s_w = 4.0 * (d_air_d_above * w)
-    d_air_d_s = product_10 + product_10 + d_air_d_length_s_w
+    d_air_d_s = product_12 + product_12 + d_air_d_length_s_w
     d_air_d_w = d_air_d_above * product_2 + d_air_d_length_s_w
 
     # dual_air: derivatives of ratio_dual_air
@@ -1557,9 +1922,9 @@ def _cps_duality_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any
     dual_air_x_slopes = _series_variable_slopes(air_below, air_above)
     d_dual_air_d_air_below = d_dual_air_d_side + d_dual_air_d_x * dual_air_x_slopes[0]
     d_dual_air_d_air_above = -d_dual_air_d_side + d_dual_air_d_x * dual_air_x_slopes[1]
-    product_11 = d_dual_air_d_air_below * s
+    product_13 = d_dual_air_d_air_below * s
     d_dual_air_d_length_s_w = 4.0 * (d_dual_air_d_air_above * w)
-    d_dual_air_d_s = product_11 + product_11 + d_dual_air_d_length_s_w
+    d_dual_air_d_s = product_13 + product_13 + d_dual_air_d_length_s_w
     d_dual_air_d_w = d_dual_air_d_air_above * product_2 + d_dual_air_d_length_s_w
 
     # substrate: derivatives of ratio_substrate
@@ -1570,25 +1935,30 @@ def _cps_duality_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any
     substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
     d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
     d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
+    product_14 = d_substrate_d_above * substrate_decay_w
     d_substrate_d_rise_s_w = d_substrate_d_below * substrate_rise_w
     d_substrate_d_rise_w = d_substrate_d_below * substrate_rise_s_w
-    product_12 = d_substrate_d_above * substrate_decay_w * substrate_rise_half_s
-    d_substrate_d_rise_half_s = product_12 + product_12
-    d_substrate_d_decay_w = d_substrate_d_above * product_4 - d_substrate_d_rise_s_w * substrate_decay_s
-    product_13 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s
-    d_substrate_d_decay_half_s = -product_13 - product_13
+    product_15 = product_14 * substrate_rise_half_s
+    d_substrate_d_rise_half_s = product_15 + product_15
+    d_substrate_d_decay_w = d_substrate_d_above * copy_1 - d_substrate_d_rise_s_w * substrate_decay_s
+    product_16 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s
+    d_substrate_d_decay_half_s = -product_16 - product_16
     d_substrate_d_held_w = (
         -d_substrate_d_excess + d_substrate_d_rise_w * substrate_decay_w - d_substrate_d_decay_w * substrate_decay_w
     )
     d_substrate_d_u_w = d_substrate_d_excess + np.where(substrate_u_w < 300.0, d_substrate_d_held_w, 0.0)
-    d_substrate_d_w = d_substrate_d_u_w * substrate_rate
+    d_substrate_d_w = d_substrate_d_u_w * substrate_rate_2
     d_substrate_d_held_half_s = (
         d_substrate_d_rise_half_s * substrate_decay_half_s - d_substrate_d_decay_half_s * substrate_decay_half_s
     )
     d_substrate_d_u_half_s = np.where(substrate_u_half_s < 300.0, d_substrate_d_held_half_s, 0.0)
     d_substrate_d_rate = d_substrate_d_u_w * w + d_substrate_d_u_half_s * product_3
-    d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate)
-    d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate)
+    d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate_2)
+    d_substrate_d_rate_2 = (
+        product_14 * np.where(substrate_is_deep, product_4 * substrate_series / substrate_rate, 0.0)
+        + d_substrate_d_rate * np.where(substrate_is_deep, 0.0, 1.0)
+    )
+    d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate)
     d_substrate_d_h = np.where(h < product_1, d_substrate_d_finite_h, 0.0)
 
     # thick_open: derivatives of ratio_thick_open
@@ -1598,41 +1968,41 @@ def _cps_duality_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any
     thick_open_x_slopes = _series_variable_slopes(thick_open_above, thick_open_below)
     d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[0]
     d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[1]
-    product_14 = d_thick_open_d_below * shifted_s
+    product_17 = d_thick_open_d_below * shifted_s
     d_thick_open_d_length_s_w = 4.0 * (d_thick_open_d_above * shifted_w)
-    d_thick_open_d_shifted_s = product_14 + product_14 + d_thick_open_d_length_s_w
-    d_thick_open_d_shifted_w = d_thick_open_d_above * product_8 + d_thick_open_d_length_s_w
+    d_thick_open_d_shifted_s = product_17 + product_17 + d_thick_open_d_length_s_w
+    d_thick_open_d_shifted_w = d_thick_open_d_above * product_10 + d_thick_open_d_length_s_w
     quotient_5 = (
-        np.where(quotient_4 < 700.0, np.where(lesser_1 < -700.0, 0.0, -(d_thick_open_d_shifted_s * s * decay_1)), 0.0)
+        np.where(quotient_4 < 700.0, np.where(lesser_4 < -700.0, 0.0, -(d_thick_open_d_shifted_s * s * decay_1)), 0.0)
         / s
     )
-    sum_2 = quotient_5 + d_thick_open_d_shifted_w
-    product_15 = sum_2 * product_6 / (1.0 + quotient_3) / product_5 * quotient_3
-    product_16 = product_15 * nonzero_t
-    d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_2 * log1p_1) - product_15 * sum_1
-    d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_5 * quotient_4 + product_16 / s * quotient_2
-    d_thick_open_d_w = d_thick_open_d_shifted_w + product_16 / w * quotient_1
+    sum_4 = quotient_5 + d_thick_open_d_shifted_w
+    product_18 = sum_4 * product_8 / (1.0 + quotient_3) / product_7 * quotient_3
+    product_19 = product_18 * nonzero_t
+    d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_4 * log1p_1) - product_18 * sum_3
+    d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_5 * quotient_4 + product_19 / s * quotient_2
+    d_thick_open_d_w = d_thick_open_d_shifted_w + product_19 / w * quotient_1
 
     # The chain rule
-    product_17 = 100.0 * air_below
-    sum_3 = product_17 * ratio_thick_open + 19.0 * product_9
-    d_log_air_d_ratio_thick_open = product_17 / sum_3
-    d_log_air_d_s = -38.0 * product_9 / (s * sum_3)
-    d_log_air_d_t = 38.0 * nonzero_t / sum_3
+    product_20 = 100.0 * air_below
+    sum_5 = product_20 * ratio_thick_open + 19.0 * product_11
+    d_log_air_d_ratio_thick_open = product_20 / sum_5
+    d_log_air_d_s = -38.0 * product_11 / (s * sum_5)
+    d_log_air_d_t = 38.0 * nonzero_t / sum_5
     d_log_air_d_w = d_log_air_d_ratio_thick_open * d_thick_open_d_w
     d_log_air_d_s_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_s + d_log_air_d_s
     d_log_air_d_t_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_nonzero_t + d_log_air_d_t
-    product_18 = 50.0 * air_below
-    product_19 = ratio_dual_air * sum_3
-    d_filling_d_ratio_air = product_18 * ratio_substrate / product_19
+    product_21 = 50.0 * air_below
+    product_22 = ratio_dual_air * sum_5
+    d_filling_d_ratio_air = product_21 * ratio_substrate / product_22
     d_filling_d_ratio_dual_air = (
-        -50.0 * air_below * ratio_air * ratio_substrate / (ratio_dual_air * ratio_dual_air * sum_3)
+        -50.0 * air_below * ratio_air * ratio_substrate / (ratio_dual_air * ratio_dual_air * sum_5)
     )
-    d_filling_d_ratio_substrate = product_18 * ratio_air / product_19
-    product_20 = ratio_dual_air * (sum_3 * sum_3)
-    d_filling_d_ratio_thick_open = -5000.0 * (air_below * s * s) * ratio_air * ratio_substrate / product_20
-    d_filling_d_s = 1900.0 * s * product_9 * ratio_air * ratio_substrate / product_20
-    d_filling_d_t = -1900.0 * air_below * nonzero_t * ratio_air * ratio_substrate / product_20
+    d_filling_d_ratio_substrate = product_21 * ratio_air / product_22
+    product_23 = ratio_dual_air * (sum_5 * sum_5)
+    d_filling_d_ratio_thick_open = -5000.0 * (air_below * s * s) * ratio_air * ratio_substrate / product_23
+    d_filling_d_s = 1900.0 * s * product_11 * ratio_air * ratio_substrate / product_23
+    d_filling_d_t = -1900.0 * air_below * nonzero_t * ratio_air * ratio_substrate / product_23
     d_filling_d_w = (
         d_filling_d_ratio_air * d_air_d_w + d_filling_d_ratio_dual_air * d_dual_air_d_w + d_filling_d_ratio_substrate
         * d_substrate_d_w + d_filling_d_ratio_thick_open * d_thick_open_d_w
@@ -1693,16 +2063,17 @@ def _cps_sinh_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = 
 
     # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+    substrate_rate_2 = substrate_rate
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     product_3 = 0.5 * s
-    substrate_u_half_s = substrate_rate * product_3
+    substrate_u_half_s = substrate_rate_2 * product_3
     substrate_held_half_s = np.minimum(substrate_u_half_s, 300.0)
     substrate_decay_half_s = np.exp(-substrate_held_half_s)
     substrate_rise_half_s = -np.expm1(-substrate_held_half_s)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
-    substrate_u_w = substrate_rate * w
+    substrate_u_w = substrate_rate_2 * w
     substrate_held_w = np.minimum(substrate_u_w, 300.0)
     substrate_decay_w = np.exp(-substrate_held_w)
     substrate_rise_w = -np.expm1(-substrate_held_w)
@@ -1711,9 +2082,44 @@ def _cps_sinh_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = 
     substrate_decay_s = substrate_decay_half_s * substrate_decay_half_s
     substrate_rise_s = substrate_rise_half_s + substrate_decay_half_s * substrate_rise_half_s
     substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w
-    substrate_above = substrate_rise_s_w * substrate_rise_w
-    product_4 = substrate_rise_half_s * substrate_rise_half_s
-    substrate_below = product_4 * substrate_decay_w
+    product_4 = substrate_rise_s_w * substrate_rise_w
+    product_5 = substrate_rise_half_s * substrate_rise_half_s
+    substrate_scaled_s = substrate_rate * s
+    substrate_scaled_w = substrate_rate * w
+    product_6 = 0.5 * substrate_scaled_w
+    sum_1 = 0.5 * substrate_scaled_s + product_6
+    substrate_is_deep = sum_1 < 0.5
+    sum_2 = substrate_scaled_s + 2.0 * substrate_scaled_w
+    product_7 = sum_2 * sum_2
+    lesser_1 = np.minimum(sum_1, 0.5)
+    substrate_square_half_s_half_w = lesser_1 * lesser_1
+    substrate_tail_half_s_half_w = (
+        _polynomial(substrate_square_half_s_half_w, (0.002116402116402115, -0.00021164021163960143,
+        2.1377799116471765e-05, -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08,
+        2.0615406407908437e-09))
+    )
+    lesser_2 = np.minimum(product_6, 0.5)
+    substrate_square_half_w = lesser_2 * lesser_2
+    substrate_tail_half_w = (
+        _polynomial(substrate_square_half_w, (0.002116402116402115, -0.00021164021163960143, 2.1377799116471765e-05,
+        -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08, 2.0615406407908437e-09))
+    )
+    lesser_3 = np.minimum(0.25 * substrate_scaled_s, 0.5)
+    substrate_square_1over4s = lesser_3 * lesser_3
+    substrate_tail_1over4s = (
+        _polynomial(substrate_square_1over4s, (0.002116402116402115, -0.00021164021163960143, 2.1377799116471765e-05,
+        -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08, 2.0615406407908437e-09))
+    )
+    substrate_series = (
+        -2.0 * (substrate_square_1over4s * substrate_square_1over4s * substrate_square_1over4s) * substrate_tail_1over4s
+        + substrate_square_half_w * substrate_square_half_w * substrate_square_half_w * substrate_tail_half_w
+        + substrate_square_half_s_half_w * substrate_square_half_s_half_w * substrate_square_half_s_half_w
+        * substrate_tail_half_s_half_w + -0.00017361111111111112 * product_7 * (7.0 * (substrate_scaled_s
+        * substrate_scaled_s) + 4.0 * substrate_scaled_s * substrate_scaled_w + 4.0 * (substrate_scaled_w
+        * substrate_scaled_w)) + 0.041666666666666664 * product_7
+    )
+    substrate_above = product_4
+    substrate_below = product_5 * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
     substrate_x = _series_variable(substrate_above, substrate_below)
     substrate_side = substrate_above - substrate_below
@@ -1734,9 +2140,9 @@ def _cps_sinh_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = 
     air_x_slopes = _series_variable_slopes(air_above, air_below)
     d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes[0]
     d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes[1]
-    product_5 = d_air_d_below * s
+    product_8 = d_air_d_below * s
     d_air_d_length_s_w = 4.0 * (d_air_d_above * w)
-    d_air_d_s = product_5 + product_5 + d_air_d_length_s_w
+    d_air_d_s = product_8 + product_8 + d_air_d_length_s_w
     d_air_d_w = d_air_d_above * product_2 + d_air_d_length_s_w
 
     # substrate: derivatives of ratio_substrate
@@ -1747,25 +2153,29 @@ def _cps_sinh_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = 
     substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
     d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
     d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
-    product_6 = d_substrate_d_below * substrate_decay_w * substrate_rise_half_s
-    d_substrate_d_rise_half_s = product_6 + product_6
+    product_9 = d_substrate_d_below * substrate_decay_w * substrate_rise_half_s
+    d_substrate_d_rise_half_s = product_9 + product_9
     d_substrate_d_rise_s_w = d_substrate_d_above * substrate_rise_w
     d_substrate_d_rise_w = d_substrate_d_above * substrate_rise_s_w
-    d_substrate_d_decay_w = d_substrate_d_below * product_4 - d_substrate_d_rise_s_w * substrate_decay_s
-    product_7 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s
-    d_substrate_d_decay_half_s = -product_7 - product_7
+    d_substrate_d_decay_w = d_substrate_d_below * product_5 - d_substrate_d_rise_s_w * substrate_decay_s
+    product_10 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s
+    d_substrate_d_decay_half_s = -product_10 - product_10
     d_substrate_d_held_w = (
         -d_substrate_d_excess + d_substrate_d_rise_w * substrate_decay_w - d_substrate_d_decay_w * substrate_decay_w
     )
     d_substrate_d_u_w = d_substrate_d_excess + np.where(substrate_u_w < 300.0, d_substrate_d_held_w, 0.0)
-    d_substrate_d_w = d_substrate_d_u_w * substrate_rate
+    d_substrate_d_w = d_substrate_d_u_w * substrate_rate_2
     d_substrate_d_held_half_s = (
         d_substrate_d_rise_half_s * substrate_decay_half_s - d_substrate_d_decay_half_s * substrate_decay_half_s
     )
     d_substrate_d_u_half_s = np.where(substrate_u_half_s < 300.0, d_substrate_d_held_half_s, 0.0)
     d_substrate_d_rate = d_substrate_d_u_w * w + d_substrate_d_u_half_s * product_3
-    d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate)
-    d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate)
+    d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate_2)
+    d_substrate_d_rate_2 = (
+        d_substrate_d_above * np.where(substrate_is_deep, product_4 * substrate_series / substrate_rate, 0.0)
+        + d_substrate_d_rate * np.where(substrate_is_deep, 0.0, 1.0)
+    )
+    d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate)
     d_substrate_d_h = np.where(h < product_1, d_substrate_d_finite_h, 0.0)
 
     # The chain rule
@@ -1816,16 +2226,17 @@ def _cps_sinh_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, a
 
     # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+    substrate_rate_2 = substrate_rate
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     product_2 = 0.5 * s
-    substrate_u_half_s = substrate_rate * product_2
+    substrate_u_half_s = substrate_rate_2 * product_2
     substrate_held_half_s = np.minimum(substrate_u_half_s, 300.0)
     substrate_decay_half_s = np.exp(-substrate_held_half_s)
     substrate_rise_half_s = -np.expm1(-substrate_held_half_s)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
-    substrate_u_w = substrate_rate * w
+    substrate_u_w = substrate_rate_2 * w
     substrate_held_w = np.minimum(substrate_u_w, 300.0)
     substrate_decay_w = np.exp(-substrate_held_w)
     substrate_rise_w = -np.expm1(-substrate_held_w)
@@ -1834,9 +2245,44 @@ def _cps_sinh_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, a
     substrate_decay_s = substrate_decay_half_s * substrate_decay_half_s
     substrate_rise_s = substrate_rise_half_s + substrate_decay_half_s * substrate_rise_half_s
     substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w
-    substrate_above = substrate_rise_s_w * substrate_rise_w
-    product_3 = substrate_rise_half_s * substrate_rise_half_s
-    substrate_below = product_3 * substrate_decay_w
+    product_3 = substrate_rise_s_w * substrate_rise_w
+    product_4 = substrate_rise_half_s * substrate_rise_half_s
+    substrate_scaled_s = substrate_rate * s
+    substrate_scaled_w = substrate_rate * w
+    product_5 = 0.5 * substrate_scaled_w
+    sum_1 = 0.5 * substrate_scaled_s + product_5
+    substrate_is_deep = sum_1 < 0.5
+    sum_2 = substrate_scaled_s + 2.0 * substrate_scaled_w
+    product_6 = sum_2 * sum_2
+    lesser_1 = np.minimum(sum_1, 0.5)
+    substrate_square_half_s_half_w = lesser_1 * lesser_1
+    substrate_tail_half_s_half_w = (
+        _polynomial(substrate_square_half_s_half_w, (0.002116402116402115, -0.00021164021163960143,
+        2.1377799116471765e-05, -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08,
+        2.0615406407908437e-09))
+    )
+    lesser_2 = np.minimum(product_5, 0.5)
+    substrate_square_half_w = lesser_2 * lesser_2
+    substrate_tail_half_w = (
+        _polynomial(substrate_square_half_w, (0.002116402116402115, -0.00021164021163960143, 2.1377799116471765e-05,
+        -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08, 2.0615406407908437e-09))
+    )
+    lesser_3 = np.minimum(0.25 * substrate_scaled_s, 0.5)
+    substrate_square_1over4s = lesser_3 * lesser_3
+    substrate_tail_1over4s = (
+        _polynomial(substrate_square_1over4s, (0.002116402116402115, -0.00021164021163960143, 2.1377799116471765e-05,
+        -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08, 2.0615406407908437e-09))
+    )
+    substrate_series = (
+        -2.0 * (substrate_square_1over4s * substrate_square_1over4s * substrate_square_1over4s) * substrate_tail_1over4s
+        + substrate_square_half_w * substrate_square_half_w * substrate_square_half_w * substrate_tail_half_w
+        + substrate_square_half_s_half_w * substrate_square_half_s_half_w * substrate_square_half_s_half_w
+        * substrate_tail_half_s_half_w + -0.00017361111111111112 * product_6 * (7.0 * (substrate_scaled_s
+        * substrate_scaled_s) + 4.0 * substrate_scaled_s * substrate_scaled_w + 4.0 * (substrate_scaled_w
+        * substrate_scaled_w)) + 0.041666666666666664 * product_6
+    )
+    substrate_above = product_3
+    substrate_below = product_4 * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
     substrate_x = _series_variable(substrate_above, substrate_below)
     substrate_side = substrate_above - substrate_below
@@ -1847,22 +2293,22 @@ def _cps_sinh_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, a
     # The flat line that stands for the thick one: every edge moves outwards
     quotient_1 = 1.0 / w
     quotient_2 = 1.0 / s
-    sum_1 = quotient_1 + quotient_2
-    product_4 = nonzero_t * sum_1
-    quotient_3 = 67.0 / product_4
+    sum_3 = quotient_1 + quotient_2
+    product_7 = nonzero_t * sum_3
+    quotient_3 = 67.0 / product_7
     log1p_1 = np.log1p(quotient_3)
-    product_5 = 0.3183098861837907 * nonzero_t
-    product_6 = product_5 * log1p_1
-    shifted_w = product_6 + w
-    quotient_4 = product_6 / s
-    lesser_1 = np.minimum(quotient_4, 700.0)
-    decay_1 = np.exp(-np.maximum(lesser_1, -700.0))
+    product_8 = 0.3183098861837907 * nonzero_t
+    product_9 = product_8 * log1p_1
+    shifted_w = product_9 + w
+    quotient_4 = product_9 / s
+    lesser_4 = np.minimum(quotient_4, 700.0)
+    decay_1 = np.exp(-np.maximum(lesser_4, -700.0))
     shifted_s = s * decay_1
 
     # thick_open: the cross-ratio
     length_s_w = shifted_s + shifted_w
-    product_7 = 4.0 * length_s_w
-    thick_open_above = product_7 * shifted_w
+    product_10 = 4.0 * length_s_w
+    thick_open_above = product_10 * shifted_w
     thick_open_below = shifted_s * shifted_s
     thick_open_x = _series_variable(thick_open_above, thick_open_below)
     thick_open_side = thick_open_above - thick_open_below
@@ -1871,8 +2317,8 @@ def _cps_sinh_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, a
     ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
-    product_8 = nonzero_t * nonzero_t
-    air_capacitance = ratio_thick_open + 0.19 * product_8 / air_below
+    product_11 = nonzero_t * nonzero_t
+    air_capacitance = ratio_thick_open + 0.19 * product_11 / air_below
     filling_factor = 0.5 * ratio_substrate / air_capacitance
     difference_1 = eps_r - 1.0
     permittivity = 1.0 + difference_1 * filling_factor
@@ -1886,25 +2332,29 @@ def _cps_sinh_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, a
     substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
     d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
     d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
-    product_9 = d_substrate_d_below * substrate_decay_w * substrate_rise_half_s
-    d_substrate_d_rise_half_s = product_9 + product_9
+    product_12 = d_substrate_d_below * substrate_decay_w * substrate_rise_half_s
+    d_substrate_d_rise_half_s = product_12 + product_12
     d_substrate_d_rise_s_w = d_substrate_d_above * substrate_rise_w
     d_substrate_d_rise_w = d_substrate_d_above * substrate_rise_s_w
-    d_substrate_d_decay_w = d_substrate_d_below * product_3 - d_substrate_d_rise_s_w * substrate_decay_s
-    product_10 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s
-    d_substrate_d_decay_half_s = -product_10 - product_10
+    d_substrate_d_decay_w = d_substrate_d_below * product_4 - d_substrate_d_rise_s_w * substrate_decay_s
+    product_13 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s
+    d_substrate_d_decay_half_s = -product_13 - product_13
     d_substrate_d_held_w = (
         -d_substrate_d_excess + d_substrate_d_rise_w * substrate_decay_w - d_substrate_d_decay_w * substrate_decay_w
     )
     d_substrate_d_u_w = d_substrate_d_excess + np.where(substrate_u_w < 300.0, d_substrate_d_held_w, 0.0)
-    d_substrate_d_w = d_substrate_d_u_w * substrate_rate
+    d_substrate_d_w = d_substrate_d_u_w * substrate_rate_2
     d_substrate_d_held_half_s = (
         d_substrate_d_rise_half_s * substrate_decay_half_s - d_substrate_d_decay_half_s * substrate_decay_half_s
     )
     d_substrate_d_u_half_s = np.where(substrate_u_half_s < 300.0, d_substrate_d_held_half_s, 0.0)
     d_substrate_d_rate = d_substrate_d_u_w * w + d_substrate_d_u_half_s * product_2
-    d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate)
-    d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate)
+    d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate_2)
+    d_substrate_d_rate_2 = (
+        d_substrate_d_above * np.where(substrate_is_deep, product_3 * substrate_series / substrate_rate, 0.0)
+        + d_substrate_d_rate * np.where(substrate_is_deep, 0.0, 1.0)
+    )
+    d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate)
     d_substrate_d_h = np.where(h < product_1, d_substrate_d_finite_h, 0.0)
 
     # thick_open: derivatives of ratio_thick_open
@@ -1914,35 +2364,35 @@ def _cps_sinh_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, a
     thick_open_x_slopes = _series_variable_slopes(thick_open_above, thick_open_below)
     d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[0]
     d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[1]
-    product_11 = d_thick_open_d_below * shifted_s
+    product_14 = d_thick_open_d_below * shifted_s
     d_thick_open_d_length_s_w = 4.0 * (d_thick_open_d_above * shifted_w)
-    d_thick_open_d_shifted_s = product_11 + product_11 + d_thick_open_d_length_s_w
-    d_thick_open_d_shifted_w = d_thick_open_d_above * product_7 + d_thick_open_d_length_s_w
+    d_thick_open_d_shifted_s = product_14 + product_14 + d_thick_open_d_length_s_w
+    d_thick_open_d_shifted_w = d_thick_open_d_above * product_10 + d_thick_open_d_length_s_w
     quotient_5 = (
-        np.where(quotient_4 < 700.0, np.where(lesser_1 < -700.0, 0.0, -(d_thick_open_d_shifted_s * s * decay_1)), 0.0)
+        np.where(quotient_4 < 700.0, np.where(lesser_4 < -700.0, 0.0, -(d_thick_open_d_shifted_s * s * decay_1)), 0.0)
         / s
     )
-    sum_2 = quotient_5 + d_thick_open_d_shifted_w
-    product_12 = sum_2 * product_5 / (1.0 + quotient_3) / product_4 * quotient_3
-    product_13 = product_12 * nonzero_t
-    d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_2 * log1p_1) - product_12 * sum_1
-    d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_5 * quotient_4 + product_13 / s * quotient_2
-    d_thick_open_d_w = d_thick_open_d_shifted_w + product_13 / w * quotient_1
+    sum_4 = quotient_5 + d_thick_open_d_shifted_w
+    product_15 = sum_4 * product_8 / (1.0 + quotient_3) / product_7 * quotient_3
+    product_16 = product_15 * nonzero_t
+    d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_4 * log1p_1) - product_15 * sum_3
+    d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_5 * quotient_4 + product_16 / s * quotient_2
+    d_thick_open_d_w = d_thick_open_d_shifted_w + product_16 / w * quotient_1
 
     # The chain rule
-    product_14 = 100.0 * air_below
-    sum_3 = product_14 * ratio_thick_open + 19.0 * product_8
-    d_log_air_d_ratio_thick_open = product_14 / sum_3
-    d_log_air_d_s = -38.0 * product_8 / (s * sum_3)
-    d_log_air_d_t = 38.0 * nonzero_t / sum_3
+    product_17 = 100.0 * air_below
+    sum_5 = product_17 * ratio_thick_open + 19.0 * product_11
+    d_log_air_d_ratio_thick_open = product_17 / sum_5
+    d_log_air_d_s = -38.0 * product_11 / (s * sum_5)
+    d_log_air_d_t = 38.0 * nonzero_t / sum_5
     d_log_air_d_w = d_log_air_d_ratio_thick_open * d_thick_open_d_w
     d_log_air_d_s_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_s + d_log_air_d_s
     d_log_air_d_t_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_nonzero_t + d_log_air_d_t
-    d_filling_d_ratio_substrate = 50.0 * air_below / sum_3
-    product_15 = sum_3 * sum_3
-    d_filling_d_ratio_thick_open = -5000.0 * (air_below * s * s) * ratio_substrate / product_15
-    d_filling_d_s = 1900.0 * s * product_8 * ratio_substrate / product_15
-    d_filling_d_t = -1900.0 * air_below * nonzero_t * ratio_substrate / product_15
+    d_filling_d_ratio_substrate = 50.0 * air_below / sum_5
+    product_18 = sum_5 * sum_5
+    d_filling_d_ratio_thick_open = -5000.0 * (air_below * s * s) * ratio_substrate / product_18
+    d_filling_d_s = 1900.0 * s * product_11 * ratio_substrate / product_18
+    d_filling_d_t = -1900.0 * air_below * nonzero_t * ratio_substrate / product_18
     d_filling_d_w = d_filling_d_ratio_substrate * d_substrate_d_w + d_filling_d_ratio_thick_open * d_thick_open_d_w
     d_filling_d_s_2 = (
         d_filling_d_ratio_substrate * d_substrate_d_s + d_filling_d_ratio_thick_open * d_thick_open_d_s + d_filling_d_s
@@ -1965,6 +2415,244 @@ def _cps_sinh_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, a
         valid, impedance, permittivity, negative_1, d_permittivity_d_w, negative_2, d_permittivity_d_s, negative_3,
         d_permittivity_d_h, negative_4, filling_factor, choice_1, choice_2
     )
+
+
+def _cps_interface_block(w: Any, s: Any, depth: Any, eps_above: Any, eps_below: Any, sheet: Any, series: Any,
+        permittivity: Any, is_first: Any, alarms: bool = False) -> tuple[Any, ...]:
+    """Where the input is valid; the results; and if asked, where they deserve a warning."""
+
+    # The interface
+    valid = 0.0 < permittivity
+    is_less_1 = depth < np.inf
+    eps_step = np.maximum(eps_above - eps_below, eps_below - eps_above)
+
+    # The fitted error against the field: logarithms
+    rough_log_1 = _rough_log(eps_step, permittivity)
+    log_eps_step_over_eps_eff = np.minimum(np.maximum(rough_log_1 - 0.5987761, -10.13762), 10.13762)
+    rough_log_2 = _rough_log(eps_above, permittivity)
+    log_eps_above_over_eps_eff = np.minimum(np.maximum(rough_log_2 - 2.117053, -8.619343), 8.619343)
+    rough_log_3 = _rough_log(eps_below, permittivity)
+    log_eps_below_over_eps_eff = np.minimum(np.maximum(rough_log_3 + 1.057638, -7.564916), 7.564916)
+    rough_log_4 = _rough_log(depth, depth + s)
+    log_depth_over_depth_s = np.minimum(np.maximum(rough_log_4 + 9.681145, -9.681145), 9.681145)
+    rough_log_5 = _rough_log(depth + w + s, w + s)
+    log_depth_w_s_over_w_s = np.minimum(np.maximum(rough_log_5 - 4.003184, -4.003184), 4.003184)
+    rough_log_6 = _rough_log(w, s)
+    log_w_over_s = np.minimum(np.maximum(rough_log_6 + 0.3080931, -12.22648), 12.22648)
+
+    # The fitted error against the field: its polynomial
+    score = (
+        log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s
+        * (log_depth_w_s_over_w_s * (log_eps_below_over_eps_eff * (-0.002084898 * log_eps_above_over_eps_eff
+        + (-0.0007013292 * log_depth_w_s_over_w_s + (-9.506817e-06 * log_w_over_s - 0.002333738)))
+        + (log_depth_w_s_over_w_s * (-0.001265368 * log_eps_step_over_eps_eff + (0.001061269
+        * log_eps_above_over_eps_eff - 0.004371173)) + (0.001503848 * log_w_over_s - 0.001226556)))
+        + (log_eps_step_over_eps_eff * (log_eps_below_over_eps_eff * (0.0003723017 * log_eps_below_over_eps_eff
+        + 0.004821439)) + (0.01221101 * log_depth_over_depth_s + 0.02966209))) + (log_eps_step_over_eps_eff
+        * (log_eps_below_over_eps_eff * (-0.001871392 * log_eps_below_over_eps_eff + 0.002549724) + (0.00541748
+        * log_depth_over_depth_s - 0.04880772)) + (log_w_over_s * (log_depth_over_depth_s * (-0.0004910354
+        * log_depth_over_depth_s - 0.001101013) + 0.03017524) + (log_eps_above_over_eps_eff * (0.004731839
+        * log_eps_below_over_eps_eff - 0.06846437) - 0.0340452)))) + (log_eps_step_over_eps_eff
+        * (log_eps_below_over_eps_eff * (0.006954291 * log_eps_below_over_eps_eff - 0.015732) + (log_w_over_s
+        * (-0.0003783547 * log_w_over_s) + 0.3578143)) + (log_eps_below_over_eps_eff * (log_eps_above_over_eps_eff
+        * (-0.008095426 * log_eps_below_over_eps_eff) + 0.373993) + (log_w_over_s * (-0.001523752 * log_w_over_s
+        - 0.03961053) - 0.4767345)))) + (log_eps_below_over_eps_eff * (log_eps_below_over_eps_eff * (0.02570833
+        * log_eps_above_over_eps_eff + 0.09935398) + (0.3819965 * log_eps_step_over_eps_eff + log_depth_over_depth_s
+        * (log_depth_over_depth_s * (-9.617666e-05 * log_w_over_s)))) + (1.165321 * log_eps_above_over_eps_eff
+        + (log_depth_over_depth_s * (log_depth_over_depth_s * (-0.0004411711 * log_w_over_s)) - 0.4570112))))
+        + (log_eps_below_over_eps_eff * (log_eps_below_over_eps_eff * (-0.07397469 * log_eps_above_over_eps_eff
+        - 0.2494952) + (-1.164135 * log_eps_step_over_eps_eff - 2.260673)) + (log_depth_over_depth_s
+        * (log_depth_over_depth_s * (-0.03565252 * log_w_over_s - 0.05736063) + (0.2759992 * log_eps_step_over_eps_eff
+        - 2.041773)) + (log_w_over_s * (0.00638183 * log_w_over_s + 3.334164) + (-7.170152 * log_eps_above_over_eps_eff
+        + 3.8628))))
+    )
+    choice_1 = np.where(is_less_1 & (eps_below < eps_above), score, -np.inf)
+
+    # The fitted error against the field: logarithms
+    log_eps_step_over_eps_eff_2 = np.minimum(np.maximum(rough_log_1 - 1.825329, -8.637774), 8.637774)
+    log_eps_above_over_eps_eff_2 = np.minimum(np.maximum(rough_log_2 + 0.8615833, -7.60682), 7.60682)
+    log_eps_below_over_eps_eff_2 = np.minimum(np.maximum(rough_log_3 - 3.060149, -7.402955), 7.402955)
+    log_depth_over_depth_s_2 = np.minimum(np.maximum(rough_log_4 + 10.1589, -10.1589), 10.1589)
+    log_depth_w_s_over_w_s_2 = np.minimum(np.maximum(rough_log_5 - 2.970086, -2.970086), 2.970086)
+    log_w_over_s_2 = np.minimum(np.maximum(rough_log_6 - 0.7966543, -12.12726), 12.12726)
+
+    # The fitted error against the field: its polynomial
+    score_2 = (
+        log_depth_w_s_over_w_s_2 * (log_depth_over_depth_s_2 * (log_depth_w_s_over_w_s_2 * (log_eps_below_over_eps_eff_2
+        * (0.01367781 * log_eps_step_over_eps_eff_2 + 0.008082339) + (log_depth_over_depth_s_2 * (-0.02136274
+        * log_depth_w_s_over_w_s_2 - 0.05428263) + log_eps_above_over_eps_eff_2 * (-0.004596476
+        * log_depth_w_s_over_w_s_2))) + (log_eps_step_over_eps_eff_2 * (log_w_over_s_2 * (0.0002944045
+        * log_eps_step_over_eps_eff_2 + 0.005038256) + 0.1010594) + (0.03707971 * log_eps_above_over_eps_eff_2
+        + (-0.1575643 * log_eps_below_over_eps_eff_2 + (0.1100901 * log_depth_over_depth_s_2 + -0.006098984
+        * log_w_over_s_2))))) + (log_eps_step_over_eps_eff_2 * (log_w_over_s_2 * (-0.003328145
+        * log_eps_above_over_eps_eff_2 - 0.0568558) + (0.02522005 * log_eps_step_over_eps_eff_2 + (-0.1089598
+        * log_eps_below_over_eps_eff_2 + (0.7373355 * log_depth_w_s_over_w_s_2 + 2.339383))))
+        + (log_depth_w_s_over_w_s_2 * (log_eps_below_over_eps_eff_2 * (-0.1337382 * log_eps_below_over_eps_eff_2
+        - 0.6880109) + (log_depth_w_s_over_w_s_2 * (0.03212825 * log_eps_above_over_eps_eff_2 + 1.890876) + 2.18371))
+        + (0.04435715 * log_w_over_s_2 - 21.973)))) + (log_depth_over_depth_s_2 * (log_eps_step_over_eps_eff_2
+        * (-0.04110323 * log_eps_step_over_eps_eff_2 + 0.2371331) + (log_eps_below_over_eps_eff_2 * (-0.06633908
+        * log_eps_below_over_eps_eff_2 - 0.4889432) + (0.05740782 * log_eps_above_over_eps_eff_2 + (0.1957419
+        * log_depth_over_depth_s_2 + 0.9467954)))) + (log_eps_step_over_eps_eff_2 * (log_eps_step_over_eps_eff_2
+        * (-0.003723526 * log_eps_above_over_eps_eff_2 - 0.04292522) + 3.786045) + (log_eps_below_over_eps_eff_2
+        * (-0.1248985 * log_eps_above_over_eps_eff_2 + (0.8738838 * log_eps_below_over_eps_eff_2 + 2.276942))
+        - 41.1857)))
+    )
+    choice_2 = np.where(is_less_1 & (eps_above < eps_below), score_2, -np.inf)
+    return valid, choice_1, choice_2
+
+
+def _cps_duality_interface_block(w: Any, s: Any, depth: Any, eps_above: Any, eps_below: Any, sheet: Any, series: Any,
+        permittivity: Any, is_first: Any, alarms: bool = False) -> tuple[Any, ...]:
+    """Where the input is valid; the results; and if asked, where they deserve a warning."""
+
+    # The interface
+    valid = 0.0 < permittivity
+    is_less_1 = depth < np.inf
+    eps_step = np.maximum(eps_above - eps_below, eps_below - eps_above)
+
+    # The fitted error against the field: logarithms
+    rough_log_1 = _rough_log(eps_step, permittivity)
+    log_eps_step_over_eps_eff = np.minimum(np.maximum(rough_log_1 + 0.164252, -10.76089), 10.76089)
+    rough_log_2 = _rough_log(eps_above, permittivity)
+    log_eps_above_over_eps_eff = np.minimum(np.maximum(rough_log_2 - 1.225503, -9.371132), 9.371132)
+    rough_log_3 = _rough_log(eps_below, permittivity)
+    log_eps_below_over_eps_eff = np.minimum(np.maximum(rough_log_3 + 1.88094, -8.602366), 8.602366)
+    rough_log_4 = _rough_log(depth, depth + s)
+    log_depth_over_depth_s = np.minimum(np.maximum(rough_log_4 + 9.609594, -9.609594), 9.609594)
+    rough_log_5 = _rough_log(depth + w + s, w + s)
+    log_depth_w_s_over_w_s = np.minimum(np.maximum(rough_log_5 - 3.688879, -3.688879), 3.688879)
+    rough_log_6 = _rough_log(w, s)
+    log_w_over_s = np.minimum(np.maximum(rough_log_6 + 0.3146169, -12.08991), 12.08991)
+
+    # The fitted error against the field: its polynomial
+    score = (
+        log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s
+        * (log_depth_w_s_over_w_s * (log_eps_step_over_eps_eff * (0.000763291 * log_eps_step_over_eps_eff
+        + (0.0002020613 * log_eps_above_over_eps_eff + 0.003088881)) + (log_depth_w_s_over_w_s * (0.002016287
+        * log_depth_w_s_over_w_s - 0.001120881) - 0.07640322)) + (log_eps_above_over_eps_eff * (log_depth_over_depth_s
+        * (-0.0002383219 * log_depth_over_depth_s + 0.003003973) + (0.003569014 * log_eps_above_over_eps_eff
+        + 0.02056347)) + (log_eps_below_over_eps_eff * (log_w_over_s * (-0.0001916957 * log_w_over_s)) - 0.0109935)))
+        + (log_w_over_s * (log_eps_above_over_eps_eff * (0.0001645915 * log_depth_over_depth_s - 0.002798056)
+        + (log_eps_below_over_eps_eff * (8.373005e-05 * log_w_over_s - 0.007618214) + (-0.002274346
+        * log_depth_over_depth_s + 0.02271716))) + (log_eps_step_over_eps_eff * (-0.0042589 * log_eps_step_over_eps_eff
+        - 0.04056566) + (log_eps_above_over_eps_eff * (log_depth_over_depth_s * (log_depth_over_depth_s * (-8.524067e-05
+        * log_eps_above_over_eps_eff - 9.778181e-05))) + 0.5077967)))) + (log_eps_above_over_eps_eff
+        * (log_depth_over_depth_s * (log_depth_over_depth_s * (-0.0002710423 * log_eps_step_over_eps_eff
+        - 0.0001181659)) + (-0.0214728 * log_eps_above_over_eps_eff - 0.07287831)) + (log_eps_step_over_eps_eff
+        * (-0.04129985 * log_depth_over_depth_s + 0.1956706) + (log_depth_over_depth_s * (0.005155953
+        * log_depth_over_depth_s) - 0.2143178)))) + (log_depth_over_depth_s * (log_eps_below_over_eps_eff
+        * (log_w_over_s * (-0.0003065913 * log_eps_below_over_eps_eff + (0.0005859675 * log_depth_over_depth_s
+        + 0.0003407092))) + -0.02543249 * log_depth_over_depth_s) + 1.37104)) + (log_depth_over_depth_s
+        * (log_eps_below_over_eps_eff * (log_depth_over_depth_s * (log_w_over_s * (-0.0002089033 * log_w_over_s
+        + 0.001858012) - 0.02145222) + (-0.01241783 * log_eps_step_over_eps_eff + (-0.006481355
+        * log_eps_below_over_eps_eff + (0.02418755 * log_w_over_s + 0.152203)))) + (log_depth_over_depth_s * (0.04692729
+        * log_eps_above_over_eps_eff - 0.2403776) + (-0.1896976 * log_eps_step_over_eps_eff + 2.702237)))
+        + (log_eps_below_over_eps_eff * (log_w_over_s * (0.04129358 * log_w_over_s - 0.3504651) - 0.074712) + (4.472568
+        * log_eps_step_over_eps_eff + (-7.217228 * log_eps_above_over_eps_eff - 10.8781))))
+    )
+    choice_1 = np.where(is_less_1 & (eps_below < eps_above), score, -np.inf)
+
+    # The fitted error against the field: logarithms
+    log_eps_step_over_eps_eff_2 = np.minimum(np.maximum(rough_log_1 - 1.871684, -8.820261), 8.820261)
+    log_eps_above_over_eps_eff_2 = np.minimum(np.maximum(rough_log_2 + 1.25542, -7.618448), 7.618448)
+    log_eps_below_over_eps_eff_2 = np.minimum(np.maximum(rough_log_3 - 2.452637, -8.26178), 8.26178)
+    log_depth_over_depth_s_2 = np.minimum(np.maximum(rough_log_4 + 9.11918, -9.11918), 9.11918)
+    log_depth_w_s_over_w_s_2 = np.minimum(np.maximum(rough_log_5 - 3.107304, -3.107304), 3.107304)
+    log_w_over_s_2 = np.minimum(np.maximum(rough_log_6 - 0.7293075, -10.78362), 10.78362)
+
+    # The fitted error against the field: its polynomial
+    score_2 = (
+        log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2 * (log_w_over_s_2 * (log_w_over_s_2 * (log_w_over_s_2
+        * (1.604646e-05 * log_w_over_s_2 - 5.287552e-05) + (-0.0005784862 * log_eps_above_over_eps_eff_2 - 0.001941868))
+        + (-0.01293725 * log_eps_above_over_eps_eff_2 + (0.01364162 * log_depth_over_depth_s_2 - 0.09273577)))
+        + (log_eps_below_over_eps_eff_2 * (log_eps_above_over_eps_eff_2 * (0.004607988 * log_eps_step_over_eps_eff_2
+        - 0.04486629) + (log_depth_over_depth_s_2 * (0.0113202 * log_depth_over_depth_s_2) - 0.273464))
+        + (log_eps_step_over_eps_eff_2 * (log_depth_over_depth_s_2 * (-0.002110752 * log_depth_over_depth_s_2)
+        - 0.430635) + (log_depth_over_depth_s_2 * (0.08169404 * log_depth_over_depth_s_2) - 7.5213))))
+        + (log_depth_over_depth_s_2 * (log_depth_over_depth_s_2 * (log_eps_step_over_eps_eff_2
+        * (log_depth_over_depth_s_2 * (0.0002377335 * log_depth_over_depth_s_2)) + 0.3677418) + -0.06162357
+        * log_eps_above_over_eps_eff_2) + (-0.8470282 * log_eps_step_over_eps_eff_2 + (0.6546322
+        * log_eps_above_over_eps_eff_2 - 36.56781)))) + (log_depth_over_depth_s_2 * (log_depth_over_depth_s_2
+        * (log_depth_over_depth_s_2 * (log_depth_over_depth_s_2 * (log_eps_step_over_eps_eff_2 * (-9.151261e-05
+        * log_eps_step_over_eps_eff_2 + 0.0003483006) + log_eps_below_over_eps_eff_2 * (4.499155e-05
+        * log_eps_below_over_eps_eff_2 + 0.0003790334)) + (-0.003228154 * log_eps_step_over_eps_eff_2 + 0.002480094
+        * log_eps_below_over_eps_eff_2)) + (-0.01539548 * log_eps_step_over_eps_eff_2 + (-0.04896812
+        * log_eps_below_over_eps_eff_2 + 0.2866758))) + (0.1011394 * log_eps_step_over_eps_eff_2 + (0.09822186
+        * log_eps_below_over_eps_eff_2 + 2.112186))) + (log_eps_step_over_eps_eff_2 * (0.1724498
+        * log_eps_below_over_eps_eff_2 + 6.167096) + (-4.415755 * log_eps_below_over_eps_eff_2 - 52.3638)))
+    )
+    choice_2 = np.where(is_less_1 & (eps_above < eps_below), score_2, -np.inf)
+    return valid, choice_1, choice_2
+
+
+def _cps_sinh_interface_block(w: Any, s: Any, depth: Any, eps_above: Any, eps_below: Any, sheet: Any, series: Any,
+        permittivity: Any, is_first: Any, alarms: bool = False) -> tuple[Any, ...]:
+    """Where the input is valid; the results; and if asked, where they deserve a warning."""
+
+    # The interface
+    valid = 0.0 < permittivity
+    is_less_1 = depth < np.inf
+    eps_step = np.maximum(eps_above - eps_below, eps_below - eps_above)
+
+    # The fitted error against the field: logarithms
+    log_eps_step_over_eps_eff = (
+        np.minimum(np.maximum(_rough_log(eps_step, permittivity) + 3.057155, -11.86702), 11.86702)
+    )
+    rough_log_1 = _rough_log(eps_above, permittivity)
+    log_eps_above_over_eps_eff = np.minimum(np.maximum(rough_log_1 + 1.260371, -10.07023), 10.07023)
+    rough_log_2 = _rough_log(depth, depth + s)
+    log_depth_over_depth_s = np.minimum(np.maximum(rough_log_2 + 3.535137, -3.535137), 3.535137)
+    rough_log_3 = _rough_log(depth + w + s, w + s)
+    log_depth_w_s_over_w_s = np.minimum(np.maximum(rough_log_3 - 3.688879, -3.688879), 3.688879)
+    rough_log_4 = _rough_log(w, s)
+    log_w_over_s = np.minimum(np.maximum(rough_log_4 + 0.8518743, -12.62716), 12.62716)
+
+    # The fitted error against the field: its polynomial
+    score = (
+        log_eps_above_over_eps_eff * (log_eps_above_over_eps_eff * (log_eps_step_over_eps_eff * (log_depth_w_s_over_w_s
+        * (log_depth_w_s_over_w_s * (log_eps_step_over_eps_eff * (-0.0001313484 * log_depth_over_depth_s + (2.59048e-05
+        * log_depth_w_s_over_w_s - 0.0002008906)) + (log_eps_above_over_eps_eff * (0.0001699391 * log_depth_over_depth_s
+        + 0.00011542) - 0.001036256)) + -0.0003493446 * log_eps_above_over_eps_eff) + (log_eps_step_over_eps_eff
+        * (log_eps_step_over_eps_eff * (-4.590547e-06 * log_eps_step_over_eps_eff - 8.581006e-05) - 0.001978787)
+        + (log_eps_above_over_eps_eff * (log_eps_above_over_eps_eff * (log_eps_above_over_eps_eff * (5.071219e-06
+        * log_depth_over_depth_s - 1.363514e-05)) + 0.003564374) - 0.01630208))) + (log_eps_above_over_eps_eff
+        * (log_eps_above_over_eps_eff * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (3.679421e-05
+        * log_depth_w_s_over_w_s + 6.222878e-05) - 0.0001986314) + (-0.000159124 * log_eps_above_over_eps_eff
+        + 0.004536564)) + 0.04940178) + (log_depth_w_s_over_w_s * (0.03458327 * log_depth_w_s_over_w_s) - 0.5632396)))
+        + (log_eps_step_over_eps_eff * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s
+        * (log_depth_w_s_over_w_s * (-0.0003483604 * log_depth_w_s_over_w_s + 0.0006237647)))) - 0.2662814)
+        + (log_depth_w_s_over_w_s * (0.2623494 * log_depth_w_s_over_w_s) - 3.97104))) + (log_depth_w_s_over_w_s
+        * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s
+        * (log_depth_w_s_over_w_s * (0.001289619 * log_eps_step_over_eps_eff + (-0.002180166 * log_depth_w_s_over_w_s
+        + 0.002158184)) + 0.1093317) + (-0.03295698 * log_eps_step_over_eps_eff - 0.05745436)) + (-0.01679211
+        * log_eps_step_over_eps_eff - 1.556621)) + (-0.1706995 * log_eps_step_over_eps_eff + 0.6077677))
+        + (log_eps_step_over_eps_eff * (-0.001968281 * log_w_over_s + 0.6485289) + 1.957505)) + (6.787004
+        * log_eps_step_over_eps_eff - 17.9994))
+    )
+    choice_1 = np.where(is_less_1 & (eps_below < eps_above), score, -np.inf)
+
+    # The fitted error against the field: logarithms
+    log_eps_above_over_eps_eff_2 = np.minimum(np.maximum(rough_log_1 + 1.387095, -7.560881), 7.560881)
+    log_eps_below_over_eps_eff = (
+        np.minimum(np.maximum(_rough_log(eps_below, permittivity) - 2.76073, -8.059048), 8.059048)
+    )
+    log_depth_over_depth_s_2 = np.minimum(np.maximum(rough_log_2 + 4.108544, -4.108544), 4.108544)
+    log_depth_w_s_over_w_s_2 = np.minimum(np.maximum(rough_log_3 - 3.163968, -3.163968), 3.163968)
+    log_w_over_s_2 = np.minimum(np.maximum(rough_log_4 + 1.79497, -11.18763), 11.18763)
+
+    # The fitted error against the field: its polynomial
+    score_2 = (
+        log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2 * (log_eps_above_over_eps_eff_2
+        * (log_eps_above_over_eps_eff_2 * (log_eps_above_over_eps_eff_2 * (-0.00566406 * log_depth_w_s_over_w_s_2
+        - 0.02124159) + (0.00178368 * log_eps_below_over_eps_eff - 0.05008469)) + (log_depth_over_depth_s_2
+        * (0.00255813 * log_depth_over_depth_s_2 + 0.004349554) + 0.4081877)) - 1.360315) + (log_eps_below_over_eps_eff
+        * (0.007756548 * log_w_over_s_2 + 0.7060552) - 4.857476)) + (log_eps_below_over_eps_eff
+        * (log_eps_below_over_eps_eff * (log_depth_over_depth_s_2 * (0.006289657 * log_eps_above_over_eps_eff_2
+        - 0.05257103) + 0.01408814) + 2.091699) + (log_w_over_s_2 * (-0.005656619 * log_w_over_s_2 + 0.04890222)
+        - 6.3469))
+    )
+    choice_2 = np.where(is_less_1 & (eps_above < eps_below), score_2, -np.inf)
+    return valid, choice_1, choice_2
 
 
 def _depths(layers: list[tuple[Any, Any]]) -> list[Any]:

@@ -89,7 +89,26 @@ def _cpw_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = False) -> tupl
     filling_factor = 0.5 * ratio_substrate / ratio_air
     permittivity = 1.0 + (eps_r - 1.0) * filling_factor
     impedance = 376.7303134120299 / (air_capacitance * np.sqrt(permittivity))
-    return valid, impedance, permittivity
+    if not alarms:
+        return valid, impedance, permittivity
+
+    # The fitted error against the field: logarithms
+    log_eps_eff_1_over_1 = (
+        np.minimum(np.maximum(_rough_log(np.maximum(permittivity - 1.0, 0.0), 1.0) + 3.61398, -7.803635), 7.803635)
+    )
+    log_eps_r_over_eps_eff = np.minimum(np.maximum(_rough_log(eps_r, permittivity) - 6.91372, -6.818409), 6.818409)
+    log_w_over_s = np.minimum(np.maximum(_rough_log(w, s) + 2.001247, -10.74955), 10.74955)
+
+    # The fitted error against the field: its polynomial
+    score = (
+        log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
+        * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (-1.343466e-05 * log_eps_eff_1_over_1 + (9.176866e-06
+        * log_w_over_s - 0.000142451)) + (-1.255283e-05 * log_w_over_s + 0.0001464999)) + 0.009096571) - 0.006674918)
+        + (0.003712624 * log_w_over_s - 0.1280535)) + 0.02348055) + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1
+        * (-0.0138415 * log_eps_eff_1_over_1 + (log_w_over_s * (-0.0006430488 * log_w_over_s) - 0.1656674))
+        + (log_w_over_s * (0.0003722834 * log_w_over_s + 0.06727378) + 1.481053)) + (-1.308417 * log_w_over_s - 0.4351))
+    )
+    return valid, impedance, permittivity, score
 
 
 def cpw_thick(w: Any, s: Any, h: Any, eps_r: Any, t: Any) -> tuple[Any, Any]:
@@ -144,9 +163,9 @@ def _cpw_thick_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms: bool = 
     shifted_s = s * np.exp(-np.maximum(np.minimum(product_1 / s, 700.0), -700.0))
 
     # thick_open: the cross-ratio
-    length_s_w = shifted_s + shifted_w
+    length_s_w_2 = shifted_s + shifted_w
     thick_open_above = shifted_w * shifted_w
-    thick_open_below = 4.0 * shifted_s * length_s_w
+    thick_open_below = 4.0 * shifted_s * length_s_w_2
     thick_open_x = _series_variable(thick_open_above, thick_open_below)
     thick_open_side = thick_open_above - thick_open_below
 
@@ -156,14 +175,43 @@ def _cpw_thick_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms: bool = 
     # Capacitances, in units of eps0
     air_capacitance = 4.0 * ratio_thick_open + 0.38 * (nonzero_t * nonzero_t) / (s * s)
     filling_factor = 2.0 * ratio_substrate / air_capacitance
-    permittivity = 1.0 + (eps_r - 1.0) * filling_factor
+    difference_1 = eps_r - 1.0
+    permittivity = 1.0 + difference_1 * filling_factor
     impedance = 376.7303134120299 / (air_capacitance * np.sqrt(permittivity))
     if not alarms:
         return valid, impedance, permittivity
 
+    # air: the cross-ratio
+    length_s_w = s + w
+    air_above = w * w
+    air_below = 4.0 * s * length_s_w
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
+
+    # air: the ratio of elliptic integrals
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
+
+    # The fitted error against the field: logarithms
+    flat_permittivity = 1.0 + difference_1 * (0.5 * ratio_substrate / ratio_air)
+    log_eps_eff_1_over_1 = (
+        np.minimum(np.maximum(_rough_log(np.maximum(flat_permittivity - 1.0, 0.0), 1.0) + 3.61398, -7.803635), 7.803635)
+    )
+    log_eps_r_over_eps_eff = np.minimum(np.maximum(_rough_log(eps_r, flat_permittivity) - 6.91372, -6.818409), 6.818409)
+    log_w_over_s = np.minimum(np.maximum(_rough_log(w, s) + 2.001247, -10.74955), 10.74955)
+
+    # The fitted error against the field: its polynomial
+    score = (
+        log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
+        * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (-1.343466e-05 * log_eps_eff_1_over_1 + (9.176866e-06
+        * log_w_over_s - 0.000142451)) + (-1.255283e-05 * log_w_over_s + 0.0001464999)) + 0.009096571) - 0.006674918)
+        + (0.003712624 * log_w_over_s - 0.1280535)) + 0.02348055) + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1
+        * (-0.0138415 * log_eps_eff_1_over_1 + (log_w_over_s * (-0.0006430488 * log_w_over_s) - 0.1656674))
+        + (log_w_over_s * (0.0003722834 * log_w_over_s + 0.06727378) + 1.481053)) + (-1.308417 * log_w_over_s - 0.4351))
+    )
+
     # The range of the correction for thickness
-    difference_1 = nonzero_t - 1.000000000001 * np.minimum(s, 0.2 * w)
-    return valid, impedance, permittivity, difference_1
+    difference_2 = nonzero_t - 1.000000000001 * np.minimum(s, 0.2 * w)
+    return valid, impedance, permittivity, score, difference_2
 
 
 def cpw_slab(w: Any, s: Any, h: Any) -> tuple[Any, Any]:
@@ -339,16 +387,17 @@ def _cpw_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = False
 
     # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+    substrate_rate_2 = substrate_rate
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     product_3 = 0.5 * w
-    substrate_u_half_w = substrate_rate * product_3
+    substrate_u_half_w = substrate_rate_2 * product_3
     substrate_held_half_w = np.minimum(substrate_u_half_w, 300.0)
     substrate_decay_half_w = np.exp(-substrate_held_half_w)
     substrate_rise_half_w = -np.expm1(-substrate_held_half_w)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
-    substrate_u_s = substrate_rate * s
+    substrate_u_s = substrate_rate_2 * s
     substrate_held_s = np.minimum(substrate_u_s, 300.0)
     substrate_decay_s = np.exp(-substrate_held_s)
     substrate_rise_s = -np.expm1(-substrate_held_s)
@@ -359,7 +408,42 @@ def _cpw_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = False
     substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w
     product_4 = substrate_rise_half_w * substrate_rise_half_w
     substrate_below = substrate_rise_s * substrate_rise_s_w
-    substrate_above = product_4 * substrate_decay_s
+    substrate_scaled_s = substrate_rate * s
+    substrate_scaled_w = substrate_rate * w
+    product_5 = 0.5 * substrate_scaled_s
+    sum_1 = product_5 + 0.5 * substrate_scaled_w
+    substrate_is_deep = sum_1 < 0.5
+    sum_2 = 2.0 * substrate_scaled_s + substrate_scaled_w
+    product_6 = sum_2 * sum_2
+    lesser_1 = np.minimum(0.25 * substrate_scaled_w, 0.5)
+    substrate_square_1over4w = lesser_1 * lesser_1
+    substrate_tail_1over4w = (
+        _polynomial(substrate_square_1over4w, (0.002116402116402115, -0.00021164021163960143, 2.1377799116471765e-05,
+        -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08, 2.0615406407908437e-09))
+    )
+    lesser_2 = np.minimum(product_5, 0.5)
+    substrate_square_half_s = lesser_2 * lesser_2
+    substrate_tail_half_s = (
+        _polynomial(substrate_square_half_s, (0.002116402116402115, -0.00021164021163960143, 2.1377799116471765e-05,
+        -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08, 2.0615406407908437e-09))
+    )
+    lesser_3 = np.minimum(sum_1, 0.5)
+    substrate_square_half_s_half_w = lesser_3 * lesser_3
+    substrate_tail_half_s_half_w = (
+        _polynomial(substrate_square_half_s_half_w, (0.002116402116402115, -0.00021164021163960143,
+        2.1377799116471765e-05, -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08,
+        2.0615406407908437e-09))
+    )
+    substrate_series = (
+        -(substrate_square_half_s_half_w * substrate_square_half_s_half_w * substrate_square_half_s_half_w
+        * substrate_tail_half_s_half_w) - substrate_square_half_s * substrate_square_half_s * substrate_square_half_s
+        * substrate_tail_half_s + 2.0 * (substrate_square_1over4w * substrate_square_1over4w * substrate_square_1over4w)
+        * substrate_tail_1over4w + 0.00017361111111111112 * product_6 * (4.0 * (substrate_scaled_s * substrate_scaled_s)
+        + 4.0 * substrate_scaled_s * substrate_scaled_w + 7.0 * (substrate_scaled_w * substrate_scaled_w))
+        + -0.041666666666666664 * product_6
+    )
+    copy_1 = product_4
+    substrate_above = copy_1 * substrate_decay_s
     substrate_excess = substrate_u_s - substrate_held_s
     substrate_x = _series_variable(substrate_above, substrate_below)
     substrate_side = substrate_above - substrate_below
@@ -382,9 +466,9 @@ def _cpw_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = False
     d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes[0]
     d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes[1]
     d_air_d_length_s_w = d_air_d_below * product_2
-    product_5 = d_air_d_above * w
+    product_7 = d_air_d_above * w
     d_air_d_s = 4.0 * (d_air_d_below * length_s_w) + d_air_d_length_s_w
-    d_air_d_w = product_5 + product_5 + d_air_d_length_s_w
+    d_air_d_w = product_7 + product_7 + d_air_d_length_s_w
 
     # substrate: derivatives of ratio_substrate
     ratio_substrate_slopes = _k_ratio_slopes(substrate_x, substrate_excess, substrate_side)
@@ -394,25 +478,30 @@ def _cpw_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = False
     substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
     d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
     d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
+    product_8 = d_substrate_d_above * substrate_decay_s
     d_substrate_d_rise_s = d_substrate_d_below * substrate_rise_s_w
     d_substrate_d_rise_s_w = d_substrate_d_below * substrate_rise_s
-    product_6 = d_substrate_d_above * substrate_decay_s * substrate_rise_half_w
-    d_substrate_d_rise_half_w = product_6 + product_6
-    d_substrate_d_decay_s = d_substrate_d_above * product_4 - d_substrate_d_rise_s_w * substrate_decay_w
-    product_7 = d_substrate_d_rise_s_w * substrate_decay_s * substrate_decay_half_w
-    d_substrate_d_decay_half_w = -product_7 - product_7
+    product_9 = product_8 * substrate_rise_half_w
+    d_substrate_d_rise_half_w = product_9 + product_9
+    d_substrate_d_decay_s = d_substrate_d_above * copy_1 - d_substrate_d_rise_s_w * substrate_decay_w
+    product_10 = d_substrate_d_rise_s_w * substrate_decay_s * substrate_decay_half_w
+    d_substrate_d_decay_half_w = -product_10 - product_10
     d_substrate_d_held_s = (
         -d_substrate_d_excess + d_substrate_d_rise_s * substrate_decay_s - d_substrate_d_decay_s * substrate_decay_s
     )
     d_substrate_d_u_s = d_substrate_d_excess + np.where(substrate_u_s < 300.0, d_substrate_d_held_s, 0.0)
-    d_substrate_d_s = d_substrate_d_u_s * substrate_rate
+    d_substrate_d_s = d_substrate_d_u_s * substrate_rate_2
     d_substrate_d_held_half_w = (
         d_substrate_d_rise_half_w * substrate_decay_half_w - d_substrate_d_decay_half_w * substrate_decay_half_w
     )
     d_substrate_d_u_half_w = np.where(substrate_u_half_w < 300.0, d_substrate_d_held_half_w, 0.0)
     d_substrate_d_rate = d_substrate_d_u_s * s + d_substrate_d_u_half_w * product_3
-    d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate)
-    d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate)
+    d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate_2)
+    d_substrate_d_rate_2 = (
+        product_8 * np.where(substrate_is_deep, product_4 * substrate_series / substrate_rate, 0.0) + d_substrate_d_rate
+        * np.where(substrate_is_deep, 0.0, 1.0)
+    )
+    d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate)
     d_substrate_d_h = np.where(h < product_1, d_substrate_d_finite_h, 0.0)
 
     # The chain rule
@@ -459,16 +548,17 @@ def _cpw_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms
 
     # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+    substrate_rate_2 = substrate_rate
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     product_2 = 0.5 * w
-    substrate_u_half_w = substrate_rate * product_2
+    substrate_u_half_w = substrate_rate_2 * product_2
     substrate_held_half_w = np.minimum(substrate_u_half_w, 300.0)
     substrate_decay_half_w = np.exp(-substrate_held_half_w)
     substrate_rise_half_w = -np.expm1(-substrate_held_half_w)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
-    substrate_u_s = substrate_rate * s
+    substrate_u_s = substrate_rate_2 * s
     substrate_held_s = np.minimum(substrate_u_s, 300.0)
     substrate_decay_s = np.exp(-substrate_held_s)
     substrate_rise_s = -np.expm1(-substrate_held_s)
@@ -479,7 +569,42 @@ def _cpw_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms
     substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w
     product_3 = substrate_rise_half_w * substrate_rise_half_w
     substrate_below = substrate_rise_s * substrate_rise_s_w
-    substrate_above = product_3 * substrate_decay_s
+    substrate_scaled_s = substrate_rate * s
+    substrate_scaled_w = substrate_rate * w
+    product_4 = 0.5 * substrate_scaled_s
+    sum_1 = product_4 + 0.5 * substrate_scaled_w
+    substrate_is_deep = sum_1 < 0.5
+    sum_2 = 2.0 * substrate_scaled_s + substrate_scaled_w
+    product_5 = sum_2 * sum_2
+    lesser_1 = np.minimum(0.25 * substrate_scaled_w, 0.5)
+    substrate_square_1over4w = lesser_1 * lesser_1
+    substrate_tail_1over4w = (
+        _polynomial(substrate_square_1over4w, (0.002116402116402115, -0.00021164021163960143, 2.1377799116471765e-05,
+        -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08, 2.0615406407908437e-09))
+    )
+    lesser_2 = np.minimum(product_4, 0.5)
+    substrate_square_half_s = lesser_2 * lesser_2
+    substrate_tail_half_s = (
+        _polynomial(substrate_square_half_s, (0.002116402116402115, -0.00021164021163960143, 2.1377799116471765e-05,
+        -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08, 2.0615406407908437e-09))
+    )
+    lesser_3 = np.minimum(sum_1, 0.5)
+    substrate_square_half_s_half_w = lesser_3 * lesser_3
+    substrate_tail_half_s_half_w = (
+        _polynomial(substrate_square_half_s_half_w, (0.002116402116402115, -0.00021164021163960143,
+        2.1377799116471765e-05, -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08,
+        2.0615406407908437e-09))
+    )
+    substrate_series = (
+        -(substrate_square_half_s_half_w * substrate_square_half_s_half_w * substrate_square_half_s_half_w
+        * substrate_tail_half_s_half_w) - substrate_square_half_s * substrate_square_half_s * substrate_square_half_s
+        * substrate_tail_half_s + 2.0 * (substrate_square_1over4w * substrate_square_1over4w * substrate_square_1over4w)
+        * substrate_tail_1over4w + 0.00017361111111111112 * product_5 * (4.0 * (substrate_scaled_s * substrate_scaled_s)
+        + 4.0 * substrate_scaled_s * substrate_scaled_w + 7.0 * (substrate_scaled_w * substrate_scaled_w))
+        + -0.041666666666666664 * product_5
+    )
+    copy_1 = product_3
+    substrate_above = copy_1 * substrate_decay_s
     substrate_excess = substrate_u_s - substrate_held_s
     substrate_x = _series_variable(substrate_above, substrate_below)
     substrate_side = substrate_above - substrate_below
@@ -490,23 +615,23 @@ def _cpw_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms
     # The flat line that stands for the thick one: every edge moves outwards
     quotient_1 = 1.0 / w
     quotient_2 = 1.0 / s
-    sum_1 = quotient_1 + quotient_2
-    product_4 = nonzero_t * sum_1
-    quotient_3 = 67.0 / product_4
+    sum_3 = quotient_1 + quotient_2
+    product_6 = nonzero_t * sum_3
+    quotient_3 = 67.0 / product_6
     log1p_1 = np.log1p(quotient_3)
-    product_5 = 0.3183098861837907 * nonzero_t
-    product_6 = product_5 * log1p_1
-    shifted_w = product_6 + w
-    quotient_4 = product_6 / s
-    lesser_1 = np.minimum(quotient_4, 700.0)
-    decay_1 = np.exp(-np.maximum(lesser_1, -700.0))
+    product_7 = 0.3183098861837907 * nonzero_t
+    product_8 = product_7 * log1p_1
+    shifted_w = product_8 + w
+    quotient_4 = product_8 / s
+    lesser_4 = np.minimum(quotient_4, 700.0)
+    decay_1 = np.exp(-np.maximum(lesser_4, -700.0))
     shifted_s = s * decay_1
 
     # thick_open: the cross-ratio
     length_s_w = shifted_s + shifted_w
     thick_open_above = shifted_w * shifted_w
-    product_7 = 4.0 * shifted_s
-    thick_open_below = product_7 * length_s_w
+    product_9 = 4.0 * shifted_s
+    thick_open_below = product_9 * length_s_w
     thick_open_x = _series_variable(thick_open_above, thick_open_below)
     thick_open_side = thick_open_above - thick_open_below
 
@@ -514,9 +639,9 @@ def _cpw_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms
     ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
-    product_8 = nonzero_t * nonzero_t
-    product_9 = s * s
-    air_capacitance = 4.0 * ratio_thick_open + 0.38 * product_8 / product_9
+    product_10 = nonzero_t * nonzero_t
+    product_11 = s * s
+    air_capacitance = 4.0 * ratio_thick_open + 0.38 * product_10 / product_11
     filling_factor = 2.0 * ratio_substrate / air_capacitance
     difference_1 = eps_r - 1.0
     permittivity = 1.0 + difference_1 * filling_factor
@@ -530,25 +655,30 @@ def _cpw_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms
     substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
     d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
     d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
+    product_12 = d_substrate_d_above * substrate_decay_s
     d_substrate_d_rise_s = d_substrate_d_below * substrate_rise_s_w
     d_substrate_d_rise_s_w = d_substrate_d_below * substrate_rise_s
-    product_10 = d_substrate_d_above * substrate_decay_s * substrate_rise_half_w
-    d_substrate_d_rise_half_w = product_10 + product_10
-    d_substrate_d_decay_s = d_substrate_d_above * product_3 - d_substrate_d_rise_s_w * substrate_decay_w
-    product_11 = d_substrate_d_rise_s_w * substrate_decay_s * substrate_decay_half_w
-    d_substrate_d_decay_half_w = -product_11 - product_11
+    product_13 = product_12 * substrate_rise_half_w
+    d_substrate_d_rise_half_w = product_13 + product_13
+    d_substrate_d_decay_s = d_substrate_d_above * copy_1 - d_substrate_d_rise_s_w * substrate_decay_w
+    product_14 = d_substrate_d_rise_s_w * substrate_decay_s * substrate_decay_half_w
+    d_substrate_d_decay_half_w = -product_14 - product_14
     d_substrate_d_held_s = (
         -d_substrate_d_excess + d_substrate_d_rise_s * substrate_decay_s - d_substrate_d_decay_s * substrate_decay_s
     )
     d_substrate_d_u_s = d_substrate_d_excess + np.where(substrate_u_s < 300.0, d_substrate_d_held_s, 0.0)
-    d_substrate_d_s = d_substrate_d_u_s * substrate_rate
+    d_substrate_d_s = d_substrate_d_u_s * substrate_rate_2
     d_substrate_d_held_half_w = (
         d_substrate_d_rise_half_w * substrate_decay_half_w - d_substrate_d_decay_half_w * substrate_decay_half_w
     )
     d_substrate_d_u_half_w = np.where(substrate_u_half_w < 300.0, d_substrate_d_held_half_w, 0.0)
     d_substrate_d_rate = d_substrate_d_u_s * s + d_substrate_d_u_half_w * product_2
-    d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate)
-    d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate)
+    d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate_2)
+    d_substrate_d_rate_2 = (
+        product_12 * np.where(substrate_is_deep, product_3 * substrate_series / substrate_rate, 0.0)
+        + d_substrate_d_rate * np.where(substrate_is_deep, 0.0, 1.0)
+    )
+    d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate)
     d_substrate_d_h = np.where(h < product_1, d_substrate_d_finite_h, 0.0)
 
     # thick_open: derivatives of ratio_thick_open
@@ -558,35 +688,35 @@ def _cpw_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms
     thick_open_x_slopes = _series_variable_slopes(thick_open_above, thick_open_below)
     d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[0]
     d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[1]
-    d_thick_open_d_length_s_w = d_thick_open_d_below * product_7
-    product_12 = d_thick_open_d_above * shifted_w
+    d_thick_open_d_length_s_w = d_thick_open_d_below * product_9
+    product_15 = d_thick_open_d_above * shifted_w
     d_thick_open_d_shifted_s = 4.0 * (d_thick_open_d_below * length_s_w) + d_thick_open_d_length_s_w
-    d_thick_open_d_shifted_w = product_12 + product_12 + d_thick_open_d_length_s_w
+    d_thick_open_d_shifted_w = product_15 + product_15 + d_thick_open_d_length_s_w
     quotient_5 = (
-        np.where(quotient_4 < 700.0, np.where(lesser_1 < -700.0, 0.0, -(d_thick_open_d_shifted_s * s * decay_1)), 0.0)
+        np.where(quotient_4 < 700.0, np.where(lesser_4 < -700.0, 0.0, -(d_thick_open_d_shifted_s * s * decay_1)), 0.0)
         / s
     )
-    sum_2 = quotient_5 + d_thick_open_d_shifted_w
-    product_13 = sum_2 * product_5 / (1.0 + quotient_3) / product_4 * quotient_3
-    product_14 = product_13 * nonzero_t
-    d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_2 * log1p_1) - product_13 * sum_1
-    d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_5 * quotient_4 + product_14 / s * quotient_2
-    d_thick_open_d_w = d_thick_open_d_shifted_w + product_14 / w * quotient_1
+    sum_4 = quotient_5 + d_thick_open_d_shifted_w
+    product_16 = sum_4 * product_7 / (1.0 + quotient_3) / product_6 * quotient_3
+    product_17 = product_16 * nonzero_t
+    d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_4 * log1p_1) - product_16 * sum_3
+    d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_5 * quotient_4 + product_17 / s * quotient_2
+    d_thick_open_d_w = d_thick_open_d_shifted_w + product_17 / w * quotient_1
 
     # The chain rule
-    product_15 = 200.0 * product_9
-    sum_3 = product_15 * ratio_thick_open + 19.0 * product_8
-    d_log_air_d_ratio_thick_open = product_15 / sum_3
-    d_log_air_d_s = -38.0 * product_8 / (s * sum_3)
-    d_log_air_d_t = 38.0 * nonzero_t / sum_3
+    product_18 = 200.0 * product_11
+    sum_5 = product_18 * ratio_thick_open + 19.0 * product_10
+    d_log_air_d_ratio_thick_open = product_18 / sum_5
+    d_log_air_d_s = -38.0 * product_10 / (s * sum_5)
+    d_log_air_d_t = 38.0 * nonzero_t / sum_5
     d_log_air_d_w = d_log_air_d_ratio_thick_open * d_thick_open_d_w
     d_log_air_d_s_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_s + d_log_air_d_s
     d_log_air_d_t_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_nonzero_t + d_log_air_d_t
-    d_filling_d_ratio_substrate = 100.0 * product_9 / sum_3
-    product_16 = sum_3 * sum_3
-    d_filling_d_ratio_thick_open = -20000.0 * (product_9 * s * s) * ratio_substrate / product_16
-    d_filling_d_s = 3800.0 * s * product_8 * ratio_substrate / product_16
-    d_filling_d_t = -3800.0 * product_9 * nonzero_t * ratio_substrate / product_16
+    d_filling_d_ratio_substrate = 100.0 * product_11 / sum_5
+    product_19 = sum_5 * sum_5
+    d_filling_d_ratio_thick_open = -20000.0 * (product_11 * s * s) * ratio_substrate / product_19
+    d_filling_d_s = 3800.0 * s * product_10 * ratio_substrate / product_19
+    d_filling_d_t = -3800.0 * product_11 * nonzero_t * ratio_substrate / product_19
     d_filling_d_w = d_filling_d_ratio_substrate * d_substrate_d_w + d_filling_d_ratio_thick_open * d_thick_open_d_w
     d_filling_d_s_2 = (
         d_filling_d_ratio_substrate * d_substrate_d_s + d_filling_d_ratio_thick_open * d_thick_open_d_s + d_filling_d_s
@@ -609,6 +739,88 @@ def _cpw_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms
         valid, impedance, permittivity, negative_1, d_permittivity_d_w, negative_2, d_permittivity_d_s, negative_3,
         d_permittivity_d_h, negative_4, filling_factor, choice_1, choice_2
     )
+
+
+def _cpw_interface_block(w: Any, s: Any, depth: Any, eps_above: Any, eps_below: Any, sheet: Any, series: Any,
+        permittivity: Any, is_first: Any, alarms: bool = False) -> tuple[Any, ...]:
+    """Where the input is valid; the results; and if asked, where they deserve a warning."""
+
+    # The interface
+    valid = 0.0 < permittivity
+    is_less_1 = depth < np.inf
+    eps_step = np.maximum(eps_above - eps_below, eps_below - eps_above)
+
+    # The fitted error against the field: logarithms
+    rough_log_1 = _rough_log(eps_step, permittivity)
+    log_eps_step_over_eps_eff = np.minimum(np.maximum(rough_log_1 - 1.272766, -10.07764), 10.07764)
+    rough_log_2 = _rough_log(eps_above, permittivity)
+    log_eps_above_over_eps_eff = np.minimum(np.maximum(rough_log_2 - 2.503983, -8.88111), 8.88111)
+    rough_log_3 = _rough_log(eps_below, permittivity)
+    log_eps_below_over_eps_eff = np.minimum(np.maximum(rough_log_3 + 0.9975502, -7.742787), 7.742787)
+    rough_log_4 = _rough_log(depth, depth + s)
+    log_depth_over_depth_s = np.minimum(np.maximum(rough_log_4 + 10.01506, -10.01506), 10.01506)
+    rough_log_5 = _rough_log(depth + w + s, w + s)
+    log_depth_w_s_over_w_s = np.minimum(np.maximum(rough_log_5 - 4.019579, -4.019579), 4.019579)
+    rough_log_6 = _rough_log(w, s)
+    log_w_over_s = np.minimum(np.maximum(rough_log_6 + 0.3566749, -12.20607), 12.20607)
+
+    # The fitted error against the field: its polynomial
+    score = (
+        log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s
+        * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (-0.001101006 * log_eps_below_over_eps_eff + (0.0007299121
+        * log_depth_over_depth_s + (-0.0002462878 * log_w_over_s - 0.0008326432))) + (0.0007020343 * log_w_over_s
+        - 0.003163039)) + (0.02761765 * log_eps_above_over_eps_eff + (0.02612194 * log_eps_below_over_eps_eff
+        - 0.05310189))) + (log_eps_below_over_eps_eff * (log_eps_below_over_eps_eff * (-0.001564363
+        * log_eps_below_over_eps_eff - 0.006185623) + 0.00469921) + (log_eps_above_over_eps_eff
+        * (log_depth_over_depth_s * (-0.001070239 * log_eps_above_over_eps_eff - 0.003591607)) + (-0.0122137
+        * log_eps_step_over_eps_eff + 0.1274552)))) + (log_eps_above_over_eps_eff * (-0.008258466
+        * log_depth_over_depth_s - 0.4606571) + (log_w_over_s * (0.01070233 * log_w_over_s + 0.136092) - 0.5804786)))
+        + (log_depth_over_depth_s * (log_depth_over_depth_s * (log_eps_step_over_eps_eff * (log_depth_over_depth_s
+        * (1.559588e-05 * log_depth_over_depth_s + 0.0003809378) + (0.0007676829 * log_eps_step_over_eps_eff
+        + 0.002750088)) + log_eps_above_over_eps_eff * (-0.0006784356 * log_eps_above_over_eps_eff))
+        + (log_eps_above_over_eps_eff * (0.02002056 * log_eps_above_over_eps_eff) + (-0.006588293 * log_w_over_s
+        + 0.1065746))) + (log_eps_below_over_eps_eff * (log_eps_below_over_eps_eff * (0.01946291
+        * log_eps_below_over_eps_eff + 0.1264765)) - 3.50074))) + (log_depth_over_depth_s * (log_eps_step_over_eps_eff
+        * (log_depth_over_depth_s * (-0.00115177 * log_eps_step_over_eps_eff + 0.01406478) + 0.01101774)
+        + (log_eps_above_over_eps_eff * (-0.005916862 * log_eps_above_over_eps_eff - 0.06809501) - 1.983493))
+        + (log_w_over_s * (log_w_over_s * (-0.001966474 * log_eps_above_over_eps_eff - 0.1987889) - 1.192611)
+        + (log_eps_below_over_eps_eff * (-0.1552958 * log_eps_below_over_eps_eff - 1.272888) + 12.999)))
+    )
+    choice_1 = np.where(is_less_1 & (eps_below < eps_above), score, -np.inf)
+
+    # The fitted error against the field: logarithms
+    log_eps_step_over_eps_eff_2 = np.minimum(np.maximum(rough_log_1 - 1.93975, -8.752195), 8.752195)
+    log_eps_above_over_eps_eff_2 = np.minimum(np.maximum(rough_log_2 + 0.8303656, -7.738121), 7.738121)
+    log_eps_below_over_eps_eff_2 = np.minimum(np.maximum(rough_log_3 - 3.37026, -7.387643), 7.387643)
+    log_depth_over_depth_s_2 = np.minimum(np.maximum(rough_log_4 + 10.1589, -10.1589), 10.1589)
+    log_depth_w_s_over_w_s_2 = np.minimum(np.maximum(rough_log_5 - 2.970086, -2.970086), 2.970086)
+    log_w_over_s_2 = np.minimum(np.maximum(rough_log_6 - 0.8541889, -12.18479), 12.18479)
+
+    # The fitted error against the field: its polynomial
+    score_2 = (
+        log_depth_w_s_over_w_s_2 * (log_depth_over_depth_s_2 * (log_depth_w_s_over_w_s_2 * (log_eps_step_over_eps_eff_2
+        * (0.008190887 * log_eps_step_over_eps_eff_2 + (log_depth_over_depth_s_2 * (0.001609882
+        * log_depth_w_s_over_w_s_2) - 0.07373086)) + (log_eps_below_over_eps_eff_2 * (0.00272745
+        * log_depth_over_depth_s_2 + 0.07467431) + log_depth_w_s_over_w_s_2 * (-0.01302656 * log_depth_over_depth_s_2
+        + 0.1993642))) + (log_eps_below_over_eps_eff_2 * (log_w_over_s_2 * (-7.098729e-05 * log_w_over_s_2
+        + 0.008621967) + (-0.03314439 * log_eps_below_over_eps_eff_2 - 0.1550488)) + (log_eps_step_over_eps_eff_2
+        * (0.01293919 * log_eps_step_over_eps_eff_2 + (-0.001588724 * log_w_over_s_2 + 0.1724879))
+        + (log_eps_above_over_eps_eff_2 * (log_depth_over_depth_s_2 * (-0.000133202 * log_w_over_s_2 + 0.0006021312))
+        - 0.8428318)))) + (log_eps_below_over_eps_eff_2 * (log_eps_above_over_eps_eff_2 * (-0.005008585 * log_w_over_s_2
+        + 0.01569415) + (log_eps_below_over_eps_eff_2 * (-0.08378031 * log_depth_w_s_over_w_s_2 + 0.3041916)
+        + (-0.2451775 * log_eps_step_over_eps_eff_2 + (log_depth_w_s_over_w_s_2 * (0.1206414 * log_depth_w_s_over_w_s_2)
+        + (0.02353961 * log_w_over_s_2 + 2.572043))))) + (log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2
+        * (-0.284192 * log_eps_step_over_eps_eff_2 - 0.9492244) - 2.923195) + (log_w_over_s_2 * (-0.07303099
+        * log_eps_step_over_eps_eff_2 + 0.120694) + (0.2541152 * log_eps_above_over_eps_eff_2 - 4.913259)))))
+        + (log_depth_over_depth_s_2 * (log_depth_over_depth_s_2 * (log_eps_above_over_eps_eff_2 * (-0.001666303
+        * log_eps_below_over_eps_eff_2 - 0.002536441) + (0.04484747 * log_eps_step_over_eps_eff_2 + (-0.02145184
+        * log_eps_below_over_eps_eff_2 - 0.4028051))) + (log_eps_step_over_eps_eff_2 * (-0.1347923
+        * log_eps_step_over_eps_eff_2 + 0.3422785) + (log_eps_below_over_eps_eff_2 * (0.02137398
+        * log_eps_below_over_eps_eff_2 - 0.04372532) + (0.07322022 * log_eps_above_over_eps_eff_2 + 4.909557))))
+        + (log_eps_step_over_eps_eff_2 * (0.7705284 * log_eps_below_over_eps_eff_2 + 1.241689) - 27.6236))
+    )
+    choice_2 = np.where(is_less_1 & (eps_above < eps_below), score_2, -np.inf)
+    return valid, choice_1, choice_2
 
 
 def _depths(layers: list[tuple[Any, Any]]) -> list[Any]:

@@ -95,7 +95,24 @@ def _cpw_backed_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = False) 
     filling_factor = product_1 / air_capacitance
     permittivity = 1.0 + (eps_r - 1.0) * filling_factor
     impedance = 376.7303134120299 / (air_capacitance * np.sqrt(permittivity))
-    return valid, impedance, permittivity
+    if not alarms:
+        return valid, impedance, permittivity
+
+    # The fitted error against the field: logarithms
+    log_h_over_s = np.minimum(np.maximum(_rough_log(finite_h, s) + 8.079459, -8.26178), 8.26178)
+    log_w_over_h = np.minimum(np.maximum(_rough_log(w, finite_h) + 1.893136, -8.338856), 8.338856)
+    log_eps_r_over_1 = np.minimum(np.maximum(_rough_log(eps_r, 1.0) - 6.8606, -6.8606), 6.8606)
+
+    # The fitted error against the field: its polynomial
+    score = (
+        log_h_over_s * (log_h_over_s * (log_h_over_s * (log_h_over_s * (log_h_over_s * (-7.499116e-06 * log_h_over_s
+        - 2.679272e-05) + 0.0001597976) - 0.00153212) + (log_w_over_h * (log_w_over_h * (-0.0001482927 * log_w_over_h
+        - 0.0002824694) + 0.01040206) - 0.03106201)) - 0.04155279) + (log_w_over_h * (log_w_over_h * (log_w_over_h
+        * (log_w_over_h * (7.325942e-05 * log_w_over_h - 0.0002825455) - 0.00437161) - 0.02683051) - 0.3300213)
+        + (log_eps_r_over_1 * (log_eps_r_over_1 * (-0.001953774 * log_eps_r_over_1 + 0.007091892) + 0.02149958)
+        + 3.5436))
+    )
+    return valid, impedance, permittivity, score
 
 
 def cpw_backed_thick(w: Any, s: Any, h: Any, eps_r: Any, t: Any) -> tuple[Any, Any]:
@@ -182,9 +199,24 @@ def _cpw_backed_thick_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms: 
     if not alarms:
         return valid, impedance, permittivity
 
+    # The fitted error against the field: logarithms
+    log_h_over_s = np.minimum(np.maximum(_rough_log(finite_h, s) + 8.079459, -8.26178), 8.26178)
+    log_w_over_h = np.minimum(np.maximum(_rough_log(w, finite_h) + 1.893136, -8.338856), 8.338856)
+    log_eps_r_over_1 = np.minimum(np.maximum(_rough_log(eps_r, 1.0) - 6.8606, -6.8606), 6.8606)
+
+    # The fitted error against the field: its polynomial
+    score = (
+        log_h_over_s * (log_h_over_s * (log_h_over_s * (log_h_over_s * (log_h_over_s * (-7.499116e-06 * log_h_over_s
+        - 2.679272e-05) + 0.0001597976) - 0.00153212) + (log_w_over_h * (log_w_over_h * (-0.0001482927 * log_w_over_h
+        - 0.0002824694) + 0.01040206) - 0.03106201)) - 0.04155279) + (log_w_over_h * (log_w_over_h * (log_w_over_h
+        * (log_w_over_h * (7.325942e-05 * log_w_over_h - 0.0002825455) - 0.00437161) - 0.02683051) - 0.3300213)
+        + (log_eps_r_over_1 * (log_eps_r_over_1 * (-0.001953774 * log_eps_r_over_1 + 0.007091892) + 0.02149958)
+        + 3.5436))
+    )
+
     # The range of the correction for thickness
     difference_1 = nonzero_t - 1.000000000001 * np.minimum(s, 0.2 * w)
-    return valid, impedance, permittivity, difference_1
+    return valid, impedance, permittivity, score, difference_1
 
 
 def cpw_backed_gradient(w: Any, s: Any, h: Any, eps_r: Any) -> tuple[Any, Any, tuple[Any, ...], tuple[Any, ...]]:
@@ -219,16 +251,17 @@ def _cpw_backed_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool 
 
     # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+    substrate_rate_2 = substrate_rate
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
-    substrate_u_s = substrate_rate * s
+    substrate_u_s = substrate_rate_2 * s
     substrate_held_s = np.minimum(substrate_u_s, 300.0)
     substrate_decay_s = np.exp(-substrate_held_s)
     substrate_rise_s = -np.expm1(-substrate_held_s)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     product_3 = 0.5 * w
-    substrate_u_half_w = substrate_rate * product_3
+    substrate_u_half_w = substrate_rate_2 * product_3
     substrate_held_half_w = np.minimum(substrate_u_half_w, 300.0)
     substrate_decay_half_w = np.exp(-substrate_held_half_w)
     substrate_rise_half_w = -np.expm1(-substrate_held_half_w)
@@ -241,10 +274,54 @@ def _cpw_backed_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool 
     substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w
     product_4 = substrate_cosh_s_half_w * substrate_cosh_s_half_w
     product_5 = substrate_rise_half_w * substrate_rise_half_w
-    substrate_above = product_4 * product_5
-    product_6 = 4.0 * substrate_rise_s
-    product_7 = product_6 * substrate_rise_s_w
-    substrate_below = product_7 * substrate_decay_half_w
+    product_6 = product_4 * product_5
+    product_7 = 4.0 * substrate_rise_s
+    product_8 = product_7 * substrate_rise_s_w
+    substrate_scaled_s = substrate_rate * s
+    substrate_scaled_w = substrate_rate * w
+    product_9 = 0.5 * substrate_scaled_s
+    sum_1 = product_9 + 0.5 * substrate_scaled_w
+    substrate_is_deep = sum_1 < 0.5
+    sum_2 = 2.0 * substrate_scaled_s + substrate_scaled_w
+    product_10 = sum_2 * sum_2
+    product_11 = 0.25 * substrate_scaled_w
+    lesser_1 = np.minimum(product_9 + product_11, 0.5)
+    substrate_square_half_s_1over4w = lesser_1 * lesser_1
+    substrate_tail_half_s_1over4w = (
+        _polynomial(substrate_square_half_s_1over4w, (0.1333333333333326, -0.053968253967776374, 0.021869488485049812,
+        -0.008863233418410901, 0.0035920841705051943, -0.001455319600752974, 0.000586445175511142,
+        -0.00022433104656958608, 6.244599092640711e-05))
+    )
+    lesser_2 = np.minimum(product_11, 0.5)
+    substrate_square_1over4w = lesser_2 * lesser_2
+    substrate_tail_1over4w = (
+        _polynomial(substrate_square_1over4w, (0.002116402116402115, -0.00021164021163960143, 2.1377799116471765e-05,
+        -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08, 2.0615406407908437e-09))
+    )
+    lesser_3 = np.minimum(product_9, 0.5)
+    substrate_square_half_s = lesser_3 * lesser_3
+    substrate_tail_half_s = (
+        _polynomial(substrate_square_half_s, (0.002116402116402115, -0.00021164021163960143, 2.1377799116471765e-05,
+        -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08, 2.0615406407908437e-09))
+    )
+    lesser_4 = np.minimum(sum_1, 0.5)
+    substrate_square_half_s_half_w = lesser_4 * lesser_4
+    substrate_tail_half_s_half_w = (
+        _polynomial(substrate_square_half_s_half_w, (0.002116402116402115, -0.00021164021163960143,
+        2.1377799116471765e-05, -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08,
+        2.0615406407908437e-09))
+    )
+    substrate_series = (
+        -(substrate_square_half_s_half_w * substrate_square_half_s_half_w * substrate_square_half_s_half_w
+        * substrate_tail_half_s_half_w) - substrate_square_half_s * substrate_square_half_s * substrate_square_half_s
+        * substrate_tail_half_s + 2.0 * (substrate_square_1over4w * substrate_square_1over4w * substrate_square_1over4w)
+        * substrate_tail_1over4w + 2.0 * (substrate_square_half_s_1over4w * substrate_square_half_s_1over4w
+        * substrate_square_half_s_1over4w) * substrate_tail_half_s_1over4w + -0.001388888888888889 * product_10 * (7.0
+        * (substrate_scaled_s * substrate_scaled_s) + 7.0 * substrate_scaled_s * substrate_scaled_w + substrate_scaled_w
+        * substrate_scaled_w) + 0.08333333333333333 * product_10
+    )
+    substrate_above = product_6
+    substrate_below = product_8 * substrate_decay_half_w
     substrate_excess = substrate_u_half_w - substrate_held_half_w
     substrate_x = _series_variable(substrate_above, substrate_below)
     substrate_side = substrate_above - substrate_below
@@ -253,9 +330,9 @@ def _cpw_backed_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool 
     ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # Capacitances, in units of eps0
-    product_8 = 2.0 * ratio_substrate
-    air_capacitance = 2.0 * ratio_air + product_8
-    filling_factor = product_8 / air_capacitance
+    product_12 = 2.0 * ratio_substrate
+    air_capacitance = 2.0 * ratio_air + product_12
+    filling_factor = product_12 / air_capacitance
     difference_1 = eps_r - 1.0
     permittivity = 1.0 + difference_1 * filling_factor
     impedance = 376.7303134120299 / (air_capacitance * np.sqrt(permittivity))
@@ -268,9 +345,9 @@ def _cpw_backed_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool 
     d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes[0]
     d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes[1]
     d_air_d_length_s_w = d_air_d_below * product_2
-    product_9 = d_air_d_above * w
+    product_13 = d_air_d_above * w
     d_air_d_s = 4.0 * (d_air_d_below * length_s_w) + d_air_d_length_s_w
-    d_air_d_w = product_9 + product_9 + d_air_d_length_s_w
+    d_air_d_w = product_13 + product_13 + d_air_d_length_s_w
 
     # substrate: derivatives of ratio_substrate
     ratio_substrate_slopes = _k_ratio_slopes(substrate_x, substrate_excess, substrate_side)
@@ -280,42 +357,46 @@ def _cpw_backed_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool 
     substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
     d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
     d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
-    product_10 = d_substrate_d_below * substrate_decay_half_w
-    d_substrate_d_rise_s_w = product_10 * product_6
-    d_substrate_d_rise_s = 4.0 * (product_10 * substrate_rise_s_w)
-    product_11 = d_substrate_d_above * product_4 * substrate_rise_half_w
-    d_substrate_d_rise_half_w = product_11 + product_11
-    product_12 = d_substrate_d_above * product_5 * substrate_cosh_s_half_w
-    d_substrate_d_cosh_s_half_w = product_12 + product_12
-    product_13 = d_substrate_d_rise_s_w * substrate_decay_s * substrate_decay_half_w
+    product_14 = d_substrate_d_below * substrate_decay_half_w
+    d_substrate_d_rise_s_w = product_14 * product_7
+    d_substrate_d_rise_s = 4.0 * (product_14 * substrate_rise_s_w)
+    product_15 = d_substrate_d_above * product_4 * substrate_rise_half_w
+    d_substrate_d_rise_half_w = product_15 + product_15
+    product_16 = d_substrate_d_above * product_5 * substrate_cosh_s_half_w
+    d_substrate_d_cosh_s_half_w = product_16 + product_16
+    product_17 = d_substrate_d_rise_s_w * substrate_decay_s * substrate_decay_half_w
     d_substrate_d_decay_s = (
         -(d_substrate_d_rise_s_w * substrate_decay_w) + d_substrate_d_cosh_s_half_w * substrate_decay_half_w
     )
     d_substrate_d_decay_half_w = (
-        d_substrate_d_below * product_7 - product_13 - product_13 + d_substrate_d_cosh_s_half_w * substrate_decay_s
+        d_substrate_d_below * product_8 - product_17 - product_17 + d_substrate_d_cosh_s_half_w * substrate_decay_s
     )
     d_substrate_d_held_half_w = (
         -d_substrate_d_excess + d_substrate_d_rise_half_w * substrate_decay_half_w - d_substrate_d_decay_half_w
         * substrate_decay_half_w
     )
     d_substrate_d_u_half_w = d_substrate_d_excess + np.where(substrate_u_half_w < 300.0, d_substrate_d_held_half_w, 0.0)
-    d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate)
+    d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate_2)
     d_substrate_d_held_s = d_substrate_d_rise_s * substrate_decay_s - d_substrate_d_decay_s * substrate_decay_s
     d_substrate_d_u_s = np.where(substrate_u_s < 300.0, d_substrate_d_held_s, 0.0)
-    d_substrate_d_s = d_substrate_d_u_s * substrate_rate
+    d_substrate_d_s = d_substrate_d_u_s * substrate_rate_2
     d_substrate_d_rate = d_substrate_d_u_half_w * product_3 + d_substrate_d_u_s * s
-    d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate)
+    d_substrate_d_rate_2 = (
+        d_substrate_d_above * np.where(substrate_is_deep, product_6 * substrate_series / substrate_rate, 0.0)
+        + d_substrate_d_rate * np.where(substrate_is_deep, 0.0, 1.0)
+    )
+    d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate)
     d_substrate_d_h = np.where(h < product_1, d_substrate_d_finite_h, 0.0)
 
     # The chain rule
-    sum_1 = ratio_air + ratio_substrate
-    d_log_air_d_ratio_air = 1.0 / sum_1
+    sum_3 = ratio_air + ratio_substrate
+    d_log_air_d_ratio_air = 1.0 / sum_3
     d_log_air_d_w = d_log_air_d_ratio_air * d_air_d_w + d_log_air_d_ratio_air * d_substrate_d_w
     d_log_air_d_s = d_log_air_d_ratio_air * d_air_d_s + d_log_air_d_ratio_air * d_substrate_d_s
     d_log_air_d_h = d_log_air_d_ratio_air * d_substrate_d_h
-    product_14 = sum_1 * sum_1
-    quotient_1 = ratio_substrate / product_14
-    d_filling_d_ratio_substrate = ratio_air / product_14
+    product_18 = sum_3 * sum_3
+    quotient_1 = ratio_substrate / product_18
+    d_filling_d_ratio_substrate = ratio_air / product_18
     d_filling_d_w = -(quotient_1 * d_air_d_w) + d_filling_d_ratio_substrate * d_substrate_d_w
     d_filling_d_s = -(quotient_1 * d_air_d_s) + d_filling_d_ratio_substrate * d_substrate_d_s
     d_filling_d_h = d_filling_d_ratio_substrate * d_substrate_d_h
@@ -367,16 +448,17 @@ def _cpw_backed_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any,
 
     # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+    substrate_rate_2 = substrate_rate
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
-    substrate_u_s = substrate_rate * s
+    substrate_u_s = substrate_rate_2 * s
     substrate_held_s = np.minimum(substrate_u_s, 300.0)
     substrate_decay_s = np.exp(-substrate_held_s)
     substrate_rise_s = -np.expm1(-substrate_held_s)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     product_3 = 0.5 * w
-    substrate_u_half_w = substrate_rate * product_3
+    substrate_u_half_w = substrate_rate_2 * product_3
     substrate_held_half_w = np.minimum(substrate_u_half_w, 300.0)
     substrate_decay_half_w = np.exp(-substrate_held_half_w)
     substrate_rise_half_w = -np.expm1(-substrate_held_half_w)
@@ -389,10 +471,54 @@ def _cpw_backed_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any,
     substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w
     product_4 = substrate_cosh_s_half_w * substrate_cosh_s_half_w
     product_5 = substrate_rise_half_w * substrate_rise_half_w
-    substrate_above = product_4 * product_5
-    product_6 = 4.0 * substrate_rise_s
-    product_7 = product_6 * substrate_rise_s_w
-    substrate_below = product_7 * substrate_decay_half_w
+    product_6 = product_4 * product_5
+    product_7 = 4.0 * substrate_rise_s
+    product_8 = product_7 * substrate_rise_s_w
+    substrate_scaled_s = substrate_rate * s
+    substrate_scaled_w = substrate_rate * w
+    product_9 = 0.5 * substrate_scaled_s
+    sum_1 = product_9 + 0.5 * substrate_scaled_w
+    substrate_is_deep = sum_1 < 0.5
+    sum_2 = 2.0 * substrate_scaled_s + substrate_scaled_w
+    product_10 = sum_2 * sum_2
+    product_11 = 0.25 * substrate_scaled_w
+    lesser_1 = np.minimum(product_9 + product_11, 0.5)
+    substrate_square_half_s_1over4w = lesser_1 * lesser_1
+    substrate_tail_half_s_1over4w = (
+        _polynomial(substrate_square_half_s_1over4w, (0.1333333333333326, -0.053968253967776374, 0.021869488485049812,
+        -0.008863233418410901, 0.0035920841705051943, -0.001455319600752974, 0.000586445175511142,
+        -0.00022433104656958608, 6.244599092640711e-05))
+    )
+    lesser_2 = np.minimum(product_11, 0.5)
+    substrate_square_1over4w = lesser_2 * lesser_2
+    substrate_tail_1over4w = (
+        _polynomial(substrate_square_1over4w, (0.002116402116402115, -0.00021164021163960143, 2.1377799116471765e-05,
+        -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08, 2.0615406407908437e-09))
+    )
+    lesser_3 = np.minimum(product_9, 0.5)
+    substrate_square_half_s = lesser_3 * lesser_3
+    substrate_tail_half_s = (
+        _polynomial(substrate_square_half_s, (0.002116402116402115, -0.00021164021163960143, 2.1377799116471765e-05,
+        -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08, 2.0615406407908437e-09))
+    )
+    lesser_4 = np.minimum(sum_1, 0.5)
+    substrate_square_half_s_half_w = lesser_4 * lesser_4
+    substrate_tail_half_s_half_w = (
+        _polynomial(substrate_square_half_s_half_w, (0.002116402116402115, -0.00021164021163960143,
+        2.1377799116471765e-05, -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08,
+        2.0615406407908437e-09))
+    )
+    substrate_series = (
+        -(substrate_square_half_s_half_w * substrate_square_half_s_half_w * substrate_square_half_s_half_w
+        * substrate_tail_half_s_half_w) - substrate_square_half_s * substrate_square_half_s * substrate_square_half_s
+        * substrate_tail_half_s + 2.0 * (substrate_square_1over4w * substrate_square_1over4w * substrate_square_1over4w)
+        * substrate_tail_1over4w + 2.0 * (substrate_square_half_s_1over4w * substrate_square_half_s_1over4w
+        * substrate_square_half_s_1over4w) * substrate_tail_half_s_1over4w + -0.001388888888888889 * product_10 * (7.0
+        * (substrate_scaled_s * substrate_scaled_s) + 7.0 * substrate_scaled_s * substrate_scaled_w + substrate_scaled_w
+        * substrate_scaled_w) + 0.08333333333333333 * product_10
+    )
+    substrate_above = product_6
+    substrate_below = product_8 * substrate_decay_half_w
     substrate_excess = substrate_u_half_w - substrate_held_half_w
     substrate_x = _series_variable(substrate_above, substrate_below)
     substrate_side = substrate_above - substrate_below
@@ -403,23 +529,23 @@ def _cpw_backed_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any,
     # The flat line that stands for the thick one: every edge moves outwards
     quotient_1 = 1.0 / w
     quotient_2 = 1.0 / s
-    sum_1 = quotient_1 + quotient_2
-    product_8 = nonzero_t * sum_1
-    quotient_3 = 67.0 / product_8
+    sum_3 = quotient_1 + quotient_2
+    product_12 = nonzero_t * sum_3
+    quotient_3 = 67.0 / product_12
     log1p_1 = np.log1p(quotient_3)
-    product_9 = 0.3183098861837907 * nonzero_t
-    product_10 = product_9 * log1p_1
-    shifted_w = product_10 + w
-    quotient_4 = product_10 / s
-    lesser_1 = np.minimum(quotient_4, 700.0)
-    decay_1 = np.exp(-np.maximum(lesser_1, -700.0))
+    product_13 = 0.3183098861837907 * nonzero_t
+    product_14 = product_13 * log1p_1
+    shifted_w = product_14 + w
+    quotient_4 = product_14 / s
+    lesser_5 = np.minimum(quotient_4, 700.0)
+    decay_1 = np.exp(-np.maximum(lesser_5, -700.0))
     shifted_s = s * decay_1
 
     # thick_open: the cross-ratio
     length_s_w_2 = shifted_s + shifted_w
     thick_open_above = shifted_w * shifted_w
-    product_11 = 4.0 * shifted_s
-    thick_open_below = product_11 * length_s_w_2
+    product_15 = 4.0 * shifted_s
+    thick_open_below = product_15 * length_s_w_2
     thick_open_x = _series_variable(thick_open_above, thick_open_below)
     thick_open_side = thick_open_above - thick_open_below
 
@@ -427,11 +553,11 @@ def _cpw_backed_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any,
     ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
-    product_12 = 2.0 * ratio_substrate
-    product_13 = nonzero_t * nonzero_t
-    product_14 = s * s
-    air_capacitance = product_12 + 4.0 * ratio_thick_open + 0.38 * product_13 / product_14 - 2.0 * ratio_air
-    filling_factor = product_12 / air_capacitance
+    product_16 = 2.0 * ratio_substrate
+    product_17 = nonzero_t * nonzero_t
+    product_18 = s * s
+    air_capacitance = product_16 + 4.0 * ratio_thick_open + 0.38 * product_17 / product_18 - 2.0 * ratio_air
+    filling_factor = product_16 / air_capacitance
     difference_1 = eps_r - 1.0
     permittivity = 1.0 + difference_1 * filling_factor
     impedance = 376.7303134120299 / (air_capacitance * np.sqrt(permittivity))
@@ -444,9 +570,9 @@ def _cpw_backed_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any,
     d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes[0]
     d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes[1]
     d_air_d_length_s_w = d_air_d_below * product_2
-    product_15 = d_air_d_above * w
+    product_19 = d_air_d_above * w
     d_air_d_s = 4.0 * (d_air_d_below * length_s_w) + d_air_d_length_s_w
-    d_air_d_w = product_15 + product_15 + d_air_d_length_s_w
+    d_air_d_w = product_19 + product_19 + d_air_d_length_s_w
 
     # substrate: derivatives of ratio_substrate
     ratio_substrate_slopes = _k_ratio_slopes(substrate_x, substrate_excess, substrate_side)
@@ -456,31 +582,35 @@ def _cpw_backed_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any,
     substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
     d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
     d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
-    product_16 = d_substrate_d_below * substrate_decay_half_w
-    d_substrate_d_rise_s_w = product_16 * product_6
-    d_substrate_d_rise_s = 4.0 * (product_16 * substrate_rise_s_w)
-    product_17 = d_substrate_d_above * product_4 * substrate_rise_half_w
-    d_substrate_d_rise_half_w = product_17 + product_17
-    product_18 = d_substrate_d_above * product_5 * substrate_cosh_s_half_w
-    d_substrate_d_cosh_s_half_w = product_18 + product_18
-    product_19 = d_substrate_d_rise_s_w * substrate_decay_s * substrate_decay_half_w
+    product_20 = d_substrate_d_below * substrate_decay_half_w
+    d_substrate_d_rise_s_w = product_20 * product_7
+    d_substrate_d_rise_s = 4.0 * (product_20 * substrate_rise_s_w)
+    product_21 = d_substrate_d_above * product_4 * substrate_rise_half_w
+    d_substrate_d_rise_half_w = product_21 + product_21
+    product_22 = d_substrate_d_above * product_5 * substrate_cosh_s_half_w
+    d_substrate_d_cosh_s_half_w = product_22 + product_22
+    product_23 = d_substrate_d_rise_s_w * substrate_decay_s * substrate_decay_half_w
     d_substrate_d_decay_s = (
         -(d_substrate_d_rise_s_w * substrate_decay_w) + d_substrate_d_cosh_s_half_w * substrate_decay_half_w
     )
     d_substrate_d_decay_half_w = (
-        d_substrate_d_below * product_7 - product_19 - product_19 + d_substrate_d_cosh_s_half_w * substrate_decay_s
+        d_substrate_d_below * product_8 - product_23 - product_23 + d_substrate_d_cosh_s_half_w * substrate_decay_s
     )
     d_substrate_d_held_half_w = (
         -d_substrate_d_excess + d_substrate_d_rise_half_w * substrate_decay_half_w - d_substrate_d_decay_half_w
         * substrate_decay_half_w
     )
     d_substrate_d_u_half_w = d_substrate_d_excess + np.where(substrate_u_half_w < 300.0, d_substrate_d_held_half_w, 0.0)
-    d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate)
+    d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate_2)
     d_substrate_d_held_s = d_substrate_d_rise_s * substrate_decay_s - d_substrate_d_decay_s * substrate_decay_s
     d_substrate_d_u_s = np.where(substrate_u_s < 300.0, d_substrate_d_held_s, 0.0)
-    d_substrate_d_s = d_substrate_d_u_s * substrate_rate
+    d_substrate_d_s = d_substrate_d_u_s * substrate_rate_2
     d_substrate_d_rate = d_substrate_d_u_half_w * product_3 + d_substrate_d_u_s * s
-    d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate)
+    d_substrate_d_rate_2 = (
+        d_substrate_d_above * np.where(substrate_is_deep, product_6 * substrate_series / substrate_rate, 0.0)
+        + d_substrate_d_rate * np.where(substrate_is_deep, 0.0, 1.0)
+    )
+    d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate)
     d_substrate_d_h = np.where(h < product_1, d_substrate_d_finite_h, 0.0)
 
     # thick_open: derivatives of ratio_thick_open
@@ -490,32 +620,32 @@ def _cpw_backed_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any,
     thick_open_x_slopes = _series_variable_slopes(thick_open_above, thick_open_below)
     d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[0]
     d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[1]
-    d_thick_open_d_length_s_w = d_thick_open_d_below * product_11
-    product_20 = d_thick_open_d_above * shifted_w
+    d_thick_open_d_length_s_w = d_thick_open_d_below * product_15
+    product_24 = d_thick_open_d_above * shifted_w
     d_thick_open_d_shifted_s = 4.0 * (d_thick_open_d_below * length_s_w_2) + d_thick_open_d_length_s_w
-    d_thick_open_d_shifted_w = product_20 + product_20 + d_thick_open_d_length_s_w
+    d_thick_open_d_shifted_w = product_24 + product_24 + d_thick_open_d_length_s_w
     quotient_5 = (
-        np.where(quotient_4 < 700.0, np.where(lesser_1 < -700.0, 0.0, -(d_thick_open_d_shifted_s * s * decay_1)), 0.0)
+        np.where(quotient_4 < 700.0, np.where(lesser_5 < -700.0, 0.0, -(d_thick_open_d_shifted_s * s * decay_1)), 0.0)
         / s
     )
-    sum_2 = quotient_5 + d_thick_open_d_shifted_w
-    product_21 = sum_2 * product_9 / (1.0 + quotient_3) / product_8 * quotient_3
-    product_22 = product_21 * nonzero_t
-    d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_2 * log1p_1) - product_21 * sum_1
-    d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_5 * quotient_4 + product_22 / s * quotient_2
-    d_thick_open_d_w = d_thick_open_d_shifted_w + product_22 / w * quotient_1
+    sum_4 = quotient_5 + d_thick_open_d_shifted_w
+    product_25 = sum_4 * product_13 / (1.0 + quotient_3) / product_12 * quotient_3
+    product_26 = product_25 * nonzero_t
+    d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_4 * log1p_1) - product_25 * sum_3
+    d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_5 * quotient_4 + product_26 / s * quotient_2
+    d_thick_open_d_w = d_thick_open_d_shifted_w + product_26 / w * quotient_1
 
     # The chain rule
-    product_23 = 100.0 * product_14
-    product_24 = product_23 * ratio_air
-    product_25 = 200.0 * product_14 * ratio_thick_open
-    product_26 = 19.0 * product_13
-    difference_2 = product_24 - product_23 * ratio_substrate - product_25 - product_26
-    d_log_air_d_ratio_air = product_23 / difference_2
-    product_27 = -100.0 * product_14
-    d_log_air_d_ratio_substrate = product_27 / difference_2
-    d_log_air_d_ratio_thick_open = -200.0 * product_14 / difference_2
-    d_log_air_d_s = 38.0 * product_13 / (s * difference_2)
+    product_27 = 100.0 * product_18
+    product_28 = product_27 * ratio_air
+    product_29 = 200.0 * product_18 * ratio_thick_open
+    product_30 = 19.0 * product_17
+    difference_2 = product_28 - product_27 * ratio_substrate - product_29 - product_30
+    d_log_air_d_ratio_air = product_27 / difference_2
+    product_31 = -100.0 * product_18
+    d_log_air_d_ratio_substrate = product_31 / difference_2
+    d_log_air_d_ratio_thick_open = -200.0 * product_18 / difference_2
+    d_log_air_d_s = 38.0 * product_17 / (s * difference_2)
     d_log_air_d_t = -38.0 * nonzero_t / difference_2
     d_log_air_d_w = (
         d_log_air_d_ratio_air * d_air_d_w + d_log_air_d_ratio_substrate * d_substrate_d_w + d_log_air_d_ratio_thick_open
@@ -527,13 +657,13 @@ def _cpw_backed_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any,
     )
     d_log_air_d_h = d_log_air_d_ratio_substrate * d_substrate_d_h
     d_log_air_d_t_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_nonzero_t + d_log_air_d_t
-    product_28 = product_14 * s * s
-    product_29 = difference_2 * difference_2
-    d_filling_d_ratio_air = 10000.0 * product_28 * ratio_substrate / product_29
-    d_filling_d_ratio_substrate = product_27 * (product_24 - product_25 - product_26) / product_29
-    d_filling_d_ratio_thick_open = -20000.0 * product_28 * ratio_substrate / product_29
-    d_filling_d_s = 3800.0 * s * product_13 * ratio_substrate / product_29
-    d_filling_d_t = -3800.0 * product_14 * nonzero_t * ratio_substrate / product_29
+    product_32 = product_18 * s * s
+    product_33 = difference_2 * difference_2
+    d_filling_d_ratio_air = 10000.0 * product_32 * ratio_substrate / product_33
+    d_filling_d_ratio_substrate = product_31 * (product_28 - product_29 - product_30) / product_33
+    d_filling_d_ratio_thick_open = -20000.0 * product_32 * ratio_substrate / product_33
+    d_filling_d_s = 3800.0 * s * product_17 * ratio_substrate / product_33
+    d_filling_d_t = -3800.0 * product_18 * nonzero_t * ratio_substrate / product_33
     d_filling_d_w = (
         d_filling_d_ratio_air * d_air_d_w + d_filling_d_ratio_substrate * d_substrate_d_w + d_filling_d_ratio_thick_open
         * d_thick_open_d_w

@@ -113,7 +113,35 @@ def _cpw_finite_ground_block(w: Any, s: Any, ground: Any, h: Any, eps_r: Any, al
     filling_factor = 0.5 * ratio_substrate / ratio_air
     permittivity = 1.0 + (eps_r - 1.0) * filling_factor
     impedance = 376.7303134120299 / (air_capacitance * np.sqrt(permittivity))
-    return valid, impedance, permittivity
+    if not alarms:
+        return valid, impedance, permittivity
+
+    # The fitted error against the field: logarithms
+    log_eps_eff_1_over_1 = (
+        np.minimum(np.maximum(_rough_log(np.maximum(permittivity - 1.0, 0.0), 1.0) + 2.847907, -7.923081), 7.923081)
+    )
+    log_eps_r_over_eps_eff = np.minimum(np.maximum(_rough_log(eps_r, permittivity) - 5.740201, -5.644891), 5.644891)
+    log_w_over_s = np.minimum(np.maximum(_rough_log(w, s) + 0.527202, -11.3862), 11.3862)
+    log_ground_over_ground_s = np.minimum(np.maximum(_rough_log(ground, ground + s) + 6.358449, -6.358449), 6.358449)
+
+    # The fitted error against the field: its polynomial
+    score = (
+        log_w_over_s * (log_ground_over_ground_s * (log_ground_over_ground_s * (log_ground_over_ground_s
+        * (log_ground_over_ground_s * (log_ground_over_ground_s * (-1.697944e-06 * log_w_over_s - 6.433363e-05)
+        + 9.405426e-05) + 0.002070401) - 0.003658579) + (log_w_over_s * (log_eps_r_over_eps_eff * (-0.0001483502
+        * log_eps_r_over_eps_eff) + (0.0002726569 * log_w_over_s + 0.006766586)) + (0.009250378 * log_eps_eff_1_over_1
+        + (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
+        * (-1.68941e-05 * log_eps_r_over_eps_eff)))) - 0.1035379)))) + (log_w_over_s * (log_eps_r_over_eps_eff
+        * (log_eps_r_over_eps_eff * (0.0004331217 * log_eps_r_over_eps_eff + 0.0004857993) - 0.004589012)
+        + (-0.003006058 * log_eps_eff_1_over_1 + (-0.00173232 * log_w_over_s + 0.02643901))) + 0.0971966))
+        + (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
+        * (log_eps_r_over_eps_eff * (0.0003051519 * log_eps_eff_1_over_1 + (-0.000329201 * log_eps_r_over_eps_eff
+        + (-0.0003331363 * log_ground_over_ground_s + 0.002243099))) + 0.01247788) + (log_eps_eff_1_over_1
+        * (-0.0002142392 * log_eps_eff_1_over_1 - 0.003284846) + (0.00446912 * log_ground_over_ground_s - 0.04313703)))
+        - 0.09775679) + 0.206399) + (log_eps_eff_1_over_1 * (-0.2235707 * log_eps_eff_1_over_1 + (0.08340858
+        * log_ground_over_ground_s + 0.5461007)) + (-1.013974 * log_ground_over_ground_s + 5.6249)))
+    )
+    return valid, impedance, permittivity, score
 
 
 def cpw_finite_ground_thick(w: Any, s: Any, ground: Any, h: Any, eps_r: Any, t: Any) -> tuple[Any, Any]:
@@ -183,18 +211,18 @@ def _cpw_finite_ground_thick_block(w: Any, s: Any, ground: Any, h: Any, eps_r: A
     ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # The flat line that stands for the thick one: every edge moves outwards
-    product_1 = 0.3183098861837907 * nonzero_t * np.log1p(67.0 / (nonzero_t * (1.0 / w + 1.0 / s + 1.0 / ground)))
-    shifted_w = product_1 + w
-    shifted_ground = ground + product_1
-    shifted_s = s * np.exp(-np.maximum(np.minimum(product_1 / s, 700.0), -700.0))
+    product_2 = 0.3183098861837907 * nonzero_t * np.log1p(67.0 / (nonzero_t * (1.0 / w + 1.0 / s + 1.0 / ground)))
+    shifted_w = product_2 + w
+    shifted_ground = ground + product_2
+    shifted_s = s * np.exp(-np.maximum(np.minimum(product_2 / s, 700.0), -700.0))
 
     # thick_open: the cross-ratio
-    product_2 = 2.0 * shifted_s
-    length_ground_2s_w = shifted_ground + product_2 + shifted_w
-    length_s_w = shifted_s + shifted_w
-    length_2ground_2s_w = 2.0 * shifted_ground + product_2 + shifted_w
-    thick_open_above = shifted_w * shifted_w * shifted_ground * length_ground_2s_w
-    thick_open_below = shifted_s * length_s_w * (length_2ground_2s_w * length_2ground_2s_w)
+    product_3 = 2.0 * shifted_s
+    length_ground_2s_w_2 = shifted_ground + product_3 + shifted_w
+    length_s_w_2 = shifted_s + shifted_w
+    length_2ground_2s_w_2 = 2.0 * shifted_ground + product_3 + shifted_w
+    thick_open_above = shifted_w * shifted_w * shifted_ground * length_ground_2s_w_2
+    thick_open_below = shifted_s * length_s_w_2 * (length_2ground_2s_w_2 * length_2ground_2s_w_2)
     thick_open_x = _series_variable(thick_open_above, thick_open_below)
     thick_open_side = thick_open_above - thick_open_below
 
@@ -204,14 +232,58 @@ def _cpw_finite_ground_thick_block(w: Any, s: Any, ground: Any, h: Any, eps_r: A
     # Capacitances, in units of eps0
     air_capacitance = 4.0 * ratio_thick_open + 0.38 * (nonzero_t * nonzero_t) / (s * s)
     filling_factor = 2.0 * ratio_substrate / air_capacitance
-    permittivity = 1.0 + (eps_r - 1.0) * filling_factor
+    difference_1 = eps_r - 1.0
+    permittivity = 1.0 + difference_1 * filling_factor
     impedance = 376.7303134120299 / (air_capacitance * np.sqrt(permittivity))
     if not alarms:
         return valid, impedance, permittivity
 
+    # air: the cross-ratio
+    product_1 = 2.0 * s
+    length_ground_2s_w = ground + product_1 + w
+    length_s_w = s + w
+    length_2ground_2s_w = 2.0 * ground + product_1 + w
+    air_above = w * w * ground * length_ground_2s_w
+    air_below = s * length_s_w * (length_2ground_2s_w * length_2ground_2s_w)
+    air_x = _series_variable(air_above, air_below)
+    air_side = air_above - air_below
+
+    # air: the ratio of elliptic integrals
+    ratio_air = _k_ratio(air_x, 0.0, air_side)
+
+    # The fitted error against the field: logarithms
+    flat_permittivity = 1.0 + difference_1 * (0.5 * ratio_substrate / ratio_air)
+    log_eps_eff_1_over_1 = (
+        np.minimum(np.maximum(_rough_log(np.maximum(flat_permittivity - 1.0, 0.0), 1.0) + 2.847907, -7.923081),
+        7.923081)
+    )
+    log_eps_r_over_eps_eff = (
+        np.minimum(np.maximum(_rough_log(eps_r, flat_permittivity) - 5.740201, -5.644891), 5.644891)
+    )
+    log_w_over_s = np.minimum(np.maximum(_rough_log(w, s) + 0.527202, -11.3862), 11.3862)
+    log_ground_over_ground_s = np.minimum(np.maximum(_rough_log(ground, ground + s) + 6.358449, -6.358449), 6.358449)
+
+    # The fitted error against the field: its polynomial
+    score = (
+        log_w_over_s * (log_ground_over_ground_s * (log_ground_over_ground_s * (log_ground_over_ground_s
+        * (log_ground_over_ground_s * (log_ground_over_ground_s * (-1.697944e-06 * log_w_over_s - 6.433363e-05)
+        + 9.405426e-05) + 0.002070401) - 0.003658579) + (log_w_over_s * (log_eps_r_over_eps_eff * (-0.0001483502
+        * log_eps_r_over_eps_eff) + (0.0002726569 * log_w_over_s + 0.006766586)) + (0.009250378 * log_eps_eff_1_over_1
+        + (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
+        * (-1.68941e-05 * log_eps_r_over_eps_eff)))) - 0.1035379)))) + (log_w_over_s * (log_eps_r_over_eps_eff
+        * (log_eps_r_over_eps_eff * (0.0004331217 * log_eps_r_over_eps_eff + 0.0004857993) - 0.004589012)
+        + (-0.003006058 * log_eps_eff_1_over_1 + (-0.00173232 * log_w_over_s + 0.02643901))) + 0.0971966))
+        + (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
+        * (log_eps_r_over_eps_eff * (0.0003051519 * log_eps_eff_1_over_1 + (-0.000329201 * log_eps_r_over_eps_eff
+        + (-0.0003331363 * log_ground_over_ground_s + 0.002243099))) + 0.01247788) + (log_eps_eff_1_over_1
+        * (-0.0002142392 * log_eps_eff_1_over_1 - 0.003284846) + (0.00446912 * log_ground_over_ground_s - 0.04313703)))
+        - 0.09775679) + 0.206399) + (log_eps_eff_1_over_1 * (-0.2235707 * log_eps_eff_1_over_1 + (0.08340858
+        * log_ground_over_ground_s + 0.5461007)) + (-1.013974 * log_ground_over_ground_s + 5.6249)))
+    )
+
     # The range of the correction for thickness
-    difference_1 = nonzero_t - 1.000000000001 * np.minimum(np.minimum(0.2 * ground, s), 0.2 * w)
-    return valid, impedance, permittivity, difference_1
+    difference_2 = nonzero_t - 1.000000000001 * np.minimum(np.minimum(0.2 * ground, s), 0.2 * w)
+    return valid, impedance, permittivity, score, difference_2
 
 
 def cpw_finite_ground_slab(w: Any, s: Any, ground: Any, h: Any) -> tuple[Any, Any]:
@@ -448,22 +520,23 @@ def _cpw_finite_ground_gradient_block(w: Any, s: Any, ground: Any, h: Any, eps_r
 
     # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+    substrate_rate_2 = substrate_rate
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     product_7 = 0.5 * w
-    substrate_u_half_w = substrate_rate * product_7
+    substrate_u_half_w = substrate_rate_2 * product_7
     substrate_held_half_w = np.minimum(substrate_u_half_w, 300.0)
     substrate_decay_half_w = np.exp(-substrate_held_half_w)
     substrate_rise_half_w = -np.expm1(-substrate_held_half_w)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (ground)/(h)
-    substrate_u_ground = substrate_rate * ground
+    substrate_u_ground = substrate_rate_2 * ground
     substrate_held_ground = np.minimum(substrate_u_ground, 300.0)
     substrate_decay_ground = np.exp(-substrate_held_ground)
     substrate_rise_ground = -np.expm1(-substrate_held_ground)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
-    substrate_u_s = substrate_rate * s
+    substrate_u_s = substrate_rate_2 * s
     substrate_held_s = np.minimum(substrate_u_s, 300.0)
     substrate_decay_s = np.exp(-substrate_held_s)
     substrate_rise_s = -np.expm1(-substrate_held_s)
@@ -486,7 +559,70 @@ def _cpw_finite_ground_gradient_block(w: Any, s: Any, ground: Any, h: Any, eps_r
     product_11 = substrate_rise_ground_s_half_w * substrate_rise_ground_s_half_w
     product_12 = substrate_rise_s * substrate_rise_s_w
     substrate_below = product_12 * product_11
-    substrate_above = product_10 * substrate_decay_s
+    substrate_scaled_ground = substrate_rate * ground
+    substrate_scaled_s = substrate_rate * s
+    substrate_scaled_w = substrate_rate * w
+    product_13 = 0.5 * substrate_scaled_ground
+    product_14 = 0.5 * substrate_scaled_w
+    sum_1 = product_13 + substrate_scaled_s + product_14
+    substrate_is_deep = sum_1 < 0.5
+    sum_2 = substrate_scaled_ground + substrate_scaled_s
+    sum_3 = 2.0 * substrate_scaled_s + substrate_scaled_w
+    product_15 = 0.25 * substrate_scaled_w
+    lesser_1 = np.minimum(product_15, 0.5)
+    substrate_square_1over4w = lesser_1 * lesser_1
+    substrate_tail_1over4w = (
+        _polynomial(substrate_square_1over4w, (0.002116402116402115, -0.00021164021163960143, 2.1377799116471765e-05,
+        -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08, 2.0615406407908437e-09))
+    )
+    lesser_2 = np.minimum(product_13, 0.5)
+    substrate_square_half_ground = lesser_2 * lesser_2
+    substrate_tail_half_ground = (
+        _polynomial(substrate_square_half_ground, (0.002116402116402115, -0.00021164021163960143,
+        2.1377799116471765e-05, -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08,
+        2.0615406407908437e-09))
+    )
+    lesser_3 = np.minimum(sum_1, 0.5)
+    substrate_square_half_ground_s_half_w = lesser_3 * lesser_3
+    substrate_tail_half_ground_s_half_w = (
+        _polynomial(substrate_square_half_ground_s_half_w, (0.002116402116402115, -0.00021164021163960143,
+        2.1377799116471765e-05, -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08,
+        2.0615406407908437e-09))
+    )
+    product_16 = 0.5 * substrate_scaled_s
+    lesser_4 = np.minimum(product_16, 0.5)
+    substrate_square_half_s = lesser_4 * lesser_4
+    substrate_tail_half_s = (
+        _polynomial(substrate_square_half_s, (0.002116402116402115, -0.00021164021163960143, 2.1377799116471765e-05,
+        -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08, 2.0615406407908437e-09))
+    )
+    lesser_5 = np.minimum(product_16 + product_14, 0.5)
+    substrate_square_half_s_half_w = lesser_5 * lesser_5
+    substrate_tail_half_s_half_w = (
+        _polynomial(substrate_square_half_s_half_w, (0.002116402116402115, -0.00021164021163960143,
+        2.1377799116471765e-05, -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08,
+        2.0615406407908437e-09))
+    )
+    lesser_6 = np.minimum(product_13 + product_16 + product_15, 0.5)
+    substrate_square_half_ground_half_s_1over4w = lesser_6 * lesser_6
+    substrate_tail_half_ground_half_s_1over4w = (
+        _polynomial(substrate_square_half_ground_half_s_1over4w, (0.002116402116402115, -0.00021164021163960143,
+        2.1377799116471765e-05, -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08,
+        2.0615406407908437e-09))
+    )
+    substrate_series = (
+        -2.0 * (substrate_square_half_ground_half_s_1over4w * substrate_square_half_ground_half_s_1over4w
+        * substrate_square_half_ground_half_s_1over4w) * substrate_tail_half_ground_half_s_1over4w
+        - substrate_square_half_s_half_w * substrate_square_half_s_half_w * substrate_square_half_s_half_w
+        * substrate_tail_half_s_half_w - substrate_square_half_s * substrate_square_half_s * substrate_square_half_s
+        * substrate_tail_half_s + substrate_square_half_ground_s_half_w * substrate_square_half_ground_s_half_w
+        * substrate_square_half_ground_s_half_w * substrate_tail_half_ground_s_half_w + substrate_square_half_ground
+        * substrate_square_half_ground * substrate_square_half_ground * substrate_tail_half_ground + 2.0
+        * (substrate_square_1over4w * substrate_square_1over4w * substrate_square_1over4w) * substrate_tail_1over4w
+        + -0.004166666666666667 * sum_2 * (sum_3 * sum_3) * (sum_2 + substrate_scaled_w)
+    )
+    copy_1 = product_10
+    substrate_above = copy_1 * substrate_decay_s
     substrate_excess = substrate_u_s - substrate_held_s
     substrate_x = _series_variable(substrate_above, substrate_below)
     substrate_side = substrate_above - substrate_below
@@ -508,17 +644,17 @@ def _cpw_finite_ground_gradient_block(w: Any, s: Any, ground: Any, h: Any, eps_r
     air_x_slopes = _series_variable_slopes(air_above, air_below)
     d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes[0]
     d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes[1]
-    product_13 = d_air_d_below * product_5
-    d_air_d_length_s_w = product_13 * s
-    product_14 = d_air_d_below * product_6 * length_2ground_2s_w
-    d_air_d_length_2ground_2s_w = product_14 + product_14
-    product_15 = d_air_d_above * length_ground_2s_w
+    product_17 = d_air_d_below * product_5
+    d_air_d_length_s_w = product_17 * s
+    product_18 = d_air_d_below * product_6 * length_2ground_2s_w
+    d_air_d_length_2ground_2s_w = product_18 + product_18
+    product_19 = d_air_d_above * length_ground_2s_w
     d_air_d_length_ground_2s_w = d_air_d_above * product_4
-    product_16 = product_15 * ground * w
-    d_air_d_w = product_16 + product_16 + d_air_d_length_2ground_2s_w + d_air_d_length_s_w + d_air_d_length_ground_2s_w
-    d_air_d_ground = product_15 * product_3 + 2.0 * d_air_d_length_2ground_2s_w + d_air_d_length_ground_2s_w
+    product_20 = product_19 * ground * w
+    d_air_d_w = product_20 + product_20 + d_air_d_length_2ground_2s_w + d_air_d_length_s_w + d_air_d_length_ground_2s_w
+    d_air_d_ground = product_19 * product_3 + 2.0 * d_air_d_length_2ground_2s_w + d_air_d_length_ground_2s_w
     d_air_d_s = (
-        product_13 * length_s_w + d_air_d_length_s_w + 2.0 * (d_air_d_length_2ground_2s_w + d_air_d_length_ground_2s_w)
+        product_17 * length_s_w + d_air_d_length_s_w + 2.0 * (d_air_d_length_2ground_2s_w + d_air_d_length_ground_2s_w)
     )
 
     # substrate: derivatives of ratio_substrate
@@ -529,49 +665,53 @@ def _cpw_finite_ground_gradient_block(w: Any, s: Any, ground: Any, h: Any, eps_r
     substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
     d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
     d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
-    product_17 = d_substrate_d_above * substrate_decay_s
-    product_18 = d_substrate_d_below * product_11
-    d_substrate_d_rise_s = product_18 * substrate_rise_s_w
-    d_substrate_d_rise_s_w = product_18 * substrate_rise_s
-    product_19 = d_substrate_d_below * product_12 * substrate_rise_ground_s_half_w
-    d_substrate_d_rise_ground_s_half_w = product_19 + product_19
-    product_20 = product_17 * substrate_rise_ground_2s_w
-    d_substrate_d_rise_ground_2s_w = product_17 * product_9
-    d_substrate_d_rise_ground = product_20 * product_8
-    product_21 = product_20 * substrate_rise_ground * substrate_rise_half_w
-    d_substrate_d_rise_half_w = product_21 + product_21
-    product_22 = d_substrate_d_rise_ground_s_half_w * substrate_decay_half_w
-    product_23 = d_substrate_d_rise_ground_2s_w * substrate_decay_w
+    product_21 = d_substrate_d_above * substrate_decay_s
+    product_22 = d_substrate_d_below * product_11
+    d_substrate_d_rise_s = product_22 * substrate_rise_s_w
+    d_substrate_d_rise_s_w = product_22 * substrate_rise_s
+    product_23 = d_substrate_d_below * product_12 * substrate_rise_ground_s_half_w
+    d_substrate_d_rise_ground_s_half_w = product_23 + product_23
+    product_24 = product_21 * substrate_rise_ground_2s_w
+    d_substrate_d_rise_ground_2s_w = product_21 * product_9
+    d_substrate_d_rise_ground = product_24 * product_8
+    product_25 = product_24 * substrate_rise_ground * substrate_rise_half_w
+    d_substrate_d_rise_half_w = product_25 + product_25
+    product_26 = d_substrate_d_rise_ground_s_half_w * substrate_decay_half_w
+    product_27 = d_substrate_d_rise_ground_2s_w * substrate_decay_w
     d_substrate_d_decay_w = (
         -(d_substrate_d_rise_s_w * substrate_decay_s) - d_substrate_d_rise_ground_2s_w * substrate_decay_ground_2s
     )
-    product_24 = d_substrate_d_decay_w * substrate_decay_half_w
+    product_28 = d_substrate_d_decay_w * substrate_decay_half_w
     d_substrate_d_decay_half_w = (
-        -(d_substrate_d_rise_ground_s_half_w * substrate_decay_ground_s) + product_24 + product_24
+        -(d_substrate_d_rise_ground_s_half_w * substrate_decay_ground_s) + product_28 + product_28
     )
-    d_substrate_d_decay_ground = -(product_22 * substrate_decay_s) - product_23 * substrate_decay_2s
-    product_25 = product_23 * substrate_decay_ground * substrate_decay_s
+    d_substrate_d_decay_ground = -(product_26 * substrate_decay_s) - product_27 * substrate_decay_2s
+    product_29 = product_27 * substrate_decay_ground * substrate_decay_s
     d_substrate_d_decay_s = (
-        d_substrate_d_above * product_10 - product_22 * substrate_decay_ground - d_substrate_d_rise_s_w
-        * substrate_decay_w - product_25 - product_25
+        d_substrate_d_above * copy_1 - product_26 * substrate_decay_ground - d_substrate_d_rise_s_w * substrate_decay_w
+        - product_29 - product_29
     )
     d_substrate_d_held_s = (
         -d_substrate_d_excess + d_substrate_d_rise_s * substrate_decay_s - d_substrate_d_decay_s * substrate_decay_s
     )
     d_substrate_d_u_s = d_substrate_d_excess + np.where(substrate_u_s < 300.0, d_substrate_d_held_s, 0.0)
-    d_substrate_d_s = d_substrate_d_u_s * substrate_rate
+    d_substrate_d_s = d_substrate_d_u_s * substrate_rate_2
     d_substrate_d_held_ground = (
         d_substrate_d_rise_ground * substrate_decay_ground - d_substrate_d_decay_ground * substrate_decay_ground
     )
     d_substrate_d_u_ground = np.where(substrate_u_ground < 300.0, d_substrate_d_held_ground, 0.0)
-    d_substrate_d_ground = d_substrate_d_u_ground * substrate_rate
+    d_substrate_d_ground = d_substrate_d_u_ground * substrate_rate_2
     d_substrate_d_held_half_w = (
         d_substrate_d_rise_half_w * substrate_decay_half_w - d_substrate_d_decay_half_w * substrate_decay_half_w
     )
     d_substrate_d_u_half_w = np.where(substrate_u_half_w < 300.0, d_substrate_d_held_half_w, 0.0)
     d_substrate_d_rate = d_substrate_d_u_s * s + d_substrate_d_u_ground * ground + d_substrate_d_u_half_w * product_7
-    d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate)
-    d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate)
+    d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate_2)
+    d_substrate_d_rate_2 = (
+        product_21 * np.where(substrate_is_deep, product_10 * substrate_series / substrate_rate, 0.0)
+        + d_substrate_d_rate * np.where(substrate_is_deep, 0.0, 1.0)
+    )
+    d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate)
     d_substrate_d_h = np.where(h < product_1, d_substrate_d_finite_h, 0.0)
 
     # The chain rule
@@ -624,22 +764,23 @@ def _cpw_finite_ground_thick_gradient_block(w: Any, s: Any, ground: Any, h: Any,
 
     # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+    substrate_rate_2 = substrate_rate
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     product_2 = 0.5 * w
-    substrate_u_half_w = substrate_rate * product_2
+    substrate_u_half_w = substrate_rate_2 * product_2
     substrate_held_half_w = np.minimum(substrate_u_half_w, 300.0)
     substrate_decay_half_w = np.exp(-substrate_held_half_w)
     substrate_rise_half_w = -np.expm1(-substrate_held_half_w)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (ground)/(h)
-    substrate_u_ground = substrate_rate * ground
+    substrate_u_ground = substrate_rate_2 * ground
     substrate_held_ground = np.minimum(substrate_u_ground, 300.0)
     substrate_decay_ground = np.exp(-substrate_held_ground)
     substrate_rise_ground = -np.expm1(-substrate_held_ground)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
-    substrate_u_s = substrate_rate * s
+    substrate_u_s = substrate_rate_2 * s
     substrate_held_s = np.minimum(substrate_u_s, 300.0)
     substrate_decay_s = np.exp(-substrate_held_s)
     substrate_rise_s = -np.expm1(-substrate_held_s)
@@ -662,7 +803,70 @@ def _cpw_finite_ground_thick_gradient_block(w: Any, s: Any, ground: Any, h: Any,
     product_6 = substrate_rise_ground_s_half_w * substrate_rise_ground_s_half_w
     product_7 = substrate_rise_s * substrate_rise_s_w
     substrate_below = product_7 * product_6
-    substrate_above = product_5 * substrate_decay_s
+    substrate_scaled_ground = substrate_rate * ground
+    substrate_scaled_s = substrate_rate * s
+    substrate_scaled_w = substrate_rate * w
+    product_8 = 0.5 * substrate_scaled_ground
+    product_9 = 0.5 * substrate_scaled_w
+    sum_1 = product_8 + substrate_scaled_s + product_9
+    substrate_is_deep = sum_1 < 0.5
+    sum_2 = substrate_scaled_ground + substrate_scaled_s
+    sum_3 = 2.0 * substrate_scaled_s + substrate_scaled_w
+    product_10 = 0.25 * substrate_scaled_w
+    lesser_1 = np.minimum(product_10, 0.5)
+    substrate_square_1over4w = lesser_1 * lesser_1
+    substrate_tail_1over4w = (
+        _polynomial(substrate_square_1over4w, (0.002116402116402115, -0.00021164021163960143, 2.1377799116471765e-05,
+        -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08, 2.0615406407908437e-09))
+    )
+    lesser_2 = np.minimum(product_8, 0.5)
+    substrate_square_half_ground = lesser_2 * lesser_2
+    substrate_tail_half_ground = (
+        _polynomial(substrate_square_half_ground, (0.002116402116402115, -0.00021164021163960143,
+        2.1377799116471765e-05, -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08,
+        2.0615406407908437e-09))
+    )
+    lesser_3 = np.minimum(sum_1, 0.5)
+    substrate_square_half_ground_s_half_w = lesser_3 * lesser_3
+    substrate_tail_half_ground_s_half_w = (
+        _polynomial(substrate_square_half_ground_s_half_w, (0.002116402116402115, -0.00021164021163960143,
+        2.1377799116471765e-05, -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08,
+        2.0615406407908437e-09))
+    )
+    product_11 = 0.5 * substrate_scaled_s
+    lesser_4 = np.minimum(product_11, 0.5)
+    substrate_square_half_s = lesser_4 * lesser_4
+    substrate_tail_half_s = (
+        _polynomial(substrate_square_half_s, (0.002116402116402115, -0.00021164021163960143, 2.1377799116471765e-05,
+        -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08, 2.0615406407908437e-09))
+    )
+    lesser_5 = np.minimum(product_11 + product_9, 0.5)
+    substrate_square_half_s_half_w = lesser_5 * lesser_5
+    substrate_tail_half_s_half_w = (
+        _polynomial(substrate_square_half_s_half_w, (0.002116402116402115, -0.00021164021163960143,
+        2.1377799116471765e-05, -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08,
+        2.0615406407908437e-09))
+    )
+    lesser_6 = np.minimum(product_8 + product_11 + product_10, 0.5)
+    substrate_square_half_ground_half_s_1over4w = lesser_6 * lesser_6
+    substrate_tail_half_ground_half_s_1over4w = (
+        _polynomial(substrate_square_half_ground_half_s_1over4w, (0.002116402116402115, -0.00021164021163960143,
+        2.1377799116471765e-05, -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08,
+        2.0615406407908437e-09))
+    )
+    substrate_series = (
+        -2.0 * (substrate_square_half_ground_half_s_1over4w * substrate_square_half_ground_half_s_1over4w
+        * substrate_square_half_ground_half_s_1over4w) * substrate_tail_half_ground_half_s_1over4w
+        - substrate_square_half_s_half_w * substrate_square_half_s_half_w * substrate_square_half_s_half_w
+        * substrate_tail_half_s_half_w - substrate_square_half_s * substrate_square_half_s * substrate_square_half_s
+        * substrate_tail_half_s + substrate_square_half_ground_s_half_w * substrate_square_half_ground_s_half_w
+        * substrate_square_half_ground_s_half_w * substrate_tail_half_ground_s_half_w + substrate_square_half_ground
+        * substrate_square_half_ground * substrate_square_half_ground * substrate_tail_half_ground + 2.0
+        * (substrate_square_1over4w * substrate_square_1over4w * substrate_square_1over4w) * substrate_tail_1over4w
+        + -0.004166666666666667 * sum_2 * (sum_3 * sum_3) * (sum_2 + substrate_scaled_w)
+    )
+    copy_1 = product_5
+    substrate_above = copy_1 * substrate_decay_s
     substrate_excess = substrate_u_s - substrate_held_s
     substrate_x = _series_variable(substrate_above, substrate_below)
     substrate_side = substrate_above - substrate_below
@@ -674,30 +878,30 @@ def _cpw_finite_ground_thick_gradient_block(w: Any, s: Any, ground: Any, h: Any,
     quotient_1 = 1.0 / w
     quotient_2 = 1.0 / s
     quotient_3 = 1.0 / ground
-    sum_1 = quotient_1 + quotient_2 + quotient_3
-    product_8 = nonzero_t * sum_1
-    quotient_4 = 67.0 / product_8
+    sum_4 = quotient_1 + quotient_2 + quotient_3
+    product_12 = nonzero_t * sum_4
+    quotient_4 = 67.0 / product_12
     log1p_1 = np.log1p(quotient_4)
-    product_9 = 0.3183098861837907 * nonzero_t
-    product_10 = product_9 * log1p_1
-    shifted_w = product_10 + w
-    shifted_ground = ground + product_10
-    quotient_5 = product_10 / s
-    lesser_1 = np.minimum(quotient_5, 700.0)
-    decay_1 = np.exp(-np.maximum(lesser_1, -700.0))
+    product_13 = 0.3183098861837907 * nonzero_t
+    product_14 = product_13 * log1p_1
+    shifted_w = product_14 + w
+    shifted_ground = ground + product_14
+    quotient_5 = product_14 / s
+    lesser_7 = np.minimum(quotient_5, 700.0)
+    decay_1 = np.exp(-np.maximum(lesser_7, -700.0))
     shifted_s = s * decay_1
 
     # thick_open: the cross-ratio
-    product_11 = 2.0 * shifted_s
-    length_ground_2s_w = shifted_ground + product_11 + shifted_w
+    product_15 = 2.0 * shifted_s
+    length_ground_2s_w = shifted_ground + product_15 + shifted_w
     length_s_w = shifted_s + shifted_w
-    length_2ground_2s_w = 2.0 * shifted_ground + product_11 + shifted_w
-    product_12 = shifted_w * shifted_w
-    product_13 = product_12 * shifted_ground
-    thick_open_above = product_13 * length_ground_2s_w
-    product_14 = length_2ground_2s_w * length_2ground_2s_w
-    product_15 = shifted_s * length_s_w
-    thick_open_below = product_15 * product_14
+    length_2ground_2s_w = 2.0 * shifted_ground + product_15 + shifted_w
+    product_16 = shifted_w * shifted_w
+    product_17 = product_16 * shifted_ground
+    thick_open_above = product_17 * length_ground_2s_w
+    product_18 = length_2ground_2s_w * length_2ground_2s_w
+    product_19 = shifted_s * length_s_w
+    thick_open_below = product_19 * product_18
     thick_open_x = _series_variable(thick_open_above, thick_open_below)
     thick_open_side = thick_open_above - thick_open_below
 
@@ -705,9 +909,9 @@ def _cpw_finite_ground_thick_gradient_block(w: Any, s: Any, ground: Any, h: Any,
     ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
-    product_16 = nonzero_t * nonzero_t
-    product_17 = s * s
-    air_capacitance = 4.0 * ratio_thick_open + 0.38 * product_16 / product_17
+    product_20 = nonzero_t * nonzero_t
+    product_21 = s * s
+    air_capacitance = 4.0 * ratio_thick_open + 0.38 * product_20 / product_21
     filling_factor = 2.0 * ratio_substrate / air_capacitance
     difference_1 = eps_r - 1.0
     permittivity = 1.0 + difference_1 * filling_factor
@@ -721,49 +925,53 @@ def _cpw_finite_ground_thick_gradient_block(w: Any, s: Any, ground: Any, h: Any,
     substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
     d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
     d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
-    product_18 = d_substrate_d_above * substrate_decay_s
-    product_19 = d_substrate_d_below * product_6
-    d_substrate_d_rise_s = product_19 * substrate_rise_s_w
-    d_substrate_d_rise_s_w = product_19 * substrate_rise_s
-    product_20 = d_substrate_d_below * product_7 * substrate_rise_ground_s_half_w
-    d_substrate_d_rise_ground_s_half_w = product_20 + product_20
-    product_21 = product_18 * substrate_rise_ground_2s_w
-    d_substrate_d_rise_ground_2s_w = product_18 * product_4
-    d_substrate_d_rise_ground = product_21 * product_3
-    product_22 = product_21 * substrate_rise_ground * substrate_rise_half_w
-    d_substrate_d_rise_half_w = product_22 + product_22
-    product_23 = d_substrate_d_rise_ground_s_half_w * substrate_decay_half_w
-    product_24 = d_substrate_d_rise_ground_2s_w * substrate_decay_w
+    product_22 = d_substrate_d_above * substrate_decay_s
+    product_23 = d_substrate_d_below * product_6
+    d_substrate_d_rise_s = product_23 * substrate_rise_s_w
+    d_substrate_d_rise_s_w = product_23 * substrate_rise_s
+    product_24 = d_substrate_d_below * product_7 * substrate_rise_ground_s_half_w
+    d_substrate_d_rise_ground_s_half_w = product_24 + product_24
+    product_25 = product_22 * substrate_rise_ground_2s_w
+    d_substrate_d_rise_ground_2s_w = product_22 * product_4
+    d_substrate_d_rise_ground = product_25 * product_3
+    product_26 = product_25 * substrate_rise_ground * substrate_rise_half_w
+    d_substrate_d_rise_half_w = product_26 + product_26
+    product_27 = d_substrate_d_rise_ground_s_half_w * substrate_decay_half_w
+    product_28 = d_substrate_d_rise_ground_2s_w * substrate_decay_w
     d_substrate_d_decay_w = (
         -(d_substrate_d_rise_s_w * substrate_decay_s) - d_substrate_d_rise_ground_2s_w * substrate_decay_ground_2s
     )
-    product_25 = d_substrate_d_decay_w * substrate_decay_half_w
+    product_29 = d_substrate_d_decay_w * substrate_decay_half_w
     d_substrate_d_decay_half_w = (
-        -(d_substrate_d_rise_ground_s_half_w * substrate_decay_ground_s) + product_25 + product_25
+        -(d_substrate_d_rise_ground_s_half_w * substrate_decay_ground_s) + product_29 + product_29
     )
-    d_substrate_d_decay_ground = -(product_23 * substrate_decay_s) - product_24 * substrate_decay_2s
-    product_26 = product_24 * substrate_decay_ground * substrate_decay_s
+    d_substrate_d_decay_ground = -(product_27 * substrate_decay_s) - product_28 * substrate_decay_2s
+    product_30 = product_28 * substrate_decay_ground * substrate_decay_s
     d_substrate_d_decay_s = (
-        d_substrate_d_above * product_5 - product_23 * substrate_decay_ground - d_substrate_d_rise_s_w
-        * substrate_decay_w - product_26 - product_26
+        d_substrate_d_above * copy_1 - product_27 * substrate_decay_ground - d_substrate_d_rise_s_w * substrate_decay_w
+        - product_30 - product_30
     )
     d_substrate_d_held_s = (
         -d_substrate_d_excess + d_substrate_d_rise_s * substrate_decay_s - d_substrate_d_decay_s * substrate_decay_s
     )
     d_substrate_d_u_s = d_substrate_d_excess + np.where(substrate_u_s < 300.0, d_substrate_d_held_s, 0.0)
-    d_substrate_d_s = d_substrate_d_u_s * substrate_rate
+    d_substrate_d_s = d_substrate_d_u_s * substrate_rate_2
     d_substrate_d_held_ground = (
         d_substrate_d_rise_ground * substrate_decay_ground - d_substrate_d_decay_ground * substrate_decay_ground
     )
     d_substrate_d_u_ground = np.where(substrate_u_ground < 300.0, d_substrate_d_held_ground, 0.0)
-    d_substrate_d_ground = d_substrate_d_u_ground * substrate_rate
+    d_substrate_d_ground = d_substrate_d_u_ground * substrate_rate_2
     d_substrate_d_held_half_w = (
         d_substrate_d_rise_half_w * substrate_decay_half_w - d_substrate_d_decay_half_w * substrate_decay_half_w
     )
     d_substrate_d_u_half_w = np.where(substrate_u_half_w < 300.0, d_substrate_d_held_half_w, 0.0)
     d_substrate_d_rate = d_substrate_d_u_s * s + d_substrate_d_u_ground * ground + d_substrate_d_u_half_w * product_2
-    d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate)
-    d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate)
+    d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate_2)
+    d_substrate_d_rate_2 = (
+        product_22 * np.where(substrate_is_deep, product_5 * substrate_series / substrate_rate, 0.0)
+        + d_substrate_d_rate * np.where(substrate_is_deep, 0.0, 1.0)
+    )
+    d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate)
     d_substrate_d_h = np.where(h < product_1, d_substrate_d_finite_h, 0.0)
 
     # thick_open: derivatives of ratio_thick_open
@@ -773,51 +981,51 @@ def _cpw_finite_ground_thick_gradient_block(w: Any, s: Any, ground: Any, h: Any,
     thick_open_x_slopes = _series_variable_slopes(thick_open_above, thick_open_below)
     d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[0]
     d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[1]
-    product_27 = d_thick_open_d_below * product_14
-    d_thick_open_d_length_s_w = product_27 * shifted_s
-    product_28 = d_thick_open_d_below * product_15 * length_2ground_2s_w
-    d_thick_open_d_length_2ground_2s_w = product_28 + product_28
-    product_29 = d_thick_open_d_above * length_ground_2s_w
-    d_thick_open_d_length_ground_2s_w = d_thick_open_d_above * product_13
-    product_30 = product_29 * shifted_ground * shifted_w
+    product_31 = d_thick_open_d_below * product_18
+    d_thick_open_d_length_s_w = product_31 * shifted_s
+    product_32 = d_thick_open_d_below * product_19 * length_2ground_2s_w
+    d_thick_open_d_length_2ground_2s_w = product_32 + product_32
+    product_33 = d_thick_open_d_above * length_ground_2s_w
+    d_thick_open_d_length_ground_2s_w = d_thick_open_d_above * product_17
+    product_34 = product_33 * shifted_ground * shifted_w
     d_thick_open_d_shifted_w = (
-        product_30 + product_30 + d_thick_open_d_length_2ground_2s_w + d_thick_open_d_length_s_w
+        product_34 + product_34 + d_thick_open_d_length_2ground_2s_w + d_thick_open_d_length_s_w
         + d_thick_open_d_length_ground_2s_w
     )
     d_thick_open_d_shifted_ground = (
-        product_29 * product_12 + 2.0 * d_thick_open_d_length_2ground_2s_w + d_thick_open_d_length_ground_2s_w
+        product_33 * product_16 + 2.0 * d_thick_open_d_length_2ground_2s_w + d_thick_open_d_length_ground_2s_w
     )
     d_thick_open_d_shifted_s = (
-        product_27 * length_s_w + d_thick_open_d_length_s_w + 2.0 * (d_thick_open_d_length_2ground_2s_w
+        product_31 * length_s_w + d_thick_open_d_length_s_w + 2.0 * (d_thick_open_d_length_2ground_2s_w
         + d_thick_open_d_length_ground_2s_w)
     )
     quotient_6 = (
-        np.where(quotient_5 < 700.0, np.where(lesser_1 < -700.0, 0.0, -(d_thick_open_d_shifted_s * s * decay_1)), 0.0)
+        np.where(quotient_5 < 700.0, np.where(lesser_7 < -700.0, 0.0, -(d_thick_open_d_shifted_s * s * decay_1)), 0.0)
         / s
     )
-    sum_2 = quotient_6 + d_thick_open_d_shifted_ground + d_thick_open_d_shifted_w
-    product_31 = sum_2 * product_9 / (1.0 + quotient_4) / product_8 * quotient_4
-    product_32 = product_31 * nonzero_t
-    d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_2 * log1p_1) - product_31 * sum_1
-    d_thick_open_d_ground = d_thick_open_d_shifted_ground + product_32 / ground * quotient_3
-    d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_6 * quotient_5 + product_32 / s * quotient_2
-    d_thick_open_d_w = d_thick_open_d_shifted_w + product_32 / w * quotient_1
+    sum_5 = quotient_6 + d_thick_open_d_shifted_ground + d_thick_open_d_shifted_w
+    product_35 = sum_5 * product_13 / (1.0 + quotient_4) / product_12 * quotient_4
+    product_36 = product_35 * nonzero_t
+    d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_5 * log1p_1) - product_35 * sum_4
+    d_thick_open_d_ground = d_thick_open_d_shifted_ground + product_36 / ground * quotient_3
+    d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_6 * quotient_5 + product_36 / s * quotient_2
+    d_thick_open_d_w = d_thick_open_d_shifted_w + product_36 / w * quotient_1
 
     # The chain rule
-    product_33 = 200.0 * product_17
-    sum_3 = product_33 * ratio_thick_open + 19.0 * product_16
-    d_log_air_d_ratio_thick_open = product_33 / sum_3
-    d_log_air_d_s = -38.0 * product_16 / (s * sum_3)
-    d_log_air_d_t = 38.0 * nonzero_t / sum_3
+    product_37 = 200.0 * product_21
+    sum_6 = product_37 * ratio_thick_open + 19.0 * product_20
+    d_log_air_d_ratio_thick_open = product_37 / sum_6
+    d_log_air_d_s = -38.0 * product_20 / (s * sum_6)
+    d_log_air_d_t = 38.0 * nonzero_t / sum_6
     d_log_air_d_w = d_log_air_d_ratio_thick_open * d_thick_open_d_w
     d_log_air_d_s_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_s + d_log_air_d_s
     d_log_air_d_ground = d_log_air_d_ratio_thick_open * d_thick_open_d_ground
     d_log_air_d_t_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_nonzero_t + d_log_air_d_t
-    d_filling_d_ratio_substrate = 100.0 * product_17 / sum_3
-    product_34 = sum_3 * sum_3
-    d_filling_d_ratio_thick_open = -20000.0 * (product_17 * s * s) * ratio_substrate / product_34
-    d_filling_d_s = 3800.0 * s * product_16 * ratio_substrate / product_34
-    d_filling_d_t = -3800.0 * product_17 * nonzero_t * ratio_substrate / product_34
+    d_filling_d_ratio_substrate = 100.0 * product_21 / sum_6
+    product_38 = sum_6 * sum_6
+    d_filling_d_ratio_thick_open = -20000.0 * (product_21 * s * s) * ratio_substrate / product_38
+    d_filling_d_s = 3800.0 * s * product_20 * ratio_substrate / product_38
+    d_filling_d_t = -3800.0 * product_21 * nonzero_t * ratio_substrate / product_38
     d_filling_d_w = d_filling_d_ratio_substrate * d_substrate_d_w + d_filling_d_ratio_thick_open * d_thick_open_d_w
     d_filling_d_s_2 = (
         d_filling_d_ratio_substrate * d_substrate_d_s + d_filling_d_ratio_thick_open * d_thick_open_d_s + d_filling_d_s
@@ -845,6 +1053,96 @@ def _cpw_finite_ground_thick_gradient_block(w: Any, s: Any, ground: Any, h: Any,
         valid, impedance, permittivity, negative_1, d_permittivity_d_w, negative_2, d_permittivity_d_s, negative_3,
         d_permittivity_d_ground, negative_4, d_permittivity_d_h, negative_5, filling_factor, choice_1, choice_2
     )
+
+
+def _cpw_finite_ground_interface_block(w: Any, s: Any, ground: Any, depth: Any, eps_above: Any, eps_below: Any,
+        sheet: Any, series: Any, permittivity: Any, is_first: Any, alarms: bool = False) -> tuple[Any, ...]:
+    """Where the input is valid; the results; and if asked, where they deserve a warning."""
+
+    # The interface
+    valid = 0.0 < permittivity
+    is_less_1 = depth < np.inf
+    eps_step = np.maximum(eps_above - eps_below, eps_below - eps_above)
+
+    # The fitted error against the field: logarithms
+    rough_log_1 = _rough_log(eps_step, permittivity)
+    log_eps_step_over_eps_eff = np.minimum(np.maximum(rough_log_1 - 0.42422, -10.77399), 10.77399)
+    rough_log_2 = _rough_log(eps_above, permittivity)
+    log_eps_above_over_eps_eff = np.minimum(np.maximum(rough_log_2 - 2.082402, -9.129419), 9.129419)
+    rough_log_3 = _rough_log(eps_below, permittivity)
+    log_eps_below_over_eps_eff = np.minimum(np.maximum(rough_log_3 + 0.8686356, -7.648558), 7.648558)
+    rough_log_4 = _rough_log(depth, depth + s)
+    log_depth_over_depth_s = np.minimum(np.maximum(rough_log_4 + 9.812327, -9.812327), 9.812327)
+    rough_log_5 = _rough_log(depth + w + s, w + s)
+    log_depth_w_s_over_w_s = np.minimum(np.maximum(rough_log_5 - 4.094345, -4.094345), 4.094345)
+    rough_log_6 = _rough_log(w, s)
+    log_w_over_s = np.minimum(np.maximum(rough_log_6 + 0.9459004, -11.11175), 11.11175)
+    rough_log_7 = _rough_log(ground, ground + s)
+    log_ground_over_ground_s = np.minimum(np.maximum(rough_log_7 + 6.470021, -6.470021), 6.470021)
+
+    # The fitted error against the field: its polynomial
+    score = (
+        log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s
+        * (log_depth_w_s_over_w_s * (log_eps_above_over_eps_eff * (-0.0001811477 * log_depth_over_depth_s - 0.001148783)
+        + (log_ground_over_ground_s * (-0.0006513069 * log_depth_w_s_over_w_s - 0.0009141277) + (log_depth_over_depth_s
+        * (-0.001103155 * log_depth_over_depth_s) + 0.04259228))) + (log_depth_over_depth_s * (log_depth_over_depth_s
+        * (-0.0001622825 * log_ground_over_ground_s - 0.0009539818)) + (log_ground_over_ground_s * (-0.0005612626
+        * log_ground_over_ground_s) - 0.02669239))) + (log_depth_over_depth_s * (0.01467507 * log_depth_over_depth_s
+        - 0.01961882) + (log_ground_over_ground_s * (-0.004990827 * log_ground_over_ground_s - 0.08878899)
+        + (-0.01013408 * log_eps_above_over_eps_eff - 0.587384)))) + (log_eps_above_over_eps_eff
+        * (log_eps_below_over_eps_eff * (log_depth_over_depth_s * (-7.370836e-05 * log_eps_above_over_eps_eff
+        - 0.0004368764))) + 0.3904339)) + (log_eps_below_over_eps_eff * (log_depth_over_depth_s * (0.005520946
+        * log_eps_above_over_eps_eff - 0.03670287) + -0.01002501 * log_eps_below_over_eps_eff)
+        + (log_eps_step_over_eps_eff * (-0.005235567 * log_w_over_s + 0.876349) + (log_ground_over_ground_s
+        * (log_ground_over_ground_s * (0.006019443 * log_ground_over_ground_s)) - 1.71649))))
+        + (log_ground_over_ground_s * (log_ground_over_ground_s * (log_ground_over_ground_s * (log_ground_over_ground_s
+        * (log_ground_over_ground_s * (-6.697744e-05 * log_w_over_s - 0.0002180407) + 0.0002151387) + (0.00306519
+        * log_w_over_s + 0.03275297)) + (-0.005946887 * log_w_over_s - 0.181445)) + (log_depth_over_depth_s
+        * (0.01096689 * log_eps_above_over_eps_eff + (0.05129538 * log_depth_over_depth_s + 0.003859009 * log_w_over_s))
+        + (log_w_over_s * (0.001244523 * log_w_over_s - 0.04143086) - 4.561948))) + (log_depth_over_depth_s
+        * (log_eps_below_over_eps_eff * (log_eps_step_over_eps_eff * (0.007047281 * log_eps_step_over_eps_eff
+        + (-0.00255836 * log_eps_above_over_eps_eff - 0.07442586)) + (0.04651921 * log_eps_above_over_eps_eff
+        - 0.02129909)) + (-0.3474471 * log_eps_above_over_eps_eff + (-0.08464947 * log_depth_over_depth_s + (0.01564676
+        * log_w_over_s - 0.5968105)))) + (log_eps_above_over_eps_eff * (-0.01089911 * log_eps_above_over_eps_eff
+        - 3.888605) + (log_eps_below_over_eps_eff * (-0.1729423 * log_eps_below_over_eps_eff + 0.3841116) + (5.909925
+        * log_eps_step_over_eps_eff + (-0.0900488 * log_w_over_s - 0.7128))))))
+    )
+    choice_1 = np.where(is_less_1 & (eps_below < eps_above), score, -np.inf)
+
+    # The fitted error against the field: logarithms
+    log_eps_step_over_eps_eff_2 = np.minimum(np.maximum(rough_log_1 - 1.604413, -9.620831), 9.620831)
+    log_eps_above_over_eps_eff_2 = np.minimum(np.maximum(rough_log_2 + 1.574442, -7.540588), 7.540588)
+    log_eps_below_over_eps_eff_2 = np.minimum(np.maximum(rough_log_3 - 2.596478, -8.628765), 8.628765)
+    log_depth_over_depth_s_2 = np.minimum(np.maximum(rough_log_4 + 11.14196, -11.14196), 11.14196)
+    log_depth_w_s_over_w_s_2 = np.minimum(np.maximum(rough_log_5 - 4.426833, -4.426833), 4.426833)
+    log_w_over_s_2 = np.minimum(np.maximum(rough_log_6 - 0.07421, -12.50343), 12.50343)
+    log_ground_over_ground_s_2 = np.minimum(np.maximum(rough_log_7 + 6.44961, -6.44961), 6.44961)
+
+    # The fitted error against the field: its polynomial
+    score_2 = (
+        log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2
+        * (log_depth_w_s_over_w_s_2 * (log_depth_over_depth_s_2 * (-0.0001872343 * log_eps_below_over_eps_eff_2
+        + (-0.0001892429 * log_depth_over_depth_s_2 + (2.181787e-05 * log_depth_w_s_over_w_s_2 + 0.0005738449)))
+        + (log_depth_w_s_over_w_s_2 * (-0.001012104 * log_eps_below_over_eps_eff_2 + (-0.0003087529
+        * log_ground_over_ground_s_2 - 0.001083604)) + 0.0007650295)) + (0.03055158 * log_eps_below_over_eps_eff_2
+        + 0.0156256)) + (log_eps_below_over_eps_eff_2 * (-0.004878321 * log_w_over_s_2 + 0.06880002)
+        + (log_depth_over_depth_s_2 * (log_depth_over_depth_s_2 * (-2.126255e-05 * log_ground_over_ground_s_2
+        + 0.003034133)) + (-0.05039942 * log_ground_over_ground_s_2 + 0.1944417)))) + (log_eps_below_over_eps_eff_2
+        * (log_w_over_s_2 * (0.0002801488 * log_ground_over_ground_s_2 - 0.0214241)) + (log_depth_over_depth_s_2
+        * (log_depth_over_depth_s_2 * (0.0001549971 * log_eps_above_over_eps_eff_2 - 0.0040024)) + (-0.3213756
+        * log_eps_step_over_eps_eff_2 + (0.1342893 * log_ground_over_ground_s_2 + 0.4830981)))))
+        + (log_eps_below_over_eps_eff_2 * (log_w_over_s_2 * (log_w_over_s_2 * (0.0001111013 * log_ground_over_ground_s_2
+        - 1.920718e-05) - 0.003756854) - 0.9322846) + (log_depth_over_depth_s_2 * (-0.02602749
+        * log_depth_over_depth_s_2 - 0.3900406) + (0.413967 * log_eps_above_over_eps_eff_2 + (1.956784
+        * log_ground_over_ground_s_2 - 5.679478))))) + (log_eps_below_over_eps_eff_2 * (log_eps_step_over_eps_eff_2
+        * (log_ground_over_ground_s_2 * (-0.0001907064 * log_w_over_s_2 - 0.004128534) + 0.002639254)
+        + (log_depth_over_depth_s_2 * (log_eps_above_over_eps_eff_2 * (0.001122487 * log_w_over_s_2 - 0.01934777)
+        - 0.3482873) - 3.299082)) + (log_depth_over_depth_s_2 * (-0.1211391 * log_depth_over_depth_s_2 - 0.5498944)
+        + (7.49376 * log_eps_step_over_eps_eff_2 + (1.321634 * log_eps_above_over_eps_eff_2 + (3.713635
+        * log_ground_over_ground_s_2 - 14.641)))))
+    )
+    choice_2 = np.where(is_less_1 & (eps_above < eps_below), score_2, -np.inf)
+    return valid, choice_1, choice_2
 
 
 def _depths(layers: list[tuple[Any, Any]]) -> list[Any]:

@@ -112,7 +112,36 @@ def _cpw_slotted_block(w: Any, s: Any, slot: Any, h: Any, eps_r: Any, alarms: bo
     filling_factor = 0.5 * ratio_substrate / ratio_air
     permittivity = 1.0 + (eps_r - 1.0) * filling_factor
     impedance = 376.7303134120299 / (air_capacitance * np.sqrt(permittivity))
-    return valid, impedance, permittivity
+    if not alarms:
+        return valid, impedance, permittivity
+
+    # The fitted error against the field: logarithms
+    log_eps_eff_1_over_1 = (
+        np.minimum(np.maximum(_rough_log(np.maximum(permittivity - 1.0, 0.0), 1.0) + 4.305752, -9.173286), 9.173286)
+    )
+    log_eps_r_over_eps_eff = np.minimum(np.maximum(_rough_log(eps_r, permittivity) - 5.794016, -5.698706), 5.698706)
+    log_w_over_s = np.minimum(np.maximum(_rough_log(w, s) + 1.187041, -11.03923), 11.03923)
+    log_w_slot_over_w = np.minimum(np.maximum(_rough_log(np.maximum(w_margin, 0.0), w) + 5.907015, -5.907015), 5.907015)
+
+    # The fitted error against the field: its polynomial
+    score = (
+        log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_w_slot_over_w * (log_w_slot_over_w * (log_eps_eff_1_over_1
+        * (-2.644972e-05 * log_w_over_s - 1.44498e-05) - 4.969002e-05) + 0.0009741073) + (log_eps_r_over_eps_eff
+        * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (4.709371e-05 * log_eps_eff_1_over_1 + (0.0001543371
+        * log_eps_r_over_eps_eff + 0.0006814707)))) + (-0.001662858 * log_w_over_s - 0.2117561)))
+        + (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
+        * (log_eps_r_over_eps_eff * (-3.99e-05 * log_eps_r_over_eps_eff + 0.0001547604) + -0.000177765 * log_w_over_s)
+        + (-0.0006668908 * log_w_over_s - 0.006295327)))) + (log_w_over_s * (log_w_over_s * (-0.0009854241
+        * log_w_slot_over_w + 0.003639772) + 0.1337812) + (0.1224211 * log_w_slot_over_w + 0.8280021))))
+        + (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
+        * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (8.132929e-05 * log_eps_r_over_eps_eff + (3.015251e-05
+        * log_w_over_s + 4.432147e-05)) + (-0.0003309388 * log_w_slot_over_w - 0.001588594)) + 0.0004645178)
+        + (0.003279201 * log_w_slot_over_w + 0.015998)) - 0.02334701) - 0.09607444) + (log_w_over_s * (log_w_over_s
+        * (log_w_over_s * (-0.0003026866 * log_w_over_s - 0.002716954) + 0.00947198) + (log_w_slot_over_w
+        * (log_w_slot_over_w * (-0.001030051 * log_w_slot_over_w + 0.003055634)) - 0.9370124)) + (log_w_slot_over_w
+        * (-0.01565365 * log_w_slot_over_w - 1.325306) + 6.035)))
+    )
+    return valid, impedance, permittivity, score
 
 
 def cpw_slotted_zhang(w: Any, s: Any, slot: Any, h: Any, eps_r: Any) -> tuple[Any, Any]:
@@ -231,7 +260,45 @@ def _cpw_slotted_zhang_block(w: Any, s: Any, slot: Any, h: Any, eps_r: Any, alar
     filling_factor = 0.5 * ratio_substrate / ratio_air
     permittivity = 1.0 + (eps_r - 1.0) * filling_factor
     impedance = 376.7303134120299 / (air_capacitance * np.sqrt(permittivity))
-    return valid, impedance, permittivity
+    if not alarms:
+        return valid, impedance, permittivity
+
+    # The fitted error against the field: logarithms
+    log_eps_eff_1_over_1 = (
+        np.minimum(np.maximum(_rough_log(np.maximum(permittivity - 1.0, 0.0), 1.0) + 3.800451, -16.00652), 16.00652)
+    )
+    log_eps_r_over_eps_eff = np.minimum(np.maximum(_rough_log(eps_r, permittivity) - 5.681051, -5.681051), 5.681051)
+    log_w_over_s = np.minimum(np.maximum(_rough_log(w, s) - 0.5933116, -12.76016), 12.76016)
+    log_slot_over_w_slot = (
+        np.minimum(np.maximum(_rough_log(slot, np.maximum(w_margin, 0.0)) + 4.1637, -6.217824), 6.217824)
+    )
+
+    # The fitted error against the field: its polynomial
+    score = (
+        log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
+        * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (1.295558e-06 * log_eps_eff_1_over_1 + (2.18713e-06
+        * log_w_over_s + 3.741481e-05)) + (log_eps_r_over_eps_eff * (-1.388328e-05 * log_eps_r_over_eps_eff
+        + (-8.020588e-06 * log_w_over_s + -2.631561e-05 * log_slot_over_w_slot)) + (log_w_over_s * (2.049423e-06
+        * log_w_over_s) + (-3.852634e-06 * log_slot_over_w_slot + 4.777205e-05)))) + (log_eps_r_over_eps_eff
+        * (log_w_over_s * (2.058621e-05 * log_eps_r_over_eps_eff + (2.112447e-05 * log_slot_over_w_slot - 4.260674e-05))
+        + (-0.0001579926 * log_eps_r_over_eps_eff + 0.0002478043)) + (log_w_over_s * (-3.189258e-05 * log_w_over_s
+        - 0.000686654) + 0.006527249))) + (0.001274065 * log_slot_over_w_slot - 0.008586753)) + (log_w_over_s
+        * (log_w_over_s * (log_w_over_s * (2.978649e-06 * log_w_over_s + 0.0001142553) + 0.0007567889)
+        + (log_slot_over_w_slot * (log_slot_over_w_slot * (-6.509085e-05 * log_slot_over_w_slot - 0.0005181156)
+        - 0.0004464082) + 0.001369996)) - 0.06157213)) + (log_eps_eff_1_over_1 * (log_slot_over_w_slot * (log_w_over_s
+        * (0.0001459195 * log_eps_eff_1_over_1 + 0.00196186) + 0.01053287)) + 0.02552344)) + (log_eps_eff_1_over_1
+        * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (-1.942814e-05 * log_w_over_s
+        + 9.835633e-05) - 0.0002157516) + (log_w_over_s * (log_w_over_s * (2.086368e-05 * log_w_over_s - 0.0001094295))
+        + (0.02982164 * log_slot_over_w_slot - 0.08230943))) + (log_w_over_s * (log_w_over_s * (0.0007008719
+        * log_slot_over_w_slot - 0.001875558)) + (-0.2031525 * log_slot_over_w_slot + 0.3761466))) + (log_w_over_s
+        * (log_w_over_s * (-0.003051598 * log_w_over_s - 0.006650216) + (0.1298001 * log_slot_over_w_slot - 0.356124))
+        + (log_slot_over_w_slot * (log_slot_over_w_slot * (0.02097722 * log_slot_over_w_slot + 0.1948071) + 0.8920646)
+        - 0.3537)))
+    )
+    is_less_1 = w < 10.0 * slot
+    choice_1 = np.where(is_less_1, score, -np.inf)
+    choice_2 = np.where(is_less_1, -np.inf, score)
+    return valid, impedance, permittivity, choice_1, choice_2
 
 
 def cpw_slotted_slab(w: Any, s: Any, slot: Any, h: Any) -> tuple[Any, Any]:
@@ -475,22 +542,23 @@ def _cpw_slotted_gradient_block(w: Any, s: Any, slot: Any, h: Any, eps_r: Any, a
 
     # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+    substrate_rate_2 = substrate_rate
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (w_margin/2)/(h)
     product_3 = 0.5 * w_margin
-    substrate_u_half_w_margin = substrate_rate * product_3
+    substrate_u_half_w_margin = substrate_rate_2 * product_3
     substrate_held_half_w_margin = np.minimum(substrate_u_half_w_margin, 300.0)
     substrate_decay_half_w_margin = np.exp(-substrate_held_half_w_margin)
     substrate_rise_half_w_margin = -np.expm1(-substrate_held_half_w_margin)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (slot)/(h)
-    substrate_u_slot = substrate_rate * nonzero_slot
+    substrate_u_slot = substrate_rate_2 * nonzero_slot
     substrate_held_slot = np.minimum(substrate_u_slot, 300.0)
     substrate_decay_slot = np.exp(-substrate_held_slot)
     substrate_rise_slot = -np.expm1(-substrate_held_slot)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
-    substrate_u_s = substrate_rate * s
+    substrate_u_s = substrate_rate_2 * s
     substrate_held_s = np.minimum(substrate_u_s, 300.0)
     substrate_decay_s = np.exp(-substrate_held_s)
     substrate_rise_s = -np.expm1(-substrate_held_s)
@@ -506,7 +574,59 @@ def _cpw_slotted_gradient_block(w: Any, s: Any, slot: Any, h: Any, eps_r: Any, a
     substrate_rise_s_slot_w_margin = substrate_rise_s_slot + substrate_decay_s_slot * substrate_rise_w_margin
     product_4 = substrate_rise_half_w_margin * substrate_rise_slot_half_w_margin
     substrate_below = substrate_rise_s * substrate_rise_s_slot_w_margin
-    substrate_above = product_4 * substrate_decay_s
+    substrate_scaled_s = substrate_rate * s
+    substrate_scaled_slot = substrate_rate * nonzero_slot
+    substrate_scaled_w_margin = substrate_rate * w_margin
+    product_5 = 0.5 * substrate_scaled_s
+    product_6 = 0.5 * substrate_scaled_slot
+    sum_1 = product_5 + product_6 + 0.5 * substrate_scaled_w_margin
+    substrate_is_deep = sum_1 < 0.5
+    product_7 = 2.0 * substrate_scaled_s
+    sum_2 = product_7 + substrate_scaled_w_margin
+    sum_3 = product_7 + 2.0 * substrate_scaled_slot + substrate_scaled_w_margin
+    product_8 = 4.0 * substrate_scaled_s
+    product_9 = 0.25 * substrate_scaled_w_margin
+    lesser_1 = np.minimum(product_9, 0.5)
+    substrate_square_1over4w_margin = lesser_1 * lesser_1
+    substrate_tail_1over4w_margin = (
+        _polynomial(substrate_square_1over4w_margin, (0.002116402116402115, -0.00021164021163960143,
+        2.1377799116471765e-05, -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08,
+        2.0615406407908437e-09))
+    )
+    lesser_2 = np.minimum(product_6 + product_9, 0.5)
+    substrate_square_half_slot_1over4w_margin = lesser_2 * lesser_2
+    substrate_tail_half_slot_1over4w_margin = (
+        _polynomial(substrate_square_half_slot_1over4w_margin, (0.002116402116402115, -0.00021164021163960143,
+        2.1377799116471765e-05, -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08,
+        2.0615406407908437e-09))
+    )
+    lesser_3 = np.minimum(product_5, 0.5)
+    substrate_square_half_s = lesser_3 * lesser_3
+    substrate_tail_half_s = (
+        _polynomial(substrate_square_half_s, (0.002116402116402115, -0.00021164021163960143, 2.1377799116471765e-05,
+        -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08, 2.0615406407908437e-09))
+    )
+    lesser_4 = np.minimum(sum_1, 0.5)
+    substrate_square_half_s_half_slot_half_w_margin = lesser_4 * lesser_4
+    substrate_tail_half_s_half_slot_half_w_margin = (
+        _polynomial(substrate_square_half_s_half_slot_half_w_margin, (0.002116402116402115, -0.00021164021163960143,
+        2.1377799116471765e-05, -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08,
+        2.0615406407908437e-09))
+    )
+    substrate_series = (
+        -(substrate_square_half_s_half_slot_half_w_margin * substrate_square_half_s_half_slot_half_w_margin
+        * substrate_square_half_s_half_slot_half_w_margin * substrate_tail_half_s_half_slot_half_w_margin)
+        - substrate_square_half_s * substrate_square_half_s * substrate_square_half_s * substrate_tail_half_s
+        + substrate_square_half_slot_1over4w_margin * substrate_square_half_slot_1over4w_margin
+        * substrate_square_half_slot_1over4w_margin * substrate_tail_half_slot_1over4w_margin
+        + substrate_square_1over4w_margin * substrate_square_1over4w_margin * substrate_square_1over4w_margin
+        * substrate_tail_1over4w_margin + 0.00017361111111111112 * sum_2 * sum_3 * (4.0 * (substrate_scaled_s
+        * substrate_scaled_s) + product_8 * substrate_scaled_slot + product_8 * substrate_scaled_w_margin + 8.0
+        * (substrate_scaled_slot * substrate_scaled_slot) + 14.0 * substrate_scaled_slot * substrate_scaled_w_margin
+        + 7.0 * (substrate_scaled_w_margin * substrate_scaled_w_margin)) + -0.041666666666666664 * sum_2 * sum_3
+    )
+    copy_1 = product_4
+    substrate_above = copy_1 * substrate_decay_s
     substrate_excess = substrate_u_s - substrate_held_s
     substrate_x = _series_variable(substrate_above, substrate_below)
     substrate_side = substrate_above - substrate_below
@@ -543,25 +663,25 @@ def _cpw_slotted_gradient_block(w: Any, s: Any, slot: Any, h: Any, eps_r: Any, a
     substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
     d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
     d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
-    product_5 = d_substrate_d_above * substrate_decay_s
+    product_10 = d_substrate_d_above * substrate_decay_s
     d_substrate_d_rise_s = d_substrate_d_below * substrate_rise_s_slot_w_margin
     d_substrate_d_rise_s_slot_w_margin = d_substrate_d_below * substrate_rise_s
-    d_substrate_d_rise_half_w_margin = product_5 * substrate_rise_slot_half_w_margin
-    d_substrate_d_rise_slot_half_w_margin = product_5 * substrate_rise_half_w_margin
-    product_6 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_w_margin
-    product_7 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_s_slot * substrate_decay_half_w_margin
-    d_substrate_d_decay_s = d_substrate_d_above * product_4 - product_6 * substrate_decay_slot
+    d_substrate_d_rise_half_w_margin = product_10 * substrate_rise_slot_half_w_margin
+    d_substrate_d_rise_slot_half_w_margin = product_10 * substrate_rise_half_w_margin
+    product_11 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_w_margin
+    product_12 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_s_slot * substrate_decay_half_w_margin
+    d_substrate_d_decay_s = d_substrate_d_above * copy_1 - product_11 * substrate_decay_slot
     d_substrate_d_decay_slot = (
-        -(product_6 * substrate_decay_s) - d_substrate_d_rise_slot_half_w_margin * substrate_decay_half_w_margin
+        -(product_11 * substrate_decay_s) - d_substrate_d_rise_slot_half_w_margin * substrate_decay_half_w_margin
     )
     d_substrate_d_decay_half_w_margin = (
-        -product_7 - product_7 - d_substrate_d_rise_slot_half_w_margin * substrate_decay_slot
+        -product_12 - product_12 - d_substrate_d_rise_slot_half_w_margin * substrate_decay_slot
     )
     d_substrate_d_held_s = (
         -d_substrate_d_excess + d_substrate_d_rise_s * substrate_decay_s - d_substrate_d_decay_s * substrate_decay_s
     )
     d_substrate_d_u_s = d_substrate_d_excess + np.where(substrate_u_s < 300.0, d_substrate_d_held_s, 0.0)
-    d_substrate_d_s = d_substrate_d_u_s * substrate_rate
+    d_substrate_d_s = d_substrate_d_u_s * substrate_rate_2
     d_substrate_d_held_slot = -(d_substrate_d_decay_slot * substrate_decay_slot)
     d_substrate_d_u_slot = np.where(substrate_u_slot < 300.0, d_substrate_d_held_slot, 0.0)
     d_substrate_d_held_half_w_margin = (
@@ -572,9 +692,13 @@ def _cpw_slotted_gradient_block(w: Any, s: Any, slot: Any, h: Any, eps_r: Any, a
     d_substrate_d_rate = (
         d_substrate_d_u_s * s + d_substrate_d_u_slot * nonzero_slot + d_substrate_d_u_half_w_margin * product_3
     )
-    d_substrate_d_w_margin = 0.5 * (d_substrate_d_u_half_w_margin * substrate_rate)
-    d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate)
-    d_substrate_d_nonzero_slot = d_substrate_d_u_slot * substrate_rate - d_substrate_d_w_margin
+    d_substrate_d_w_margin = 0.5 * (d_substrate_d_u_half_w_margin * substrate_rate_2)
+    d_substrate_d_rate_2 = (
+        product_10 * np.where(substrate_is_deep, product_4 * substrate_series / substrate_rate, 0.0)
+        + d_substrate_d_rate * np.where(substrate_is_deep, 0.0, 1.0)
+    )
+    d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate)
+    d_substrate_d_nonzero_slot = d_substrate_d_u_slot * substrate_rate_2 - d_substrate_d_w_margin
     d_substrate_d_h = np.where(h < product_1, d_substrate_d_finite_h, 0.0)
 
     # The chain rule
@@ -661,23 +785,24 @@ def _cpw_slotted_zhang_gradient_block(w: Any, s: Any, slot: Any, h: Any, eps_r: 
 
     # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+    substrate_rate_2 = substrate_rate
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (slot/2)/(h)
     product_7 = 0.5 * nonzero_slot
-    substrate_u_half_slot = substrate_rate * product_7
+    substrate_u_half_slot = substrate_rate_2 * product_7
     substrate_held_half_slot = np.minimum(substrate_u_half_slot, 300.0)
     substrate_decay_half_slot = np.exp(-substrate_held_half_slot)
     substrate_rise_half_slot = -np.expm1(-substrate_held_half_slot)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (w_margin/2)/(h)
     product_8 = 0.5 * w_margin
-    substrate_u_half_w_margin = substrate_rate * product_8
+    substrate_u_half_w_margin = substrate_rate_2 * product_8
     substrate_held_half_w_margin = np.minimum(substrate_u_half_w_margin, 300.0)
     substrate_decay_half_w_margin = np.exp(-substrate_held_half_w_margin)
     substrate_rise_half_w_margin = -np.expm1(-substrate_held_half_w_margin)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
-    substrate_u_s = substrate_rate * s
+    substrate_u_s = substrate_rate_2 * s
     substrate_held_s = np.minimum(substrate_u_s, 300.0)
     substrate_decay_s = np.exp(-substrate_held_s)
     substrate_rise_s = -np.expm1(-substrate_held_s)
@@ -697,7 +822,54 @@ def _cpw_slotted_zhang_gradient_block(w: Any, s: Any, slot: Any, h: Any, eps_r: 
     substrate_rise_s_slot_w_margin = substrate_rise_s_slot + substrate_decay_s_slot * substrate_rise_w_margin
     product_9 = substrate_rise_half_slot_half_w_margin * substrate_rise_half_slot_half_w_margin
     substrate_below = substrate_rise_s * substrate_rise_s_slot_w_margin
-    substrate_above = product_9 * substrate_decay_s
+    substrate_scaled_s = substrate_rate * s
+    substrate_scaled_slot = substrate_rate * nonzero_slot
+    substrate_scaled_w_margin = substrate_rate * w_margin
+    product_10 = 0.5 * substrate_scaled_s
+    product_11 = 0.5 * substrate_scaled_slot
+    sum_2 = product_10 + product_11 + 0.5 * substrate_scaled_w_margin
+    substrate_is_deep = sum_2 < 0.5
+    product_12 = 2.0 * substrate_scaled_s
+    sum_3 = product_12 + substrate_scaled_slot + substrate_scaled_w_margin
+    product_13 = sum_3 * sum_3
+    product_14 = 4.0 * substrate_scaled_s
+    product_15 = 0.25 * substrate_scaled_slot
+    product_16 = 0.25 * substrate_scaled_w_margin
+    lesser_1 = np.minimum(product_15 + product_16, 0.5)
+    substrate_square_1over4slot_1over4w_margin = lesser_1 * lesser_1
+    substrate_tail_1over4slot_1over4w_margin = (
+        _polynomial(substrate_square_1over4slot_1over4w_margin, (0.002116402116402115, -0.00021164021163960143,
+        2.1377799116471765e-05, -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08,
+        2.0615406407908437e-09))
+    )
+    lesser_2 = np.minimum(product_10, 0.5)
+    substrate_square_half_s = lesser_2 * lesser_2
+    substrate_tail_half_s = (
+        _polynomial(substrate_square_half_s, (0.002116402116402115, -0.00021164021163960143, 2.1377799116471765e-05,
+        -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08, 2.0615406407908437e-09))
+    )
+    product_17 = substrate_square_half_s * substrate_square_half_s * substrate_square_half_s * substrate_tail_half_s
+    lesser_3 = np.minimum(sum_2, 0.5)
+    substrate_square_half_s_half_slot_half_w_margin = lesser_3 * lesser_3
+    substrate_tail_half_s_half_slot_half_w_margin = (
+        _polynomial(substrate_square_half_s_half_slot_half_w_margin, (0.002116402116402115, -0.00021164021163960143,
+        2.1377799116471765e-05, -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08,
+        2.0615406407908437e-09))
+    )
+    product_18 = (
+        substrate_square_half_s_half_slot_half_w_margin * substrate_square_half_s_half_slot_half_w_margin
+        * substrate_square_half_s_half_slot_half_w_margin * substrate_tail_half_s_half_slot_half_w_margin
+    )
+    substrate_series = (
+        -product_18 - product_17 + 2.0 * (substrate_square_1over4slot_1over4w_margin
+        * substrate_square_1over4slot_1over4w_margin * substrate_square_1over4slot_1over4w_margin)
+        * substrate_tail_1over4slot_1over4w_margin + 0.00017361111111111112 * product_13 * (4.0 * (substrate_scaled_s
+        * substrate_scaled_s) + product_14 * substrate_scaled_slot + product_14 * substrate_scaled_w_margin + 7.0
+        * (substrate_scaled_slot * substrate_scaled_slot) + 14.0 * substrate_scaled_slot * substrate_scaled_w_margin
+        + 7.0 * (substrate_scaled_w_margin * substrate_scaled_w_margin)) + -0.041666666666666664 * product_13
+    )
+    copy_1 = product_9
+    substrate_above = copy_1 * substrate_decay_s
     substrate_excess = substrate_u_s - substrate_held_s
     substrate_x = _series_variable(substrate_above, substrate_below)
     substrate_side = substrate_above - substrate_below
@@ -705,25 +877,103 @@ def _cpw_slotted_zhang_gradient_block(w: Any, s: Any, slot: Any, h: Any, eps_r: 
     # substrate: the ratio of elliptic integrals
     substrate_complete = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
+    # substrate_cot: the rate of decay
+    substrate_cot_rate = substrate_rate
+
+    # substrate_cot: exp(-u) and 1 - exp(-u) for u = pi (slot/2)/(h)
+    substrate_cot_u_half_slot = substrate_cot_rate * product_7
+    substrate_cot_held_half_slot = np.minimum(substrate_cot_u_half_slot, 300.0)
+    substrate_cot_decay_half_slot = np.exp(-substrate_cot_held_half_slot)
+    substrate_cot_rise_half_slot = -np.expm1(-substrate_cot_held_half_slot)
+
+    # substrate_cot: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
+    substrate_cot_u_s = substrate_cot_rate * s
+    substrate_cot_held_s = np.minimum(substrate_cot_u_s, 300.0)
+    substrate_cot_decay_s = np.exp(-substrate_cot_held_s)
+    substrate_cot_rise_s = -np.expm1(-substrate_cot_held_s)
+
+    # substrate_cot: exp(-u) and 1 - exp(-u) for u = pi (w_margin/2)/(h)
+    substrate_cot_u_half_w_margin = substrate_cot_rate * product_8
+    substrate_cot_held_half_w_margin = np.minimum(substrate_cot_u_half_w_margin, 300.0)
+    substrate_cot_decay_half_w_margin = np.exp(-substrate_cot_held_half_w_margin)
+    substrate_cot_rise_half_w_margin = -np.expm1(-substrate_cot_held_half_w_margin)
+
     # substrate_cot: the cross-ratio
-    substrate_cot_rise_slot_half_w_margin = substrate_rise_slot + substrate_decay_slot * substrate_rise_half_w_margin
-    substrate_cot_decay_s_half_slot = substrate_decay_s * substrate_decay_half_slot
-    substrate_cot_rise_s_half_slot = substrate_rise_s + substrate_decay_s * substrate_rise_half_slot
-    substrate_cot_rise_s_half_slot_half_w_margin = (
-        substrate_cot_rise_s_half_slot + substrate_cot_decay_s_half_slot * substrate_rise_half_w_margin
+    substrate_cot_decay_slot = substrate_cot_decay_half_slot * substrate_cot_decay_half_slot
+    substrate_cot_rise_slot = (
+        substrate_cot_rise_half_slot + substrate_cot_decay_half_slot * substrate_cot_rise_half_slot
     )
-    product_10 = substrate_rise_half_slot * substrate_rise_half_slot
-    product_11 = product_10 * substrate_rise_s
-    product_12 = product_11 * substrate_rise_s_slot_w_margin
-    product_13 = substrate_cot_rise_s_half_slot_half_w_margin * substrate_cot_rise_s_half_slot_half_w_margin
-    product_14 = substrate_rise_half_w_margin * substrate_cot_rise_slot_half_w_margin
-    substrate_cot_below = product_14 * product_13
-    substrate_cot_above = product_12 * substrate_decay_half_w_margin
+    substrate_cot_decay_s_slot = substrate_cot_decay_s * substrate_cot_decay_slot
+    substrate_cot_rise_s_slot = substrate_cot_rise_s + substrate_cot_decay_s * substrate_cot_rise_slot
+    substrate_cot_decay_w_margin = substrate_cot_decay_half_w_margin * substrate_cot_decay_half_w_margin
+    substrate_cot_rise_w_margin = (
+        substrate_cot_rise_half_w_margin + substrate_cot_decay_half_w_margin * substrate_cot_rise_half_w_margin
+    )
+    substrate_cot_rise_s_slot_w_margin = (
+        substrate_cot_rise_s_slot + substrate_cot_decay_s_slot * substrate_cot_rise_w_margin
+    )
+    substrate_cot_rise_slot_half_w_margin = (
+        substrate_cot_rise_slot + substrate_cot_decay_slot * substrate_cot_rise_half_w_margin
+    )
+    substrate_cot_decay_s_half_slot = substrate_cot_decay_s * substrate_cot_decay_half_slot
+    substrate_cot_rise_s_half_slot = substrate_cot_rise_s + substrate_cot_decay_s * substrate_cot_rise_half_slot
+    substrate_cot_rise_s_half_slot_half_w_margin = (
+        substrate_cot_rise_s_half_slot + substrate_cot_decay_s_half_slot * substrate_cot_rise_half_w_margin
+    )
+    product_19 = substrate_cot_rise_half_slot * substrate_cot_rise_half_slot
+    product_20 = product_19 * substrate_cot_rise_s
+    product_21 = product_20 * substrate_cot_rise_s_slot_w_margin
+    product_22 = substrate_cot_rise_s_half_slot_half_w_margin * substrate_cot_rise_s_half_slot_half_w_margin
+    product_23 = substrate_cot_rise_half_w_margin * substrate_cot_rise_slot_half_w_margin
+    substrate_cot_below = product_23 * product_22
+    sum_4 = substrate_scaled_slot + substrate_scaled_w_margin
+    lesser_4 = np.minimum(product_15, 0.5)
+    substrate_cot_square_1over4slot = lesser_4 * lesser_4
+    substrate_cot_tail_1over4slot = (
+        _polynomial(substrate_cot_square_1over4slot, (0.002116402116402115, -0.00021164021163960143,
+        2.1377799116471765e-05, -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08,
+        2.0615406407908437e-09))
+    )
+    lesser_5 = np.minimum(product_16, 0.5)
+    substrate_cot_square_1over4w_margin = lesser_5 * lesser_5
+    substrate_cot_tail_1over4w_margin = (
+        _polynomial(substrate_cot_square_1over4w_margin, (0.002116402116402115, -0.00021164021163960143,
+        2.1377799116471765e-05, -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08,
+        2.0615406407908437e-09))
+    )
+    lesser_6 = np.minimum(product_11 + product_16, 0.5)
+    substrate_cot_square_half_slot_1over4w_margin = lesser_6 * lesser_6
+    substrate_cot_tail_half_slot_1over4w_margin = (
+        _polynomial(substrate_cot_square_half_slot_1over4w_margin, (0.002116402116402115, -0.00021164021163960143,
+        2.1377799116471765e-05, -2.164403339804009e-06, 2.1924867414437292e-07, -2.215068776383604e-08,
+        2.0615406407908437e-09))
+    )
+    lesser_7 = np.minimum(product_10 + product_15 + product_16, 0.5)
+    substrate_cot_square_half_s_1over4slot_1over4w_margin = lesser_7 * lesser_7
+    substrate_cot_tail_half_s_1over4slot_1over4w_margin = (
+        _polynomial(substrate_cot_square_half_s_1over4slot_1over4w_margin, (0.002116402116402115,
+        -0.00021164021163960143, 2.1377799116471765e-05, -2.164403339804009e-06, 2.1924867414437292e-07,
+        -2.215068776383604e-08, 2.0615406407908437e-09))
+    )
+    substrate_cot_series = (
+        -2.0 * (substrate_cot_square_half_s_1over4slot_1over4w_margin
+        * substrate_cot_square_half_s_1over4slot_1over4w_margin * substrate_cot_square_half_s_1over4slot_1over4w_margin)
+        * substrate_cot_tail_half_s_1over4slot_1over4w_margin - substrate_cot_square_half_slot_1over4w_margin
+        * substrate_cot_square_half_slot_1over4w_margin * substrate_cot_square_half_slot_1over4w_margin
+        * substrate_cot_tail_half_slot_1over4w_margin - substrate_cot_square_1over4w_margin
+        * substrate_cot_square_1over4w_margin * substrate_cot_square_1over4w_margin * substrate_cot_tail_1over4w_margin
+        + product_18 + product_17 + 2.0 * (substrate_cot_square_1over4slot * substrate_cot_square_1over4slot
+        * substrate_cot_square_1over4slot) * substrate_cot_tail_1over4slot + -0.0010416666666666667 * (product_12
+        + substrate_scaled_w_margin) * (sum_4 * sum_4) * (product_12 + 2.0 * substrate_scaled_slot
+        + substrate_scaled_w_margin)
+    )
+    copy_2 = product_21
+    substrate_cot_above = copy_2 * substrate_cot_decay_half_w_margin
 
     # substrate: the incomplete integral
     substrate_cot_squared = substrate_cot_above / substrate_cot_below
-    sum_2 = substrate_above + substrate_below
-    substrate_k_prime_squared = substrate_below / sum_2
+    sum_5 = substrate_above + substrate_below
+    substrate_k_prime_squared = substrate_below / sum_5
     substrate_incomplete = _elliptic_f(substrate_cot_squared, substrate_k_prime_squared)
 
     # substrate: its share of the charge
@@ -740,110 +990,145 @@ def _cpw_slotted_zhang_gradient_block(w: Any, s: Any, slot: Any, h: Any, eps_r: 
     # air: derivatives of ratio_air
     d_air_d_incomplete = 1.0 / call_1
     complementary_k_slopes = _complementary_k_slopes(air_complete)
-    product_15 = d_air_d_incomplete * ratio_air * complementary_k_slopes
+    product_24 = d_air_d_incomplete * ratio_air * complementary_k_slopes
     air_incomplete_slopes = _elliptic_f_slopes(air_cot_squared, air_k_prime_squared)
     d_air_d_cot_squared = d_air_d_incomplete * air_incomplete_slopes[0]
     d_air_d_k_prime_squared = d_air_d_incomplete * air_incomplete_slopes[1]
     quotient_1 = d_air_d_k_prime_squared / sum_1
-    product_16 = quotient_1 * air_k_prime_squared
+    product_25 = quotient_1 * air_k_prime_squared
     d_air_d_cot_above = d_air_d_cot_squared / air_cot_below
-    product_17 = d_air_d_cot_above * air_cot_squared
-    product_18 = product_17 * product_5
-    product_19 = product_18 * length_2slot_w_margin
-    product_20 = product_18 * w_margin
-    product_21 = product_17 * product_6 * length_2s_slot_w_margin
-    d_air_d_length_2s_slot_w_margin = -product_21 - product_21
-    product_22 = d_air_d_cot_above * length_s_slot_w_margin
-    product_23 = 4.0 * (product_22 * s) * nonzero_slot
+    product_26 = d_air_d_cot_above * air_cot_squared
+    product_27 = product_26 * product_5
+    product_28 = product_27 * length_2slot_w_margin
+    product_29 = product_27 * w_margin
+    product_30 = product_26 * product_6 * length_2s_slot_w_margin
+    d_air_d_length_2s_slot_w_margin = -product_30 - product_30
+    product_31 = d_air_d_cot_above * length_s_slot_w_margin
+    product_32 = 4.0 * (product_31 * s) * nonzero_slot
     air_complete_slopes = _k_ratio_slopes(air_x, 0.0, air_side)
-    product_24 = product_15 * air_complete_slopes[0]
-    product_25 = product_15 * air_complete_slopes[2]
+    product_33 = product_24 * air_complete_slopes[0]
+    product_34 = product_24 * air_complete_slopes[2]
     air_x_slopes = _series_variable_slopes(air_above, air_below)
-    d_air_d_above = -product_16 - product_25 - product_24 * air_x_slopes[0]
-    d_air_d_below = quotient_1 - product_16 + product_25 - product_24 * air_x_slopes[1]
+    d_air_d_above = -product_25 - product_34 - product_33 * air_x_slopes[0]
+    d_air_d_below = quotient_1 - product_25 + product_34 - product_33 * air_x_slopes[1]
     d_air_d_length_s_slot_w_margin = d_air_d_cot_above * product_4 + d_air_d_below * product_2
-    product_26 = d_air_d_above * w
+    product_35 = d_air_d_above * w
     d_air_d_s = (
-        product_22 * product_3 + 2.0 * d_air_d_length_2s_slot_w_margin + 4.0 * (d_air_d_below * length_s_slot_w_margin)
+        product_31 * product_3 + 2.0 * d_air_d_length_2s_slot_w_margin + 4.0 * (d_air_d_below * length_s_slot_w_margin)
         + d_air_d_length_s_slot_w_margin
     )
     d_air_d_w = (
-        d_air_d_length_2s_slot_w_margin - product_20 + product_26 + product_26 + d_air_d_length_s_slot_w_margin
-        - product_19
+        d_air_d_length_2s_slot_w_margin - product_29 + product_35 + product_35 + d_air_d_length_s_slot_w_margin
+        - product_28
     )
-    d_air_d_nonzero_slot = product_23 + product_23 - product_20 + product_19
+    d_air_d_nonzero_slot = product_32 + product_32 - product_29 + product_28
 
     # substrate: derivatives of ratio_substrate
     d_substrate_d_incomplete = 1.0 / call_2
     complementary_k_slopes_2 = _complementary_k_slopes(substrate_complete)
-    product_27 = d_substrate_d_incomplete * ratio_substrate * complementary_k_slopes_2
+    product_36 = d_substrate_d_incomplete * ratio_substrate * complementary_k_slopes_2
     substrate_incomplete_slopes = _elliptic_f_slopes(substrate_cot_squared, substrate_k_prime_squared)
     d_substrate_d_cot_squared = d_substrate_d_incomplete * substrate_incomplete_slopes[0]
     d_substrate_d_k_prime_squared = d_substrate_d_incomplete * substrate_incomplete_slopes[1]
-    quotient_2 = d_substrate_d_k_prime_squared / sum_2
-    product_28 = quotient_2 * substrate_k_prime_squared
+    quotient_2 = d_substrate_d_k_prime_squared / sum_5
+    product_37 = quotient_2 * substrate_k_prime_squared
     d_substrate_d_cot_above = d_substrate_d_cot_squared / substrate_cot_below
-    product_29 = d_substrate_d_cot_above * substrate_cot_squared
-    product_30 = d_substrate_d_cot_above * substrate_decay_half_w_margin
-    product_31 = product_29 * product_13
-    d_substrate_d_cot_decay_slot_half_w_margin = product_31 * substrate_rise_half_w_margin
-    product_32 = product_29 * product_14 * substrate_cot_rise_s_half_slot_half_w_margin
-    d_substrate_d_cot_rise_s_half_slot_half_w_margin = -product_32 - product_32
-    product_33 = product_30 * substrate_rise_s_slot_w_margin
-    product_34 = product_33 * substrate_rise_s * substrate_rise_half_slot
-    d_substrate_d_rise_half_slot = product_34 + product_34
-    product_35 = d_substrate_d_cot_rise_s_half_slot_half_w_margin * substrate_decay_half_w_margin
+    product_38 = d_substrate_d_cot_above * substrate_cot_squared
+    product_39 = d_substrate_d_cot_above * substrate_cot_decay_half_w_margin
+    product_40 = product_38 * product_22
+    d_substrate_d_cot_decay_slot_half_w_margin = product_40 * substrate_cot_rise_half_w_margin
+    product_41 = product_38 * product_23 * substrate_cot_rise_s_half_slot_half_w_margin
+    d_substrate_d_cot_rise_s_half_slot_half_w_margin = -product_41 - product_41
+    product_42 = product_39 * substrate_cot_rise_s_slot_w_margin
+    d_substrate_d_cot_rise_s_slot_w_margin = product_39 * product_20
+    d_substrate_d_cot_rise_s = product_42 * product_19
+    product_43 = product_42 * substrate_cot_rise_s * substrate_cot_rise_half_slot
+    d_substrate_d_cot_rise_half_slot = product_43 + product_43
+    product_44 = d_substrate_d_cot_rise_s_half_slot_half_w_margin * substrate_cot_decay_half_w_margin
+    product_45 = d_substrate_d_cot_rise_s_slot_w_margin * substrate_cot_decay_w_margin
+    product_46 = d_substrate_d_cot_rise_s_slot_w_margin * substrate_cot_decay_s_slot * substrate_cot_decay_half_w_margin
+    d_substrate_d_cot_decay_half_w_margin = (
+        d_substrate_d_cot_above * copy_2 - d_substrate_d_cot_rise_s_half_slot_half_w_margin
+        * substrate_cot_decay_s_half_slot + d_substrate_d_cot_decay_slot_half_w_margin * substrate_cot_decay_slot
+        - product_46 - product_46
+    )
+    d_substrate_d_cot_decay_s = -(product_44 * substrate_cot_decay_half_slot) - product_45 * substrate_cot_decay_slot
+    d_substrate_d_cot_decay_slot = (
+        d_substrate_d_cot_decay_slot_half_w_margin * substrate_cot_decay_half_w_margin - product_45
+        * substrate_cot_decay_s
+    )
+    product_47 = d_substrate_d_cot_decay_slot * substrate_cot_decay_half_slot
+    d_substrate_d_cot_decay_half_slot = -(product_44 * substrate_cot_decay_s) + product_47 + product_47
+    d_substrate_d_cot_held_half_w_margin = (
+        -(product_40 * substrate_cot_rise_slot_half_w_margin * substrate_cot_decay_half_w_margin)
+        - d_substrate_d_cot_decay_half_w_margin * substrate_cot_decay_half_w_margin
+    )
+    d_substrate_d_cot_u_half_w_margin = (
+        np.where(substrate_cot_u_half_w_margin < 300.0, d_substrate_d_cot_held_half_w_margin, 0.0)
+    )
+    d_substrate_d_cot_held_s = (
+        d_substrate_d_cot_rise_s * substrate_cot_decay_s - d_substrate_d_cot_decay_s * substrate_cot_decay_s
+    )
+    d_substrate_d_cot_u_s = np.where(substrate_cot_u_s < 300.0, d_substrate_d_cot_held_s, 0.0)
+    d_substrate_d_cot_held_half_slot = (
+        d_substrate_d_cot_rise_half_slot * substrate_cot_decay_half_slot - d_substrate_d_cot_decay_half_slot
+        * substrate_cot_decay_half_slot
+    )
+    d_substrate_d_cot_u_half_slot = np.where(substrate_cot_u_half_slot < 300.0, d_substrate_d_cot_held_half_slot, 0.0)
+    d_substrate_d_cot_rate = (
+        d_substrate_d_cot_u_half_w_margin * product_8 + d_substrate_d_cot_u_s * s + d_substrate_d_cot_u_half_slot
+        * product_7
+    )
+    choice_1 = np.where(substrate_is_deep, 0.0, 1.0)
     substrate_complete_slopes = _k_ratio_slopes(substrate_x, substrate_excess, substrate_side)
-    product_36 = product_27 * substrate_complete_slopes[0]
-    product_37 = product_27 * substrate_complete_slopes[1]
-    d_substrate_d_excess = -product_37
-    product_38 = product_27 * substrate_complete_slopes[2]
+    product_48 = product_36 * substrate_complete_slopes[0]
+    product_49 = product_36 * substrate_complete_slopes[1]
+    d_substrate_d_excess = -product_49
+    product_50 = product_36 * substrate_complete_slopes[2]
     substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
-    d_substrate_d_above = -product_28 - product_38 - product_36 * substrate_x_slopes[0]
-    d_substrate_d_below = quotient_2 - product_28 + product_38 - product_36 * substrate_x_slopes[1]
-    d_substrate_d_rise_s = product_33 * product_10 + d_substrate_d_below * substrate_rise_s_slot_w_margin
-    d_substrate_d_rise_s_slot_w_margin = product_30 * product_11 + d_substrate_d_below * substrate_rise_s
-    product_39 = d_substrate_d_above * substrate_decay_s * substrate_rise_half_slot_half_w_margin
-    d_substrate_d_rise_half_slot_half_w_margin = product_39 + product_39
-    product_40 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_w_margin
-    product_41 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_s_slot * substrate_decay_half_w_margin
-    d_substrate_d_decay_s = (
-        -(product_35 * substrate_decay_half_slot) + d_substrate_d_above * product_9 - product_40 * substrate_decay_slot
-    )
-    d_substrate_d_decay_slot = (
-        d_substrate_d_cot_decay_slot_half_w_margin * substrate_decay_half_w_margin - product_40 * substrate_decay_s
-    )
-    product_42 = d_substrate_d_decay_slot * substrate_decay_half_slot
+    d_substrate_d_above = -product_37 - product_50 - product_48 * substrate_x_slopes[0]
+    d_substrate_d_below = quotient_2 - product_37 + product_50 - product_48 * substrate_x_slopes[1]
+    product_51 = d_substrate_d_above * substrate_decay_s
+    d_substrate_d_rise_s = d_substrate_d_below * substrate_rise_s_slot_w_margin
+    d_substrate_d_rise_s_slot_w_margin = d_substrate_d_below * substrate_rise_s
+    product_52 = product_51 * substrate_rise_half_slot_half_w_margin
+    d_substrate_d_rise_half_slot_half_w_margin = product_52 + product_52
+    product_53 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_w_margin
+    product_54 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_s_slot * substrate_decay_half_w_margin
+    d_substrate_d_decay_s = d_substrate_d_above * copy_1 - product_53 * substrate_decay_slot
+    product_55 = product_53 * substrate_decay_s * substrate_decay_half_slot
     d_substrate_d_decay_half_slot = (
-        -(product_35 * substrate_decay_s) + product_42 + product_42 - d_substrate_d_rise_half_slot_half_w_margin
-        * substrate_decay_half_w_margin
+        -product_55 - product_55 - d_substrate_d_rise_half_slot_half_w_margin * substrate_decay_half_w_margin
     )
     d_substrate_d_decay_half_w_margin = (
-        d_substrate_d_cot_above * product_12 - d_substrate_d_cot_rise_s_half_slot_half_w_margin
-        * substrate_cot_decay_s_half_slot + d_substrate_d_cot_decay_slot_half_w_margin * substrate_decay_slot
-        - product_41 - product_41 - d_substrate_d_rise_half_slot_half_w_margin * substrate_decay_half_slot
+        -product_54 - product_54 - d_substrate_d_rise_half_slot_half_w_margin * substrate_decay_half_slot
     )
     d_substrate_d_held_s = (
-        product_37 + d_substrate_d_rise_s * substrate_decay_s - d_substrate_d_decay_s * substrate_decay_s
+        product_49 + d_substrate_d_rise_s * substrate_decay_s - d_substrate_d_decay_s * substrate_decay_s
     )
     d_substrate_d_u_s = d_substrate_d_excess + np.where(substrate_u_s < 300.0, d_substrate_d_held_s, 0.0)
-    d_substrate_d_s = d_substrate_d_u_s * substrate_rate
-    d_substrate_d_held_half_w_margin = (
-        -(product_31 * substrate_cot_rise_slot_half_w_margin * substrate_decay_half_w_margin)
-        - d_substrate_d_decay_half_w_margin * substrate_decay_half_w_margin
-    )
+    d_substrate_d_s = d_substrate_d_cot_u_s * substrate_cot_rate + d_substrate_d_u_s * substrate_rate_2
+    d_substrate_d_held_half_w_margin = -(d_substrate_d_decay_half_w_margin * substrate_decay_half_w_margin)
     d_substrate_d_u_half_w_margin = np.where(substrate_u_half_w_margin < 300.0, d_substrate_d_held_half_w_margin, 0.0)
-    d_substrate_d_w_margin = 0.5 * (d_substrate_d_u_half_w_margin * substrate_rate)
-    d_substrate_d_held_half_slot = (
-        d_substrate_d_rise_half_slot * substrate_decay_half_slot - d_substrate_d_decay_half_slot
-        * substrate_decay_half_slot
+    d_substrate_d_w_margin = (
+        0.5 * (d_substrate_d_cot_u_half_w_margin * substrate_cot_rate + d_substrate_d_u_half_w_margin
+        * substrate_rate_2)
     )
+    d_substrate_d_held_half_slot = -(d_substrate_d_decay_half_slot * substrate_decay_half_slot)
     d_substrate_d_u_half_slot = np.where(substrate_u_half_slot < 300.0, d_substrate_d_held_half_slot, 0.0)
     d_substrate_d_rate = (
         d_substrate_d_u_s * s + d_substrate_d_u_half_w_margin * product_8 + d_substrate_d_u_half_slot * product_7
     )
-    d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate)
-    d_substrate_d_nonzero_slot = 0.5 * (d_substrate_d_u_half_slot * substrate_rate) - d_substrate_d_w_margin
+    d_substrate_d_rate_2 = (
+        product_39 * np.where(substrate_is_deep, product_21 * substrate_cot_series / substrate_rate, 0.0)
+        + d_substrate_d_cot_rate * choice_1 + product_51 * np.where(substrate_is_deep, product_9 * substrate_series
+        / substrate_rate, 0.0) + d_substrate_d_rate * choice_1
+    )
+    d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate)
+    d_substrate_d_nonzero_slot = (
+        0.5 * (d_substrate_d_cot_u_half_slot * substrate_cot_rate + d_substrate_d_u_half_slot * substrate_rate_2)
+        - d_substrate_d_w_margin
+    )
     d_substrate_d_h = np.where(h < product_1, d_substrate_d_finite_h, 0.0)
 
     # The chain rule
@@ -872,6 +1157,191 @@ def _cpw_slotted_zhang_gradient_block(w: Any, s: Any, slot: Any, h: Any, eps_r: 
         valid, impedance, permittivity, negative_1, d_permittivity_d_w, negative_2, d_permittivity_d_s, negative_3,
         d_permittivity_d_slot, negative_4, d_permittivity_d_h, negative_5, filling_factor
     )
+
+
+def _cpw_slotted_interface_block(w: Any, s: Any, slot: Any, depth: Any, eps_above: Any, eps_below: Any, sheet: Any,
+        series: Any, permittivity: Any, is_first: Any, alarms: bool = False) -> tuple[Any, ...]:
+    """Where the input is valid; the results; and if asked, where they deserve a warning."""
+
+    # The interface
+    valid = 0.0 < permittivity
+    is_less_1 = depth < np.inf
+    eps_step = np.maximum(eps_above - eps_below, eps_below - eps_above)
+
+    # The fitted error against the field: logarithms
+    rough_log_1 = _rough_log(eps_step, permittivity)
+    log_eps_step_over_eps_eff = np.minimum(np.maximum(rough_log_1 - 0.07205017, -10.84304), 10.84304)
+    rough_log_2 = _rough_log(eps_above, permittivity)
+    log_eps_above_over_eps_eff = np.minimum(np.maximum(rough_log_2 - 1.950986, -8.964102), 8.964102)
+    rough_log_3 = _rough_log(eps_below, permittivity)
+    log_eps_below_over_eps_eff = np.minimum(np.maximum(rough_log_3 + 1.549991, -8.295227), 8.295227)
+    rough_log_4 = _rough_log(depth, depth + s)
+    log_depth_over_depth_s = np.minimum(np.maximum(rough_log_4 + 9.903488, -9.903488), 9.903488)
+    rough_log_5 = _rough_log(depth + w + s, w + s)
+    log_depth_w_s_over_w_s = np.minimum(np.maximum(rough_log_5 - 3.800451, -3.800451), 3.800451)
+    rough_log_6 = _rough_log(w, s)
+    log_w_over_s = np.minimum(np.maximum(rough_log_6 - 0.4120877, -11.28316), 11.28316)
+    rough_log_7 = _rough_log(np.maximum(w - slot, 0.0), w)
+    log_w_slot_over_w = np.minimum(np.maximum(rough_log_7 + 5.521461, -5.521461), 5.521461)
+
+    # The fitted error against the field: its polynomial
+    score = (
+        log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s
+        * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (0.0007917091 * log_eps_step_over_eps_eff + (-0.000188311
+        * log_eps_above_over_eps_eff + (0.001883221 * log_depth_w_s_over_w_s + 0.006652357))) + (log_w_slot_over_w
+        * (0.0002779331 * log_depth_over_depth_s + (0.0004423875 * log_w_over_s + 0.0005725971 * log_w_slot_over_w))
+        + (log_eps_above_over_eps_eff * (-0.0005439578 * log_eps_above_over_eps_eff + 0.0003644319
+        * log_eps_below_over_eps_eff) + (log_eps_below_over_eps_eff * (-0.001091528 * log_eps_below_over_eps_eff)
+        + (-0.002476653 * log_w_over_s - 0.06810102))))) + (log_eps_above_over_eps_eff * (-0.0003210564
+        * log_eps_above_over_eps_eff + (0.003084497 * log_eps_below_over_eps_eff + 0.0191937)) + (log_w_slot_over_w
+        * (-0.0004547173 * log_eps_step_over_eps_eff + (-0.0004868725 * log_depth_over_depth_s + -0.0002781658
+        * log_w_slot_over_w)) + (log_eps_below_over_eps_eff * (0.002616009 * log_eps_below_over_eps_eff) + (log_w_over_s
+        * (0.000265912 * log_w_over_s) - 0.04518038))))) + (log_w_slot_over_w * (log_depth_over_depth_s
+        * (log_eps_above_over_eps_eff * (0.0003317628 * log_eps_below_over_eps_eff) - 0.01786652) + (-0.0003658494
+        * log_eps_step_over_eps_eff + (-0.005808229 * log_w_over_s + (-0.009582582 * log_w_slot_over_w + 0.09530504))))
+        + (log_w_over_s * (-0.005001198 * log_w_over_s + 0.03773472) + (-0.0117093 * log_eps_above_over_eps_eff
+        + (log_eps_below_over_eps_eff * (0.005781477 * log_eps_below_over_eps_eff) + 0.8262529)))))
+        + (log_eps_step_over_eps_eff * (0.0008076679 * log_w_over_s - 0.2913799) + (log_eps_below_over_eps_eff
+        * (log_eps_above_over_eps_eff * (log_depth_over_depth_s * (-0.0009977179 * log_w_slot_over_w)) + -0.04094826
+        * log_eps_below_over_eps_eff) + 0.0305883))) + (log_eps_below_over_eps_eff * (log_eps_above_over_eps_eff
+        * (log_depth_over_depth_s * (0.0004015619 * log_depth_over_depth_s + (-0.003882279 * log_w_slot_over_w
+        + 0.005430102)) - 0.04176133) + (-0.04138946 * log_eps_step_over_eps_eff + 0.1347674
+        * log_eps_below_over_eps_eff)) + (log_eps_step_over_eps_eff * (0.08794909 * log_eps_above_over_eps_eff
+        + 0.08154883) + (log_depth_over_depth_s * (0.05628703 * log_w_slot_over_w - 0.0779484) + (log_w_over_s
+        * (0.06950335 * log_w_over_s) - 2.656921))))) + (log_w_slot_over_w * (log_depth_over_depth_s
+        * (log_eps_below_over_eps_eff * (0.01630425 * log_eps_above_over_eps_eff + 0.009752924) + (log_w_slot_over_w
+        * (-0.0006716631 * log_w_slot_over_w) - 0.412679)) + (log_w_slot_over_w * (-0.0001823796 * log_w_slot_over_w
+        - 0.04562999) + (0.1030793 * log_eps_step_over_eps_eff + 4.830117))) + (log_eps_above_over_eps_eff
+        * (-0.04149206 * log_eps_above_over_eps_eff + (-0.6485513 * log_eps_below_over_eps_eff - 3.468301))
+        + (log_eps_below_over_eps_eff * (-0.1595927 * log_eps_below_over_eps_eff + 0.307695) + (log_w_over_s
+        * (-0.07368253 * log_w_over_s - 0.1727619) + (2.448004 * log_eps_step_over_eps_eff - 9.1311)))))
+    )
+    choice_1 = np.where(is_less_1 & (eps_below < eps_above), score, -np.inf)
+
+    # The fitted error against the field: logarithms
+    log_eps_step_over_eps_eff_2 = np.minimum(np.maximum(rough_log_1 - 1.406205, -9.112468), 9.112468)
+    log_eps_above_over_eps_eff_2 = np.minimum(np.maximum(rough_log_2 + 1.374436, -7.142757), 7.142757)
+    log_eps_below_over_eps_eff_2 = np.minimum(np.maximum(rough_log_3 - 2.762328, -7.783014), 7.783014)
+    log_depth_over_depth_s_2 = np.minimum(np.maximum(rough_log_4 + 9.795932, -9.795932), 9.795932)
+    log_depth_w_s_over_w_s_2 = np.minimum(np.maximum(rough_log_5 - 3.545038, -3.545038), 3.545038)
+    log_w_over_s_2 = np.minimum(np.maximum(rough_log_6 - 0.7030485, -10.9922), 10.9922)
+    log_w_slot_over_w_2 = np.minimum(np.maximum(rough_log_7 + 5.491149, -5.491149), 5.491149)
+
+    # The fitted error against the field: its polynomial
+    score_2 = (
+        log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2 * (log_eps_above_over_eps_eff_2
+        * (log_eps_step_over_eps_eff_2 * (log_eps_below_over_eps_eff_2 * (-0.0001904592 * log_w_over_s_2 + 0.001989911)
+        + (-0.003385999 * log_eps_above_over_eps_eff_2 + (7.322535e-05 * log_w_over_s_2 - 0.0196997)))
+        + (log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2 * (0.001771449 * log_depth_over_depth_s_2
+        + (log_depth_w_s_over_w_s_2 * (-0.001836465 * log_depth_w_s_over_w_s_2) + 0.02074549))) + (-0.02083863
+        * log_depth_over_depth_s_2 - 0.06825589))) + (log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2
+        * (log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2 * (-0.001527912 * log_depth_w_s_over_w_s_2
+        + 0.004174592) + 0.05716203) - 0.0149528) + (0.003958891 * log_w_slot_over_w_2 - 0.628234))
+        + (log_eps_step_over_eps_eff_2 * (0.01738543 * log_eps_below_over_eps_eff_2 + 0.003544519 * log_w_over_s_2)
+        + (0.1032318 * log_depth_over_depth_s_2 + (-0.005683273 * log_w_over_s_2 - 2.980792)))))
+        + (log_eps_step_over_eps_eff_2 * (0.01061439 * log_eps_below_over_eps_eff_2 + 0.1459786)
+        + (log_eps_above_over_eps_eff_2 * (0.006245537 * log_w_slot_over_w_2 - 0.2998577) + (0.6998638
+        * log_eps_below_over_eps_eff_2 - 7.181643)))) + (log_eps_step_over_eps_eff_2 * (log_eps_below_over_eps_eff_2
+        * (log_w_over_s_2 * (-0.0004720957 * log_w_over_s_2 - 0.004313785) - 0.1704834) + 2.883149)
+        + (log_depth_over_depth_s_2 * (0.01631502 * log_w_slot_over_w_2 - 1.124058) - 3.2843))
+    )
+    choice_2 = np.where(is_less_1 & (eps_above < eps_below), score_2, -np.inf)
+    return valid, choice_1, choice_2
+
+
+def _cpw_slotted_zhang_interface_block(w: Any, s: Any, slot: Any, depth: Any, eps_above: Any, eps_below: Any,
+        sheet: Any, series: Any, permittivity: Any, is_first: Any, alarms: bool = False) -> tuple[Any, ...]:
+    """Where the input is valid; the results; and if asked, where they deserve a warning."""
+
+    # The interface
+    valid = 0.0 < permittivity
+    is_less_1 = depth < np.inf
+    eps_step = np.maximum(eps_above - eps_below, eps_below - eps_above)
+
+    # The fitted error against the field: logarithms
+    rough_log_1 = _rough_log(slot, np.maximum(w - slot, 0.0))
+    log_slot_over_w_slot = np.minimum(np.maximum(rough_log_1 + 1.890497, -8.523816), 8.523816)
+    rough_log_2 = _rough_log(w, s)
+    log_w_over_s = np.minimum(np.maximum(rough_log_2 - 1.059331, -12.10225), 12.10225)
+
+    # The fitted error against the field: its polynomial
+    score = (
+        log_slot_over_w_slot * (log_slot_over_w_slot * (log_slot_over_w_slot * (log_slot_over_w_slot
+        * (log_slot_over_w_slot * (log_slot_over_w_slot * (-4.144071e-06 * log_slot_over_w_slot + 0.0001114747)
+        + (-1.387755e-05 * log_w_over_s - 0.0006690806)) + (0.0002013727 * log_w_over_s - 0.005139092)) + 0.07166347)
+        + (-0.01052207 * log_w_over_s - 0.2633279)) + (0.04405793 * log_w_over_s + 0.3344512)) + (-0.04962712
+        * log_w_over_s + 0.927)
+    )
+    choice_1 = np.where(0.0 < is_first, score, -np.inf)
+
+    # The fitted error against the field: logarithms
+    rough_log_3 = _rough_log(eps_step, permittivity)
+    log_eps_step_over_eps_eff = np.minimum(np.maximum(rough_log_3 + 2.264105, -12.97852), 12.97852)
+    rough_log_4 = _rough_log(eps_above, permittivity)
+    log_eps_above_over_eps_eff = np.minimum(np.maximum(rough_log_4 - 0.04946997, -10.72949), 10.72949)
+    rough_log_5 = _rough_log(eps_below, permittivity)
+    log_eps_below_over_eps_eff = np.minimum(np.maximum(rough_log_5 + 2.645175, -9.378576), 9.378576)
+    rough_log_6 = _rough_log(depth, depth + s)
+    log_depth_over_depth_s = np.minimum(np.maximum(rough_log_6 + 10.06774, -10.06774), 10.06774)
+    rough_log_7 = _rough_log(depth + w + s, w + s)
+    log_depth_w_s_over_w_s = np.minimum(np.maximum(rough_log_7 - 4.55249, -4.55249), 4.55249)
+    log_w_over_s_2 = np.minimum(np.maximum(rough_log_2 - 1.147276, -12.1902), 12.1902)
+
+    # The fitted error against the field: its polynomial
+    score_2 = (
+        log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s
+        * (log_depth_w_s_over_w_s * (log_eps_below_over_eps_eff * (-0.0001736438 * log_depth_w_s_over_w_s
+        + (-6.628399e-05 * log_w_over_s_2 - 0.0006953714)) + (log_depth_w_s_over_w_s * (0.0002709221
+        * log_eps_above_over_eps_eff - 0.0004239996) + (-0.001274966 * log_depth_over_depth_s + 0.01464682)))
+        + 0.03297423) + (log_w_over_s_2 * (log_w_over_s_2 * (-0.0001645537 * log_eps_below_over_eps_eff - 0.001039673)
+        + 0.02108327) - 0.1093649)) + (log_eps_below_over_eps_eff * (log_eps_below_over_eps_eff * (log_w_over_s_2
+        * (-0.000158635 * log_eps_below_over_eps_eff - 0.001072808) - 0.02013097) + (0.01103489 * log_w_over_s_2
+        + 0.1384645)) + (log_depth_over_depth_s * (-0.001010509 * log_eps_step_over_eps_eff - 0.03754513) + (-0.1506181
+        * log_eps_above_over_eps_eff + (log_w_over_s_2 * (-0.005230116 * log_w_over_s_2) - 0.5175013)))))
+        + (log_w_over_s_2 * (log_depth_over_depth_s * (-0.001695001 * log_eps_above_over_eps_eff + (-0.001517596
+        * log_depth_over_depth_s + 0.008038598)) + (log_w_over_s_2 * (0.0003039511 * log_w_over_s_2 + 0.01498039)
+        - 0.1399404)) + (-0.2327121 * log_eps_step_over_eps_eff + 0.2806376))) + (0.03261689
+        * log_eps_below_over_eps_eff + (-1.195283 * log_depth_over_depth_s + 9.5901))
+    )
+    choice_2 = np.where(is_less_1 & (eps_below < eps_above), score_2, -np.inf)
+
+    # The fitted error against the field: logarithms
+    log_eps_step_over_eps_eff_2 = np.minimum(np.maximum(rough_log_3 - 1.096385, -9.277106), 9.277106)
+    log_eps_above_over_eps_eff_2 = np.minimum(np.maximum(rough_log_4 + 1.47157, -7.208142), 7.208142)
+    log_eps_below_over_eps_eff_2 = np.minimum(np.maximum(rough_log_5 - 2.127097, -8.246395), 8.246395)
+    log_depth_over_depth_s_2 = np.minimum(np.maximum(rough_log_6 + 9.694132, -9.694132), 9.694132)
+    log_depth_w_s_over_w_s_2 = np.minimum(np.maximum(rough_log_7 - 4.134366, -4.134366), 4.134366)
+    log_w_over_s_3 = np.minimum(np.maximum(rough_log_2 - 0.8891682, -11.93209), 11.93209)
+    log_slot_over_w_slot_2 = np.minimum(np.maximum(rough_log_1 + 0.9648216, -9.354181), 9.354181)
+
+    # The fitted error against the field: its polynomial
+    score_3 = (
+        log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2
+        * (log_depth_w_s_over_w_s_2 * (log_depth_over_depth_s_2 * (0.0002384234 * log_depth_over_depth_s_2
+        - 0.0007915946) + (0.001862389 * log_eps_below_over_eps_eff_2 + (6.515745e-05 * log_depth_w_s_over_w_s_2
+        + 0.005548299))) + (log_depth_over_depth_s_2 * (0.0004803664 * log_eps_above_over_eps_eff_2 + 0.007115649)
+        + (0.009642438 * log_eps_below_over_eps_eff_2 + 0.002184345))) + (0.02288563 * log_eps_above_over_eps_eff_2
+        - 0.2099248)) + (log_eps_step_over_eps_eff_2 * (log_eps_above_over_eps_eff_2 * (-0.002117963
+        * log_eps_above_over_eps_eff_2 - 0.00996982) - 0.3398281) + (log_eps_below_over_eps_eff_2 * (log_w_over_s_3
+        * (-0.001423399 * log_depth_over_depth_s_2 + 0.009490733)) - 2.130927))) + (log_eps_below_over_eps_eff_2
+        * (log_w_over_s_3 * (log_w_over_s_3 * (0.0005976475 * log_eps_step_over_eps_eff_2 + (-0.0006963193
+        * log_depth_over_depth_s_2 + (0.0002424032 * log_w_over_s_3 + 0.004876876))) + 0.007161608) + (-0.07812395
+        * log_eps_below_over_eps_eff_2 + 0.7767672)) + (log_slot_over_w_slot_2 * (log_slot_over_w_slot_2
+        * (log_slot_over_w_slot_2 * (log_slot_over_w_slot_2 * (log_slot_over_w_slot_2 * (1.314265e-05
+        * log_slot_over_w_slot_2 + 5.691767e-05) - 0.001238308) + 0.002589682) + 0.1530211) + 0.8539338)
+        + (log_eps_step_over_eps_eff_2 * (log_eps_above_over_eps_eff_2 * (0.009054857 * log_eps_step_over_eps_eff_2
+        + 0.0942735) + (-0.06312226 * log_w_over_s_3 - 0.6797558)) - 11.74233)))) + (log_depth_over_depth_s_2
+        * (log_depth_over_depth_s_2 * (log_eps_step_over_eps_eff_2 * (log_depth_over_depth_s_2
+        * (log_depth_over_depth_s_2 * (-2.344551e-05 * log_depth_over_depth_s_2 - 0.0003258449) + 0.005154368)
+        - 0.018021) + (log_w_over_s_3 * (log_slot_over_w_slot_2 * (0.0001753623 * log_depth_over_depth_s_2
+        - 0.001264707)) + 0.1865706)) + (log_w_over_s_3 * (log_slot_over_w_slot_2 * (0.0005174836
+        * log_eps_above_over_eps_eff_2 - 0.003077883)) - 1.3957)) + (log_eps_step_over_eps_eff_2
+        * (log_eps_step_over_eps_eff_2 * (-0.009737843 * log_w_over_s_3 - 0.3845526) + (0.2097899
+        * log_eps_above_over_eps_eff_2 + 6.736745)) + (log_w_over_s_3 * (log_slot_over_w_slot_2 * (0.004245899
+        * log_slot_over_w_slot_2 + 0.07912113) + 0.06558784) + (0.5397785 * log_eps_above_over_eps_eff_2 - 34.3108))))
+    )
+    choice_3 = np.where(is_less_1 & (eps_above < eps_below), score_3, -np.inf)
+    return valid, choice_1, choice_2, choice_3
 
 
 def _depths(layers: list[tuple[Any, Any]]) -> list[Any]:

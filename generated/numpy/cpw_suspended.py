@@ -479,7 +479,135 @@ def _cpw_suspended_block(w: Any, s: Any, upper_width: Any, upper_height: Any, lo
     filling_factor = 2.0 * ratio_substrate / air_capacitance
     permittivity = 1.0 + (eps_r - 1.0) * filling_factor
     impedance = 376.7303134120299 / (air_capacitance * np.sqrt(permittivity))
-    return valid, impedance, permittivity
+    if not alarms:
+        return valid, impedance, permittivity
+
+    # The accepted range
+    lower_height_margin = np.maximum(lower_height_room, 0.0)
+
+    # The fitted error against the field: logarithms
+    log_eps_eff_1_over_1 = (
+        np.minimum(np.maximum(_rough_log(np.maximum(permittivity - 1.0, 0.0), 1.0) + 10.12042, -18.71457), 18.71457)
+    )
+    log_eps_r_over_eps_eff = np.minimum(np.maximum(_rough_log(eps_r, permittivity) - 4.926097, -4.926097), 4.926097)
+    log_w_over_s = np.minimum(np.maximum(_rough_log(w, s) + 1.295934, -10.46545), 10.46545)
+    log_upper_height_over_upper_height_s = (
+        np.minimum(np.maximum(_rough_log(upper_height, upper_height + s) + 6.907755, -6.907755), 6.907755)
+    )
+    log_lower_height_over_lower_height_s = (
+        np.minimum(np.maximum(_rough_log(lower_height, lower_height + s) + 8.266806, -8.266806), 8.266806)
+    )
+
+    # The fitted error against the field: its polynomial
+    score = (
+        log_lower_height_over_lower_height_s * (log_lower_height_over_lower_height_s
+        * (log_lower_height_over_lower_height_s * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1
+        * (-3.55045e-07 * log_eps_eff_1_over_1 + (-1.704443e-06 * log_upper_height_over_upper_height_s + 9.129882e-06))
+        + (log_lower_height_over_lower_height_s * (3.009062e-06 * log_upper_height_over_upper_height_s + (-2.674469e-06
+        * log_lower_height_over_lower_height_s + 4.615991e-06)) - 1.350504e-05)) + (log_lower_height_over_lower_height_s
+        * (log_lower_height_over_lower_height_s * (2.014128e-06 * log_eps_r_over_eps_eff + 1.366422e-06
+        * log_lower_height_over_lower_height_s)) + (-0.0003326221 * log_upper_height_over_upper_height_s
+        + 0.0007711809))) + (log_lower_height_over_lower_height_s * (log_lower_height_over_lower_height_s
+        * (2.799807e-06 * log_eps_r_over_eps_eff + (5.902752e-05 * log_w_over_s + (-8.108577e-05
+        * log_lower_height_over_lower_height_s + 0.0002553109))) + (0.0004582672 * log_upper_height_over_upper_height_s
+        + 0.005970303)) + (log_w_over_s * (-9.246086e-05 * log_w_over_s - 0.008896608) - 0.02680377)))
+        + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (3.702778e-07
+        * log_eps_eff_1_over_1 - 4.142746e-06)) + (log_upper_height_over_upper_height_s * (6.959691e-06 * log_w_over_s
+        + 0.0002323025) - 0.000259251)) + 0.01428252) + (log_upper_height_over_upper_height_s * (-0.003632763
+        * log_upper_height_over_upper_height_s - 0.03013876) + (0.01746327 * log_w_over_s + 0.2811703))))
+        + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1
+        * (log_eps_eff_1_over_1 * (3.303463e-08 * log_eps_eff_1_over_1 + 4.875054e-07) + (-8.895905e-06
+        * log_eps_r_over_eps_eff - 5.698323e-05)) + (-0.0001397725 * log_upper_height_over_upper_height_s
+        + 0.0003669774)) + (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (1.239894e-05
+        * log_upper_height_over_upper_height_s))) + 0.004223495)) + (log_upper_height_over_upper_height_s
+        * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (4.006864e-05 * log_eps_r_over_eps_eff)) + 0.0276257)
+        - 0.1613583)) + (log_eps_r_over_eps_eff * (log_upper_height_over_upper_height_s * (log_eps_r_over_eps_eff
+        * (log_eps_r_over_eps_eff * (-0.0006445588 * log_eps_r_over_eps_eff - 0.003191259) + (0.0009887978
+        * log_w_over_s + 0.006346951)) + 0.001214695) + 0.0815115) - 1.30897))) - 1.0823
+    )
+
+    # The fitted error against the field: logarithms
+    log_lower_height_over_lower_height_h = (
+        np.minimum(np.maximum(_rough_log(lower_height, lower_height_margin) - 4.574232, -4.574232), 4.574232)
+    )
+    log_lower_height_over_w_s = np.minimum(np.maximum(_rough_log(lower_height, w + s) + 2.316785, -15.11064), 15.11064)
+    log_upper_height_over_upper_height_w = (
+        np.minimum(np.maximum(_rough_log(upper_height, upper_height + w) + 6.227267, -6.227267), 6.227267)
+    )
+    log_lower_height_lower_width_over_lower_width = (
+        np.minimum(np.maximum(_rough_log(lower_height + lower_width, lower_width) - 5.959195, -5.959195), 5.959195)
+    )
+
+    # The fitted error against the field: its polynomial
+    score_2 = (
+        log_lower_height_lower_width_over_lower_width * (log_lower_height_lower_width_over_lower_width
+        * (log_lower_height_lower_width_over_lower_width * (log_lower_height_lower_width_over_lower_width
+        * (log_lower_height_lower_width_over_lower_width * (log_lower_height_lower_width_over_lower_width
+        * (-5.043711e-05 * log_eps_eff_1_over_1 + (-3.952993e-05 * log_w_over_s + (0.00012144
+        * log_lower_height_lower_width_over_lower_width + 0.0001787055))) + (log_lower_height_over_w_s * (7.309269e-05
+        * log_eps_r_over_eps_eff + (1.852555e-05 * log_w_over_s - 0.0001257577)) + (log_lower_height_over_lower_height_s
+        * (-3.652297e-05 * log_lower_height_over_lower_height_s - 0.0001486551) - 0.002726809))) + (log_eps_eff_1_over_1
+        * (log_eps_eff_1_over_1 * (-2.838802e-06 * log_lower_height_over_lower_height_h + 0.0001257944) + 0.0004469048)
+        + (log_eps_r_over_eps_eff * (log_lower_height_over_w_s * (-2.667875e-05 * log_lower_height_over_lower_height_s
+        - 4.716312e-05)) + 0.004129719))) + (log_lower_height_over_lower_height_s
+        * (log_lower_height_over_lower_height_s * (-0.000178496 * log_lower_height_over_lower_height_s + 0.0007401227)
+        + 0.009290255) + (log_lower_height_over_w_s * (-8.818297e-05 * log_eps_r_over_eps_eff + 0.008185387)
+        + (-0.01450258 * log_w_over_s - 0.003737307)))) + (log_lower_height_over_lower_height_s
+        * (log_lower_height_over_lower_height_s * (log_w_over_s * (log_lower_height_over_lower_height_s * (4.563733e-06
+        * log_eps_r_over_eps_eff + (1.769173e-05 * log_lower_height_over_lower_height_s + 4.427552e-05)) - 0.000537216)
+        + log_lower_height_over_lower_height_s * (log_lower_height_over_lower_height_s * (-1.511068e-05
+        * log_lower_height_over_lower_height_s)))) + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (0.0003689425
+        * log_eps_r_over_eps_eff)) - 0.03447848))) + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (-0.0001437942
+        * log_eps_r_over_eps_eff + (-0.0009294882 * log_lower_height_over_lower_height_h + 0.009268512)) - 0.2367701)
+        + (log_lower_height_over_lower_height_s * (log_lower_height_over_lower_height_s * (0.00408944 * log_w_over_s
+        + log_lower_height_over_lower_height_s * (log_lower_height_over_lower_height_s * (5.168929e-05
+        * log_lower_height_over_lower_height_s)))) + (log_eps_r_over_eps_eff * (-0.07745722 * log_lower_height_over_w_s)
+        - 0.8092536)))) + (log_lower_height_over_lower_height_s * (log_lower_height_over_lower_height_s * (log_w_over_s
+        * (log_lower_height_over_lower_height_s * (log_lower_height_over_lower_height_s
+        * (log_lower_height_over_lower_height_s * (-1.010316e-06 * log_w_over_s + (-5.77267e-06
+        * log_lower_height_over_lower_height_s + 1.362543e-05))) + (0.0001555446 * log_eps_eff_1_over_1 + 0.0008718308))
+        + (log_lower_height_over_lower_height_h * (log_lower_height_over_lower_height_h * (6.139164e-05
+        * log_lower_height_over_lower_height_h - 0.0001173222) + (0.0001941622 * log_eps_r_over_eps_eff + 5.003766e-05))
+        - 0.01103438)) + (log_lower_height_over_lower_height_s * (log_lower_height_over_lower_height_s
+        * (log_lower_height_over_lower_height_s * (log_lower_height_over_lower_height_s * (4.881559e-06
+        * log_lower_height_over_lower_height_s + 3.81987e-06) - 0.0002418995) - 0.0001820842) + 0.0402176) - 0.1698432))
+        + (log_eps_r_over_eps_eff * (log_lower_height_over_w_s * (0.001002571 * log_lower_height_over_lower_height_h
+        + 0.01085427)) - 2.186298)) + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (-0.01554275
+        * log_eps_r_over_eps_eff + (-0.002519472 * log_w_over_s - 0.1857077)) + 1.930314) + (log_eps_r_over_eps_eff
+        * (log_w_over_s * (-0.0028822 * log_upper_height_over_upper_height_w - 0.143355) + 0.3624646
+        * log_lower_height_over_w_s) + (-0.9819929 * log_w_over_s + (0.4192475 * log_lower_height_over_w_s + 0.1685)))))
+    )
+
+    # The fitted error against the field: logarithms
+    log_eps_eff_over_1 = np.minimum(np.maximum(_rough_log(permittivity, 1.0) - 4.297077, -4.297077), 4.297077)
+    log_upper_height_over_lower_height = (
+        np.minimum(np.maximum(_rough_log(upper_height, lower_height) + 0.9913389, -18.73868), 18.73868)
+    )
+
+    # The fitted error against the field: its polynomial
+    score_3 = (
+        log_eps_eff_over_1 * (log_eps_eff_over_1 * (log_eps_eff_over_1 * (log_eps_eff_over_1 * (log_eps_eff_over_1
+        * (log_w_over_s * (-2.692962e-05 * log_eps_eff_over_1 + (-0.0001434046 * log_lower_height_over_lower_height_s
+        + 0.001025209)) + (log_eps_eff_over_1 * (2.501278e-05 * log_upper_height_over_lower_height - 0.0003951474)
+        + (log_lower_height_over_lower_height_s * (-0.0001641563 * log_lower_height_over_lower_height_s) + 0.01078019)))
+        + (log_lower_height_over_lower_height_s * (log_lower_height_over_lower_height_s * (-6.933437e-06
+        * log_upper_height_over_lower_height + 0.0004353398) + 0.008723862) - 0.09036447))
+        + (log_lower_height_over_lower_height_s * (log_lower_height_over_lower_height_s
+        * (log_lower_height_over_lower_height_s * (4.3979e-05 * log_lower_height_over_lower_height_s))) - 0.2003378))
+        + (log_w_over_s * (-0.001346682 * log_w_over_s + 0.01007331) + (log_lower_height_over_lower_height_s
+        * (log_lower_height_over_lower_height_s * (log_lower_height_over_lower_height_s * (-0.0001707664
+        * log_lower_height_over_lower_height_s))) + 0.6865848))) + (log_lower_height_over_lower_height_s
+        * (log_lower_height_over_lower_height_s * (log_lower_height_over_lower_height_s
+        * (log_upper_height_over_lower_height * (log_lower_height_over_lower_height_s * (1.420651e-06
+        * log_lower_height_over_lower_height_s) - 9.674228e-05) + (-0.0001297529 * log_lower_height_over_lower_height_s
+        - 0.0009898456)))) + 1.24096)) + (log_lower_height_over_lower_height_s * (log_lower_height_over_lower_height_s
+        * (log_lower_height_over_lower_height_s * (log_lower_height_over_lower_height_s * (log_w_over_s * (5.290052e-06
+        * log_upper_height_over_upper_height_s + 8.891618e-05) + (log_lower_height_over_lower_height_s * (-2.351546e-06
+        * log_upper_height_over_lower_height + 5.886451e-05) + 0.005704628)) - 0.01555011) + (0.001328672
+        * log_upper_height_over_lower_height - 0.3712712)) + (-0.180434 * log_w_over_s - 2.288296)) + (0.9004388
+        * log_w_over_s + 23.1895))
+    )
+    return valid, impedance, permittivity, score, score_2, score_3
 
 
 def cpw_suspended_gradient(w: Any, s: Any, upper_width: Any, upper_height: Any, lower_width: Any, lower_height: Any,
@@ -520,22 +648,23 @@ def _cpw_suspended_gradient_block(w: Any, s: Any, upper_width: Any, upper_height
 
     # upper: the rate of decay
     upper_rate = 3.141592653589793 / upper_height
+    upper_rate_2 = upper_rate
 
     # upper: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(upper_height)
     product_2 = 0.5 * w
-    upper_u_half_w = upper_rate * product_2
+    upper_u_half_w = upper_rate_2 * product_2
     upper_held_half_w = np.minimum(upper_u_half_w, 300.0)
     upper_decay_half_w = np.exp(-upper_held_half_w)
     upper_rise_half_w = -np.expm1(-upper_held_half_w)
 
     # upper: exp(-u) and 1 - exp(-u) for u = pi (s)/(upper_height)
-    upper_u_s = upper_rate * s
+    upper_u_s = upper_rate_2 * s
     upper_held_s = np.minimum(upper_u_s, 300.0)
     upper_decay_s = np.exp(-upper_held_s)
     upper_rise_s = -np.expm1(-upper_held_s)
 
     # upper: exp(-u) and 1 - exp(-u) for u = pi (upper_width_margin)/(upper_height)
-    upper_u_upper_width_margin = upper_rate * upper_width_margin
+    upper_u_upper_width_margin = upper_rate_2 * upper_width_margin
     upper_held_upper_width_margin = np.minimum(upper_u_upper_width_margin, 300.0)
     upper_decay_upper_width_margin = np.exp(-upper_held_upper_width_margin)
     upper_rise_upper_width_margin = -np.expm1(-upper_held_upper_width_margin)
@@ -666,21 +795,22 @@ def _cpw_suspended_gradient_block(w: Any, s: Any, upper_width: Any, upper_height
 
     # lower: the rate of decay
     lower_rate = 3.141592653589793 / lower_height
+    lower_rate_2 = lower_rate
 
     # lower: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(lower_height)
-    lower_u_half_w = lower_rate * product_2
+    lower_u_half_w = lower_rate_2 * product_2
     lower_held_half_w = np.minimum(lower_u_half_w, 300.0)
     lower_decay_half_w = np.exp(-lower_held_half_w)
     lower_rise_half_w = -np.expm1(-lower_held_half_w)
 
     # lower: exp(-u) and 1 - exp(-u) for u = pi (lower_width_margin)/(lower_height)
-    lower_u_lower_width_margin = lower_rate * lower_width_margin
+    lower_u_lower_width_margin = lower_rate_2 * lower_width_margin
     lower_held_lower_width_margin = np.minimum(lower_u_lower_width_margin, 300.0)
     lower_decay_lower_width_margin = np.exp(-lower_held_lower_width_margin)
     lower_rise_lower_width_margin = -np.expm1(-lower_held_lower_width_margin)
 
     # lower: exp(-u) and 1 - exp(-u) for u = pi (s)/(lower_height)
-    lower_u_s = lower_rate * s
+    lower_u_s = lower_rate_2 * s
     lower_held_s = np.minimum(lower_u_s, 300.0)
     lower_decay_s = np.exp(-lower_held_s)
     lower_rise_s = -np.expm1(-lower_held_s)
@@ -808,22 +938,23 @@ def _cpw_suspended_gradient_block(w: Any, s: Any, upper_width: Any, upper_height
 
     # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / h
+    substrate_rate_2 = substrate_rate
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
-    substrate_u_half_w = substrate_rate * product_2
+    substrate_u_half_w = substrate_rate_2 * product_2
     substrate_held_half_w = np.minimum(substrate_u_half_w, 300.0)
     substrate_decay_half_w = np.exp(-substrate_held_half_w)
     substrate_rise_half_w = -np.expm1(-substrate_held_half_w)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (lower_width_margin/2)/(h)
     product_38 = 0.5 * lower_width_margin
-    substrate_u_half_lower_width_margin = substrate_rate * product_38
+    substrate_u_half_lower_width_margin = substrate_rate_2 * product_38
     substrate_held_half_lower_width_margin = np.minimum(substrate_u_half_lower_width_margin, 300.0)
     substrate_decay_half_lower_width_margin = np.exp(-substrate_held_half_lower_width_margin)
     substrate_rise_half_lower_width_margin = -np.expm1(-substrate_held_half_lower_width_margin)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
-    substrate_u_s = substrate_rate * s
+    substrate_u_s = substrate_rate_2 * s
     substrate_held_s = np.minimum(substrate_u_s, 300.0)
     substrate_decay_s = np.exp(-substrate_held_s)
     substrate_rise_s = -np.expm1(-substrate_held_s)
@@ -1138,7 +1269,7 @@ def _cpw_suspended_gradient_block(w: Any, s: Any, upper_width: Any, upper_height
     d_lower_d_u_lower_width_margin = (
         np.where(lower_u_lower_width_margin < 300.0, d_lower_d_held_lower_width_margin, 0.0)
     )
-    d_lower_d_width_margin = sum_35 + choice_24 + d_lower_d_u_lower_width_margin * lower_rate
+    d_lower_d_width_margin = sum_35 + choice_24 + d_lower_d_u_lower_width_margin * lower_rate_2
     d_lower_d_held_half_w = d_lower_d_rise_half_w * lower_decay_half_w - d_lower_d_decay_half_w * lower_decay_half_w
     d_lower_d_u_half_w = (
         np.where(lower_is_tall, 0.0, d_lower_d_grow) + np.where(lower_u_half_w < 300.0, d_lower_d_held_half_w, 0.0)
@@ -1150,10 +1281,10 @@ def _cpw_suspended_gradient_block(w: Any, s: Any, upper_width: Any, upper_height
     d_lower_d_width = -(0.5 * (d_lower_d_per_width / product_19 * lower_per_width)) + d_lower_d_width_margin
     d_lower_d_w = (
         choice_15 + choice_11 + 0.5 * (choice_20 + np.where(is_less_4, product_77, 0.0) + choice_24 + d_lower_d_u_half_w
-        * lower_rate + choice_19) - d_lower_d_width_margin
+        * lower_rate_2 + choice_19) - d_lower_d_width_margin
     )
     d_lower_d_s = (
-        np.where(is_less_2, product_66, 0.0) + sum_35 + d_lower_d_u_s * lower_rate + choice_11 + choice_19 + -2.0
+        np.where(is_less_2, product_66, 0.0) + sum_35 + d_lower_d_u_s * lower_rate_2 + choice_11 + choice_19 + -2.0
         * d_lower_d_width_margin + 2.0 * choice_24
     )
 
@@ -1374,7 +1505,7 @@ def _cpw_suspended_gradient_block(w: Any, s: Any, upper_width: Any, upper_height
     choice_44 = np.where(is_less_4, 0.0, product_120)
     d_substrate_d_lower_width_margin = (
         0.5 * (np.where(is_less_5, product_101, 0.0) + np.where(is_less_6, 0.0, product_106)
-        + d_substrate_d_u_half_lower_width_margin * substrate_rate) + sum_37 + choice_44
+        + d_substrate_d_u_half_lower_width_margin * substrate_rate_2) + sum_37 + choice_44
     )
     d_substrate_d_lower_per_width = (
         d_substrate_d_minus_log_nome * h + 0.5 * (product_90 * product_19 + product_100 * lesser_10 + product_105
@@ -1385,12 +1516,12 @@ def _cpw_suspended_gradient_block(w: Any, s: Any, upper_width: Any, upper_height
         + d_substrate_d_lower_width_margin
     )
     d_substrate_d_w = (
-        choice_43 + choice_42 + 0.5 * (sum_36 + d_substrate_d_u_half_w * substrate_rate + np.where(is_less_4,
+        choice_43 + choice_42 + 0.5 * (sum_36 + d_substrate_d_u_half_w * substrate_rate_2 + np.where(is_less_4,
         product_120, 0.0) + choice_44) - d_substrate_d_lower_width_margin
     )
     d_substrate_d_s = (
-        sum_36 + d_substrate_d_u_s * substrate_rate + np.where(is_less_2, product_118, 0.0) + sum_37 + choice_42 + -2.0
-        * d_substrate_d_lower_width_margin + 2.0 * choice_44
+        sum_36 + d_substrate_d_u_s * substrate_rate_2 + np.where(is_less_2, product_118, 0.0) + sum_37 + choice_42
+        + -2.0 * d_substrate_d_lower_width_margin + 2.0 * choice_44
     )
 
     # upper: derivatives of ratio_upper
@@ -1558,7 +1689,7 @@ def _cpw_suspended_gradient_block(w: Any, s: Any, upper_width: Any, upper_height
     d_upper_d_u_upper_width_margin = (
         np.where(upper_u_upper_width_margin < 300.0, d_upper_d_held_upper_width_margin, 0.0)
     )
-    d_upper_d_width_margin = sum_38 + choice_62 + d_upper_d_u_upper_width_margin * upper_rate
+    d_upper_d_width_margin = sum_38 + choice_62 + d_upper_d_u_upper_width_margin * upper_rate_2
     d_upper_d_held_s = d_upper_d_rise_s * upper_decay_s - d_upper_d_decay_s * upper_decay_s
     d_upper_d_u_s = np.where(upper_u_s < 300.0, d_upper_d_held_s, 0.0)
     d_upper_d_held_half_w = d_upper_d_rise_half_w * upper_decay_half_w - d_upper_d_decay_half_w * upper_decay_half_w
@@ -1572,10 +1703,10 @@ def _cpw_suspended_gradient_block(w: Any, s: Any, upper_width: Any, upper_height
     d_upper_d_width = -(0.5 * (d_upper_d_per_width / product_3 * upper_per_width)) + d_upper_d_width_margin
     d_upper_d_w = (
         choice_49 + choice_53 + 0.5 * (choice_58 + choice_57 + np.where(is_less_10, product_147, 0.0) + choice_62
-        + d_upper_d_u_half_w * upper_rate) - d_upper_d_width_margin
+        + d_upper_d_u_half_w * upper_rate_2) - d_upper_d_width_margin
     )
     d_upper_d_s = (
-        choice_49 + np.where(is_less_8, product_136, 0.0) + sum_38 + choice_57 + d_upper_d_u_s * upper_rate + -2.0
+        choice_49 + np.where(is_less_8, product_136, 0.0) + sum_38 + choice_57 + d_upper_d_u_s * upper_rate_2 + -2.0
         * d_upper_d_width_margin + 2.0 * choice_62
     )
 

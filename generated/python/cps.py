@@ -992,16 +992,17 @@ def cps_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[float, flo
 
     # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+    substrate_rate_2 = substrate_rate
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     product_3 = 0.5 * s
-    substrate_u_half_s = substrate_rate * product_3
+    substrate_u_half_s = substrate_rate_2 * product_3
     substrate_held_half_s = min(substrate_u_half_s, 300.0)
     substrate_decay_half_s = math.exp(-substrate_held_half_s)
     substrate_rise_half_s = -math.expm1(-substrate_held_half_s)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
-    substrate_u_w = substrate_rate * w
+    substrate_u_w = substrate_rate_2 * w
     substrate_held_w = min(substrate_u_w, 300.0)
     substrate_decay_w = math.exp(-substrate_held_w)
     substrate_rise_w = -math.expm1(-substrate_held_w)
@@ -1017,7 +1018,60 @@ def cps_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[float, flo
     product_6 = substrate_cosh_half_s_w * substrate_cosh_half_s_w
     product_7 = substrate_rise_half_s * substrate_rise_half_s
     substrate_below = product_6 * product_7
-    substrate_above = product_5 * substrate_decay_half_s
+    substrate_scaled_s = substrate_rate * s
+    substrate_scaled_w = substrate_rate * w
+    product_8 = 0.5 * substrate_scaled_w
+    sum_1 = 0.5 * substrate_scaled_s + product_8
+    substrate_is_deep = sum_1 < 0.5
+    sum_2 = substrate_scaled_s + 2.0 * substrate_scaled_w
+    product_9 = sum_2 * sum_2
+    lesser_1 = min(sum_1, 0.5)
+    substrate_square_half_s_half_w = lesser_1 * lesser_1
+    substrate_tail_half_s_half_w = (
+        0.002116402116402115 + substrate_square_half_s_half_w * (-0.00021164021163960143
+        + substrate_square_half_s_half_w * (2.1377799116471765e-05 + substrate_square_half_s_half_w
+        * (-2.164403339804009e-06 + substrate_square_half_s_half_w * (2.1924867414437292e-07
+        + substrate_square_half_s_half_w * (-2.215068776383604e-08 + substrate_square_half_s_half_w
+        * 2.0615406407908437e-09)))))
+    )
+    lesser_2 = min(product_8, 0.5)
+    substrate_square_half_w = lesser_2 * lesser_2
+    substrate_tail_half_w = (
+        0.002116402116402115 + substrate_square_half_w * (-0.00021164021163960143 + substrate_square_half_w
+        * (2.1377799116471765e-05 + substrate_square_half_w * (-2.164403339804009e-06 + substrate_square_half_w
+        * (2.1924867414437292e-07 + substrate_square_half_w * (-2.215068776383604e-08 + substrate_square_half_w
+        * 2.0615406407908437e-09)))))
+    )
+    product_10 = 0.25 * substrate_scaled_s
+    lesser_3 = min(product_10 + product_8, 0.5)
+    substrate_square_1over4s_half_w = lesser_3 * lesser_3
+    substrate_tail_1over4s_half_w = (
+        0.1333333333333326 + substrate_square_1over4s_half_w * (-0.053968253967776374 + substrate_square_1over4s_half_w
+        * (0.021869488485049812 + substrate_square_1over4s_half_w * (-0.008863233418410901
+        + substrate_square_1over4s_half_w * (0.0035920841705051943 + substrate_square_1over4s_half_w
+        * (-0.001455319600752974 + substrate_square_1over4s_half_w * (0.000586445175511142
+        + substrate_square_1over4s_half_w * (-0.00022433104656958608 + substrate_square_1over4s_half_w
+        * 6.244599092640711e-05)))))))
+    )
+    lesser_4 = min(product_10, 0.5)
+    substrate_square_1over4s = lesser_4 * lesser_4
+    substrate_tail_1over4s = (
+        0.002116402116402115 + substrate_square_1over4s * (-0.00021164021163960143 + substrate_square_1over4s
+        * (2.1377799116471765e-05 + substrate_square_1over4s * (-2.164403339804009e-06 + substrate_square_1over4s
+        * (2.1924867414437292e-07 + substrate_square_1over4s * (-2.215068776383604e-08 + substrate_square_1over4s
+        * 2.0615406407908437e-09)))))
+    )
+    substrate_series = (
+        -2.0 * (substrate_square_1over4s * substrate_square_1over4s * substrate_square_1over4s) * substrate_tail_1over4s
+        + -2.0 * (substrate_square_1over4s_half_w * substrate_square_1over4s_half_w * substrate_square_1over4s_half_w)
+        * substrate_tail_1over4s_half_w + substrate_square_half_w * substrate_square_half_w * substrate_square_half_w
+        * substrate_tail_half_w + substrate_square_half_s_half_w * substrate_square_half_s_half_w
+        * substrate_square_half_s_half_w * substrate_tail_half_s_half_w + 0.001388888888888889 * product_9
+        * (substrate_scaled_s * substrate_scaled_s + 7.0 * substrate_scaled_s * substrate_scaled_w + 7.0
+        * (substrate_scaled_w * substrate_scaled_w)) + -0.08333333333333333 * product_9
+    )
+    copy_1 = product_5
+    substrate_above = copy_1 * substrate_decay_half_s
     substrate_excess = substrate_u_half_s - substrate_held_half_s
     substrate_x = _series_variable(substrate_above, substrate_below)
     substrate_side = substrate_above - substrate_below
@@ -1038,9 +1092,9 @@ def cps_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[float, flo
     air_x_slopes = _series_variable_slopes(air_above, air_below)
     d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes[0]
     d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes[1]
-    product_8 = d_air_d_below * s
+    product_11 = d_air_d_below * s
     d_air_d_length_s_w = 4.0 * (d_air_d_above * w)
-    d_air_d_s = product_8 + product_8 + d_air_d_length_s_w
+    d_air_d_s = product_11 + product_11 + d_air_d_length_s_w
     d_air_d_w = d_air_d_above * product_2 + d_air_d_length_s_w
 
     # substrate: derivatives of ratio_substrate
@@ -1051,31 +1105,35 @@ def cps_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[float, flo
     substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
     d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
     d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
-    product_9 = d_substrate_d_above * substrate_decay_half_s
-    product_10 = d_substrate_d_below * product_6 * substrate_rise_half_s
-    d_substrate_d_rise_half_s = product_10 + product_10
-    product_11 = d_substrate_d_below * product_7 * substrate_cosh_half_s_w
-    d_substrate_d_cosh_half_s_w = product_11 + product_11
-    d_substrate_d_rise_w = product_9 * product_4
-    d_substrate_d_rise_s_w = 4.0 * (product_9 * substrate_rise_w)
+    product_12 = d_substrate_d_above * substrate_decay_half_s
+    product_13 = d_substrate_d_below * product_6 * substrate_rise_half_s
+    d_substrate_d_rise_half_s = product_13 + product_13
+    product_14 = d_substrate_d_below * product_7 * substrate_cosh_half_s_w
+    d_substrate_d_cosh_half_s_w = product_14 + product_14
+    d_substrate_d_rise_w = product_12 * product_4
+    d_substrate_d_rise_s_w = 4.0 * (product_12 * substrate_rise_w)
     d_substrate_d_decay_w = (
         d_substrate_d_cosh_half_s_w * substrate_decay_half_s - d_substrate_d_rise_s_w * substrate_decay_s
     )
-    product_12 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s
+    product_15 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s
     d_substrate_d_decay_half_s = (
-        d_substrate_d_above * product_5 + d_substrate_d_cosh_half_s_w * substrate_decay_w - product_12 - product_12
+        d_substrate_d_above * copy_1 + d_substrate_d_cosh_half_s_w * substrate_decay_w - product_15 - product_15
     )
     d_substrate_d_held_w = d_substrate_d_rise_w * substrate_decay_w - d_substrate_d_decay_w * substrate_decay_w
     d_substrate_d_u_w = d_substrate_d_held_w if substrate_u_w < 300.0 else 0.0
-    d_substrate_d_w = d_substrate_d_u_w * substrate_rate
+    d_substrate_d_w = d_substrate_d_u_w * substrate_rate_2
     d_substrate_d_held_half_s = (
         -d_substrate_d_excess + d_substrate_d_rise_half_s * substrate_decay_half_s - d_substrate_d_decay_half_s
         * substrate_decay_half_s
     )
     d_substrate_d_u_half_s = d_substrate_d_excess + (d_substrate_d_held_half_s if substrate_u_half_s < 300.0 else 0.0)
     d_substrate_d_rate = d_substrate_d_u_w * w + d_substrate_d_u_half_s * product_3
-    d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate)
-    d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate)
+    d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate_2)
+    d_substrate_d_rate_2 = (
+        product_12 * (product_5 * substrate_series / substrate_rate if substrate_is_deep else 0.0) + d_substrate_d_rate
+        * (0.0 if substrate_is_deep else 1.0)
+    )
+    d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate)
     d_substrate_d_h = d_substrate_d_finite_h if h < product_1 else 0.0
 
     # The chain rule
@@ -1129,16 +1187,17 @@ def cps_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float) -> 
 
     # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+    substrate_rate_2 = substrate_rate
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     product_2 = 0.5 * s
-    substrate_u_half_s = substrate_rate * product_2
+    substrate_u_half_s = substrate_rate_2 * product_2
     substrate_held_half_s = min(substrate_u_half_s, 300.0)
     substrate_decay_half_s = math.exp(-substrate_held_half_s)
     substrate_rise_half_s = -math.expm1(-substrate_held_half_s)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
-    substrate_u_w = substrate_rate * w
+    substrate_u_w = substrate_rate_2 * w
     substrate_held_w = min(substrate_u_w, 300.0)
     substrate_decay_w = math.exp(-substrate_held_w)
     substrate_rise_w = -math.expm1(-substrate_held_w)
@@ -1154,7 +1213,60 @@ def cps_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float) -> 
     product_5 = substrate_cosh_half_s_w * substrate_cosh_half_s_w
     product_6 = substrate_rise_half_s * substrate_rise_half_s
     substrate_below = product_5 * product_6
-    substrate_above = product_4 * substrate_decay_half_s
+    substrate_scaled_s = substrate_rate * s
+    substrate_scaled_w = substrate_rate * w
+    product_7 = 0.5 * substrate_scaled_w
+    sum_1 = 0.5 * substrate_scaled_s + product_7
+    substrate_is_deep = sum_1 < 0.5
+    sum_2 = substrate_scaled_s + 2.0 * substrate_scaled_w
+    product_8 = sum_2 * sum_2
+    lesser_1 = min(sum_1, 0.5)
+    substrate_square_half_s_half_w = lesser_1 * lesser_1
+    substrate_tail_half_s_half_w = (
+        0.002116402116402115 + substrate_square_half_s_half_w * (-0.00021164021163960143
+        + substrate_square_half_s_half_w * (2.1377799116471765e-05 + substrate_square_half_s_half_w
+        * (-2.164403339804009e-06 + substrate_square_half_s_half_w * (2.1924867414437292e-07
+        + substrate_square_half_s_half_w * (-2.215068776383604e-08 + substrate_square_half_s_half_w
+        * 2.0615406407908437e-09)))))
+    )
+    lesser_2 = min(product_7, 0.5)
+    substrate_square_half_w = lesser_2 * lesser_2
+    substrate_tail_half_w = (
+        0.002116402116402115 + substrate_square_half_w * (-0.00021164021163960143 + substrate_square_half_w
+        * (2.1377799116471765e-05 + substrate_square_half_w * (-2.164403339804009e-06 + substrate_square_half_w
+        * (2.1924867414437292e-07 + substrate_square_half_w * (-2.215068776383604e-08 + substrate_square_half_w
+        * 2.0615406407908437e-09)))))
+    )
+    product_9 = 0.25 * substrate_scaled_s
+    lesser_3 = min(product_9 + product_7, 0.5)
+    substrate_square_1over4s_half_w = lesser_3 * lesser_3
+    substrate_tail_1over4s_half_w = (
+        0.1333333333333326 + substrate_square_1over4s_half_w * (-0.053968253967776374 + substrate_square_1over4s_half_w
+        * (0.021869488485049812 + substrate_square_1over4s_half_w * (-0.008863233418410901
+        + substrate_square_1over4s_half_w * (0.0035920841705051943 + substrate_square_1over4s_half_w
+        * (-0.001455319600752974 + substrate_square_1over4s_half_w * (0.000586445175511142
+        + substrate_square_1over4s_half_w * (-0.00022433104656958608 + substrate_square_1over4s_half_w
+        * 6.244599092640711e-05)))))))
+    )
+    lesser_4 = min(product_9, 0.5)
+    substrate_square_1over4s = lesser_4 * lesser_4
+    substrate_tail_1over4s = (
+        0.002116402116402115 + substrate_square_1over4s * (-0.00021164021163960143 + substrate_square_1over4s
+        * (2.1377799116471765e-05 + substrate_square_1over4s * (-2.164403339804009e-06 + substrate_square_1over4s
+        * (2.1924867414437292e-07 + substrate_square_1over4s * (-2.215068776383604e-08 + substrate_square_1over4s
+        * 2.0615406407908437e-09)))))
+    )
+    substrate_series = (
+        -2.0 * (substrate_square_1over4s * substrate_square_1over4s * substrate_square_1over4s) * substrate_tail_1over4s
+        + -2.0 * (substrate_square_1over4s_half_w * substrate_square_1over4s_half_w * substrate_square_1over4s_half_w)
+        * substrate_tail_1over4s_half_w + substrate_square_half_w * substrate_square_half_w * substrate_square_half_w
+        * substrate_tail_half_w + substrate_square_half_s_half_w * substrate_square_half_s_half_w
+        * substrate_square_half_s_half_w * substrate_tail_half_s_half_w + 0.001388888888888889 * product_8
+        * (substrate_scaled_s * substrate_scaled_s + 7.0 * substrate_scaled_s * substrate_scaled_w + 7.0
+        * (substrate_scaled_w * substrate_scaled_w)) + -0.08333333333333333 * product_8
+    )
+    copy_1 = product_4
+    substrate_above = copy_1 * substrate_decay_half_s
     substrate_excess = substrate_u_half_s - substrate_held_half_s
     substrate_x = _series_variable(substrate_above, substrate_below)
     substrate_side = substrate_above - substrate_below
@@ -1165,22 +1277,22 @@ def cps_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float) -> 
     # The flat line that stands for the thick one: every edge moves outwards
     quotient_1 = 1.0 / w
     quotient_2 = 1.0 / s
-    sum_1 = quotient_1 + quotient_2
-    product_7 = nonzero_t * sum_1
-    quotient_3 = 67.0 / product_7
+    sum_3 = quotient_1 + quotient_2
+    product_10 = nonzero_t * sum_3
+    quotient_3 = 67.0 / product_10
     log1p_1 = math.log1p(quotient_3)
-    product_8 = 0.3183098861837907 * nonzero_t
-    product_9 = product_8 * log1p_1
-    shifted_w = product_9 + w
-    quotient_4 = product_9 / s
-    lesser_1 = min(quotient_4, 700.0)
-    decay_1 = math.exp(-max(lesser_1, -700.0))
+    product_11 = 0.3183098861837907 * nonzero_t
+    product_12 = product_11 * log1p_1
+    shifted_w = product_12 + w
+    quotient_4 = product_12 / s
+    lesser_5 = min(quotient_4, 700.0)
+    decay_1 = math.exp(-max(lesser_5, -700.0))
     shifted_s = s * decay_1
 
     # thick_open: the cross-ratio
     length_s_w = shifted_s + shifted_w
-    product_10 = 4.0 * length_s_w
-    thick_open_above = product_10 * shifted_w
+    product_13 = 4.0 * length_s_w
+    thick_open_above = product_13 * shifted_w
     thick_open_below = shifted_s * shifted_s
     thick_open_x = _series_variable(thick_open_above, thick_open_below)
     thick_open_side = thick_open_above - thick_open_below
@@ -1189,8 +1301,8 @@ def cps_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float) -> 
     ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
-    product_11 = nonzero_t * nonzero_t
-    air_capacitance = ratio_thick_open + 0.19 * product_11 / air_below
+    product_14 = nonzero_t * nonzero_t
+    air_capacitance = ratio_thick_open + 0.19 * product_14 / air_below
     filling_factor = 0.5 * ratio_substrate / air_capacitance
     difference_1 = eps_r - 1.0
     permittivity = 1.0 + difference_1 * filling_factor
@@ -1204,31 +1316,35 @@ def cps_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float) -> 
     substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
     d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
     d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
-    product_12 = d_substrate_d_above * substrate_decay_half_s
-    product_13 = d_substrate_d_below * product_5 * substrate_rise_half_s
-    d_substrate_d_rise_half_s = product_13 + product_13
-    product_14 = d_substrate_d_below * product_6 * substrate_cosh_half_s_w
-    d_substrate_d_cosh_half_s_w = product_14 + product_14
-    d_substrate_d_rise_w = product_12 * product_3
-    d_substrate_d_rise_s_w = 4.0 * (product_12 * substrate_rise_w)
+    product_15 = d_substrate_d_above * substrate_decay_half_s
+    product_16 = d_substrate_d_below * product_5 * substrate_rise_half_s
+    d_substrate_d_rise_half_s = product_16 + product_16
+    product_17 = d_substrate_d_below * product_6 * substrate_cosh_half_s_w
+    d_substrate_d_cosh_half_s_w = product_17 + product_17
+    d_substrate_d_rise_w = product_15 * product_3
+    d_substrate_d_rise_s_w = 4.0 * (product_15 * substrate_rise_w)
     d_substrate_d_decay_w = (
         d_substrate_d_cosh_half_s_w * substrate_decay_half_s - d_substrate_d_rise_s_w * substrate_decay_s
     )
-    product_15 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s
+    product_18 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s
     d_substrate_d_decay_half_s = (
-        d_substrate_d_above * product_4 + d_substrate_d_cosh_half_s_w * substrate_decay_w - product_15 - product_15
+        d_substrate_d_above * copy_1 + d_substrate_d_cosh_half_s_w * substrate_decay_w - product_18 - product_18
     )
     d_substrate_d_held_w = d_substrate_d_rise_w * substrate_decay_w - d_substrate_d_decay_w * substrate_decay_w
     d_substrate_d_u_w = d_substrate_d_held_w if substrate_u_w < 300.0 else 0.0
-    d_substrate_d_w = d_substrate_d_u_w * substrate_rate
+    d_substrate_d_w = d_substrate_d_u_w * substrate_rate_2
     d_substrate_d_held_half_s = (
         -d_substrate_d_excess + d_substrate_d_rise_half_s * substrate_decay_half_s - d_substrate_d_decay_half_s
         * substrate_decay_half_s
     )
     d_substrate_d_u_half_s = d_substrate_d_excess + (d_substrate_d_held_half_s if substrate_u_half_s < 300.0 else 0.0)
     d_substrate_d_rate = d_substrate_d_u_w * w + d_substrate_d_u_half_s * product_2
-    d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate)
-    d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate)
+    d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate_2)
+    d_substrate_d_rate_2 = (
+        product_15 * (product_4 * substrate_series / substrate_rate if substrate_is_deep else 0.0) + d_substrate_d_rate
+        * (0.0 if substrate_is_deep else 1.0)
+    )
+    d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate)
     d_substrate_d_h = d_substrate_d_finite_h if h < product_1 else 0.0
 
     # thick_open: derivatives of ratio_thick_open
@@ -1238,34 +1354,34 @@ def cps_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float) -> 
     thick_open_x_slopes = _series_variable_slopes(thick_open_above, thick_open_below)
     d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[0]
     d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[1]
-    product_16 = d_thick_open_d_below * shifted_s
+    product_19 = d_thick_open_d_below * shifted_s
     d_thick_open_d_length_s_w = 4.0 * (d_thick_open_d_above * shifted_w)
-    d_thick_open_d_shifted_s = product_16 + product_16 + d_thick_open_d_length_s_w
-    d_thick_open_d_shifted_w = d_thick_open_d_above * product_10 + d_thick_open_d_length_s_w
+    d_thick_open_d_shifted_s = product_19 + product_19 + d_thick_open_d_length_s_w
+    d_thick_open_d_shifted_w = d_thick_open_d_above * product_13 + d_thick_open_d_length_s_w
     quotient_5 = (
-        ((0.0 if lesser_1 < -700.0 else -(d_thick_open_d_shifted_s * s * decay_1)) if quotient_4 < 700.0 else 0.0) / s
+        ((0.0 if lesser_5 < -700.0 else -(d_thick_open_d_shifted_s * s * decay_1)) if quotient_4 < 700.0 else 0.0) / s
     )
-    sum_2 = quotient_5 + d_thick_open_d_shifted_w
-    product_17 = sum_2 * product_8 / (1.0 + quotient_3) / product_7 * quotient_3
-    product_18 = product_17 * nonzero_t
-    d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_2 * log1p_1) - product_17 * sum_1
-    d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_5 * quotient_4 + product_18 / s * quotient_2
-    d_thick_open_d_w = d_thick_open_d_shifted_w + product_18 / w * quotient_1
+    sum_4 = quotient_5 + d_thick_open_d_shifted_w
+    product_20 = sum_4 * product_11 / (1.0 + quotient_3) / product_10 * quotient_3
+    product_21 = product_20 * nonzero_t
+    d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_4 * log1p_1) - product_20 * sum_3
+    d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_5 * quotient_4 + product_21 / s * quotient_2
+    d_thick_open_d_w = d_thick_open_d_shifted_w + product_21 / w * quotient_1
 
     # The chain rule
-    product_19 = 100.0 * air_below
-    sum_3 = product_19 * ratio_thick_open + 19.0 * product_11
-    d_log_air_d_ratio_thick_open = product_19 / sum_3
-    d_log_air_d_s = -38.0 * product_11 / (s * sum_3)
-    d_log_air_d_t = 38.0 * nonzero_t / sum_3
+    product_22 = 100.0 * air_below
+    sum_5 = product_22 * ratio_thick_open + 19.0 * product_14
+    d_log_air_d_ratio_thick_open = product_22 / sum_5
+    d_log_air_d_s = -38.0 * product_14 / (s * sum_5)
+    d_log_air_d_t = 38.0 * nonzero_t / sum_5
     d_log_air_d_w = d_log_air_d_ratio_thick_open * d_thick_open_d_w
     d_log_air_d_s_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_s + d_log_air_d_s
     d_log_air_d_t_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_nonzero_t + d_log_air_d_t
-    d_filling_d_ratio_substrate = 50.0 * air_below / sum_3
-    product_20 = sum_3 * sum_3
-    d_filling_d_ratio_thick_open = -5000.0 * (air_below * s * s) * ratio_substrate / product_20
-    d_filling_d_s = 1900.0 * s * product_11 * ratio_substrate / product_20
-    d_filling_d_t = -1900.0 * air_below * nonzero_t * ratio_substrate / product_20
+    d_filling_d_ratio_substrate = 50.0 * air_below / sum_5
+    product_23 = sum_5 * sum_5
+    d_filling_d_ratio_thick_open = -5000.0 * (air_below * s * s) * ratio_substrate / product_23
+    d_filling_d_s = 1900.0 * s * product_14 * ratio_substrate / product_23
+    d_filling_d_t = -1900.0 * air_below * nonzero_t * ratio_substrate / product_23
     d_filling_d_w = d_filling_d_ratio_substrate * d_substrate_d_w + d_filling_d_ratio_thick_open * d_thick_open_d_w
     d_filling_d_s_2 = (
         d_filling_d_ratio_substrate * d_substrate_d_s + d_filling_d_ratio_thick_open * d_thick_open_d_s + d_filling_d_s
@@ -1325,16 +1441,17 @@ def cps_duality_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[fl
 
     # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+    substrate_rate_2 = substrate_rate
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     product_3 = 0.5 * s
-    substrate_u_half_s = substrate_rate * product_3
+    substrate_u_half_s = substrate_rate_2 * product_3
     substrate_held_half_s = min(substrate_u_half_s, 300.0)
     substrate_decay_half_s = math.exp(-substrate_held_half_s)
     substrate_rise_half_s = -math.expm1(-substrate_held_half_s)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
-    substrate_u_w = substrate_rate * w
+    substrate_u_w = substrate_rate_2 * w
     substrate_held_w = min(substrate_u_w, 300.0)
     substrate_decay_w = math.exp(-substrate_held_w)
     substrate_rise_w = -math.expm1(-substrate_held_w)
@@ -1345,7 +1462,48 @@ def cps_duality_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[fl
     substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w
     product_4 = substrate_rise_half_s * substrate_rise_half_s
     substrate_below = substrate_rise_s_w * substrate_rise_w
-    substrate_above = product_4 * substrate_decay_w
+    substrate_scaled_s = substrate_rate * s
+    substrate_scaled_w = substrate_rate * w
+    product_5 = 0.5 * substrate_scaled_w
+    sum_1 = 0.5 * substrate_scaled_s + product_5
+    substrate_is_deep = sum_1 < 0.5
+    sum_2 = substrate_scaled_s + 2.0 * substrate_scaled_w
+    product_6 = sum_2 * sum_2
+    lesser_1 = min(0.25 * substrate_scaled_s, 0.5)
+    substrate_square_1over4s = lesser_1 * lesser_1
+    substrate_tail_1over4s = (
+        0.002116402116402115 + substrate_square_1over4s * (-0.00021164021163960143 + substrate_square_1over4s
+        * (2.1377799116471765e-05 + substrate_square_1over4s * (-2.164403339804009e-06 + substrate_square_1over4s
+        * (2.1924867414437292e-07 + substrate_square_1over4s * (-2.215068776383604e-08 + substrate_square_1over4s
+        * 2.0615406407908437e-09)))))
+    )
+    lesser_2 = min(sum_1, 0.5)
+    substrate_square_half_s_half_w = lesser_2 * lesser_2
+    substrate_tail_half_s_half_w = (
+        0.002116402116402115 + substrate_square_half_s_half_w * (-0.00021164021163960143
+        + substrate_square_half_s_half_w * (2.1377799116471765e-05 + substrate_square_half_s_half_w
+        * (-2.164403339804009e-06 + substrate_square_half_s_half_w * (2.1924867414437292e-07
+        + substrate_square_half_s_half_w * (-2.215068776383604e-08 + substrate_square_half_s_half_w
+        * 2.0615406407908437e-09)))))
+    )
+    lesser_3 = min(product_5, 0.5)
+    substrate_square_half_w = lesser_3 * lesser_3
+    substrate_tail_half_w = (
+        0.002116402116402115 + substrate_square_half_w * (-0.00021164021163960143 + substrate_square_half_w
+        * (2.1377799116471765e-05 + substrate_square_half_w * (-2.164403339804009e-06 + substrate_square_half_w
+        * (2.1924867414437292e-07 + substrate_square_half_w * (-2.215068776383604e-08 + substrate_square_half_w
+        * 2.0615406407908437e-09)))))
+    )
+    substrate_series = (
+        -(substrate_square_half_w * substrate_square_half_w * substrate_square_half_w * substrate_tail_half_w)
+        - substrate_square_half_s_half_w * substrate_square_half_s_half_w * substrate_square_half_s_half_w
+        * substrate_tail_half_s_half_w + 2.0 * (substrate_square_1over4s * substrate_square_1over4s
+        * substrate_square_1over4s) * substrate_tail_1over4s + 0.00017361111111111112 * product_6 * (7.0
+        * (substrate_scaled_s * substrate_scaled_s) + 4.0 * substrate_scaled_s * substrate_scaled_w + 4.0
+        * (substrate_scaled_w * substrate_scaled_w)) + -0.041666666666666664 * product_6
+    )
+    copy_1 = product_4
+    substrate_above = copy_1 * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
     substrate_x = _series_variable(substrate_above, substrate_below)
     substrate_side = substrate_above - substrate_below
@@ -1373,9 +1531,9 @@ def cps_duality_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[fl
     air_x_slopes = _series_variable_slopes(air_above, air_below)
     d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes[0]
     d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes[1]
-    product_5 = d_air_d_below * s
+    product_7 = d_air_d_below * s
     d_air_d_length_s_w = 4.0 * (d_air_d_above * w)
-    d_air_d_s = product_5 + product_5 + d_air_d_length_s_w
+    d_air_d_s = product_7 + product_7 + d_air_d_length_s_w
     d_air_d_w = d_air_d_above * product_2 + d_air_d_length_s_w
 
     # dual_air: derivatives of ratio_dual_air
@@ -1385,9 +1543,9 @@ def cps_duality_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[fl
     dual_air_x_slopes = _series_variable_slopes(air_below, air_above)
     d_dual_air_d_air_below = d_dual_air_d_side + d_dual_air_d_x * dual_air_x_slopes[0]
     d_dual_air_d_air_above = -d_dual_air_d_side + d_dual_air_d_x * dual_air_x_slopes[1]
-    product_6 = d_dual_air_d_air_below * s
+    product_8 = d_dual_air_d_air_below * s
     d_dual_air_d_length_s_w = 4.0 * (d_dual_air_d_air_above * w)
-    d_dual_air_d_s = product_6 + product_6 + d_dual_air_d_length_s_w
+    d_dual_air_d_s = product_8 + product_8 + d_dual_air_d_length_s_w
     d_dual_air_d_w = d_dual_air_d_air_above * product_2 + d_dual_air_d_length_s_w
 
     # substrate: derivatives of ratio_substrate
@@ -1398,25 +1556,30 @@ def cps_duality_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[fl
     substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
     d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
     d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
+    product_9 = d_substrate_d_above * substrate_decay_w
     d_substrate_d_rise_s_w = d_substrate_d_below * substrate_rise_w
     d_substrate_d_rise_w = d_substrate_d_below * substrate_rise_s_w
-    product_7 = d_substrate_d_above * substrate_decay_w * substrate_rise_half_s
-    d_substrate_d_rise_half_s = product_7 + product_7
-    d_substrate_d_decay_w = d_substrate_d_above * product_4 - d_substrate_d_rise_s_w * substrate_decay_s
-    product_8 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s
-    d_substrate_d_decay_half_s = -product_8 - product_8
+    product_10 = product_9 * substrate_rise_half_s
+    d_substrate_d_rise_half_s = product_10 + product_10
+    d_substrate_d_decay_w = d_substrate_d_above * copy_1 - d_substrate_d_rise_s_w * substrate_decay_s
+    product_11 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s
+    d_substrate_d_decay_half_s = -product_11 - product_11
     d_substrate_d_held_w = (
         -d_substrate_d_excess + d_substrate_d_rise_w * substrate_decay_w - d_substrate_d_decay_w * substrate_decay_w
     )
     d_substrate_d_u_w = d_substrate_d_excess + (d_substrate_d_held_w if substrate_u_w < 300.0 else 0.0)
-    d_substrate_d_w = d_substrate_d_u_w * substrate_rate
+    d_substrate_d_w = d_substrate_d_u_w * substrate_rate_2
     d_substrate_d_held_half_s = (
         d_substrate_d_rise_half_s * substrate_decay_half_s - d_substrate_d_decay_half_s * substrate_decay_half_s
     )
     d_substrate_d_u_half_s = d_substrate_d_held_half_s if substrate_u_half_s < 300.0 else 0.0
     d_substrate_d_rate = d_substrate_d_u_w * w + d_substrate_d_u_half_s * product_3
-    d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate)
-    d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate)
+    d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate_2)
+    d_substrate_d_rate_2 = (
+        product_9 * (product_4 * substrate_series / substrate_rate if substrate_is_deep else 0.0) + d_substrate_d_rate
+        * (0.0 if substrate_is_deep else 1.0)
+    )
+    d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate)
     d_substrate_d_h = d_substrate_d_finite_h if h < product_1 else 0.0
 
     # The chain rule
@@ -1478,16 +1641,17 @@ def cps_duality_thick_gradient(w: float, s: float, h: float, eps_r: float, t: fl
 
     # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+    substrate_rate_2 = substrate_rate
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     product_3 = 0.5 * s
-    substrate_u_half_s = substrate_rate * product_3
+    substrate_u_half_s = substrate_rate_2 * product_3
     substrate_held_half_s = min(substrate_u_half_s, 300.0)
     substrate_decay_half_s = math.exp(-substrate_held_half_s)
     substrate_rise_half_s = -math.expm1(-substrate_held_half_s)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
-    substrate_u_w = substrate_rate * w
+    substrate_u_w = substrate_rate_2 * w
     substrate_held_w = min(substrate_u_w, 300.0)
     substrate_decay_w = math.exp(-substrate_held_w)
     substrate_rise_w = -math.expm1(-substrate_held_w)
@@ -1498,7 +1662,48 @@ def cps_duality_thick_gradient(w: float, s: float, h: float, eps_r: float, t: fl
     substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w
     product_4 = substrate_rise_half_s * substrate_rise_half_s
     substrate_below = substrate_rise_s_w * substrate_rise_w
-    substrate_above = product_4 * substrate_decay_w
+    substrate_scaled_s = substrate_rate * s
+    substrate_scaled_w = substrate_rate * w
+    product_5 = 0.5 * substrate_scaled_w
+    sum_1 = 0.5 * substrate_scaled_s + product_5
+    substrate_is_deep = sum_1 < 0.5
+    sum_2 = substrate_scaled_s + 2.0 * substrate_scaled_w
+    product_6 = sum_2 * sum_2
+    lesser_1 = min(0.25 * substrate_scaled_s, 0.5)
+    substrate_square_1over4s = lesser_1 * lesser_1
+    substrate_tail_1over4s = (
+        0.002116402116402115 + substrate_square_1over4s * (-0.00021164021163960143 + substrate_square_1over4s
+        * (2.1377799116471765e-05 + substrate_square_1over4s * (-2.164403339804009e-06 + substrate_square_1over4s
+        * (2.1924867414437292e-07 + substrate_square_1over4s * (-2.215068776383604e-08 + substrate_square_1over4s
+        * 2.0615406407908437e-09)))))
+    )
+    lesser_2 = min(sum_1, 0.5)
+    substrate_square_half_s_half_w = lesser_2 * lesser_2
+    substrate_tail_half_s_half_w = (
+        0.002116402116402115 + substrate_square_half_s_half_w * (-0.00021164021163960143
+        + substrate_square_half_s_half_w * (2.1377799116471765e-05 + substrate_square_half_s_half_w
+        * (-2.164403339804009e-06 + substrate_square_half_s_half_w * (2.1924867414437292e-07
+        + substrate_square_half_s_half_w * (-2.215068776383604e-08 + substrate_square_half_s_half_w
+        * 2.0615406407908437e-09)))))
+    )
+    lesser_3 = min(product_5, 0.5)
+    substrate_square_half_w = lesser_3 * lesser_3
+    substrate_tail_half_w = (
+        0.002116402116402115 + substrate_square_half_w * (-0.00021164021163960143 + substrate_square_half_w
+        * (2.1377799116471765e-05 + substrate_square_half_w * (-2.164403339804009e-06 + substrate_square_half_w
+        * (2.1924867414437292e-07 + substrate_square_half_w * (-2.215068776383604e-08 + substrate_square_half_w
+        * 2.0615406407908437e-09)))))
+    )
+    substrate_series = (
+        -(substrate_square_half_w * substrate_square_half_w * substrate_square_half_w * substrate_tail_half_w)
+        - substrate_square_half_s_half_w * substrate_square_half_s_half_w * substrate_square_half_s_half_w
+        * substrate_tail_half_s_half_w + 2.0 * (substrate_square_1over4s * substrate_square_1over4s
+        * substrate_square_1over4s) * substrate_tail_1over4s + 0.00017361111111111112 * product_6 * (7.0
+        * (substrate_scaled_s * substrate_scaled_s) + 4.0 * substrate_scaled_s * substrate_scaled_w + 4.0
+        * (substrate_scaled_w * substrate_scaled_w)) + -0.041666666666666664 * product_6
+    )
+    copy_1 = product_4
+    substrate_above = copy_1 * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
     substrate_x = _series_variable(substrate_above, substrate_below)
     substrate_side = substrate_above - substrate_below
@@ -1516,22 +1721,22 @@ def cps_duality_thick_gradient(w: float, s: float, h: float, eps_r: float, t: fl
     # The flat line that stands for the thick one: every edge moves outwards
     quotient_1 = 1.0 / w
     quotient_2 = 1.0 / s
-    sum_1 = quotient_1 + quotient_2
-    product_5 = nonzero_t * sum_1
-    quotient_3 = 67.0 / product_5
+    sum_3 = quotient_1 + quotient_2
+    product_7 = nonzero_t * sum_3
+    quotient_3 = 67.0 / product_7
     log1p_1 = math.log1p(quotient_3)
-    product_6 = 0.3183098861837907 * nonzero_t
-    product_7 = product_6 * log1p_1
-    shifted_w = product_7 + w
-    quotient_4 = product_7 / s
-    lesser_1 = min(quotient_4, 700.0)
-    decay_1 = math.exp(-max(lesser_1, -700.0))
+    product_8 = 0.3183098861837907 * nonzero_t
+    product_9 = product_8 * log1p_1
+    shifted_w = product_9 + w
+    quotient_4 = product_9 / s
+    lesser_4 = min(quotient_4, 700.0)
+    decay_1 = math.exp(-max(lesser_4, -700.0))
     shifted_s = s * decay_1
 
     # thick_open: the cross-ratio
     length_s_w_2 = shifted_s + shifted_w
-    product_8 = 4.0 * length_s_w_2
-    thick_open_above = product_8 * shifted_w
+    product_10 = 4.0 * length_s_w_2
+    thick_open_above = product_10 * shifted_w
     thick_open_below = shifted_s * shifted_s
     thick_open_x = _series_variable(thick_open_above, thick_open_below)
     thick_open_side = thick_open_above - thick_open_below
@@ -1540,8 +1745,8 @@ def cps_duality_thick_gradient(w: float, s: float, h: float, eps_r: float, t: fl
     ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
-    product_9 = nonzero_t * nonzero_t
-    air_capacitance = ratio_thick_open + 0.19 * product_9 / air_below
+    product_11 = nonzero_t * nonzero_t
+    air_capacitance = ratio_thick_open + 0.19 * product_11 / air_below
     filling_factor = 0.5 * ratio_air * ratio_substrate / (ratio_dual_air * air_capacitance)
     difference_1 = eps_r - 1.0
     permittivity = 1.0 + difference_1 * filling_factor
@@ -1554,9 +1759,9 @@ def cps_duality_thick_gradient(w: float, s: float, h: float, eps_r: float, t: fl
     air_x_slopes = _series_variable_slopes(air_above, air_below)
     d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes[0]
     d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes[1]
-    product_10 = d_air_d_below * s
+    product_12 = d_air_d_below * s
     d_air_d_length_s_w = 4.0 * (d_air_d_above * w)
-    d_air_d_s = product_10 + product_10 + d_air_d_length_s_w
+    d_air_d_s = product_12 + product_12 + d_air_d_length_s_w
     d_air_d_w = d_air_d_above * product_2 + d_air_d_length_s_w
 
     # dual_air: derivatives of ratio_dual_air
@@ -1566,9 +1771,9 @@ def cps_duality_thick_gradient(w: float, s: float, h: float, eps_r: float, t: fl
     dual_air_x_slopes = _series_variable_slopes(air_below, air_above)
     d_dual_air_d_air_below = d_dual_air_d_side + d_dual_air_d_x * dual_air_x_slopes[0]
     d_dual_air_d_air_above = -d_dual_air_d_side + d_dual_air_d_x * dual_air_x_slopes[1]
-    product_11 = d_dual_air_d_air_below * s
+    product_13 = d_dual_air_d_air_below * s
     d_dual_air_d_length_s_w = 4.0 * (d_dual_air_d_air_above * w)
-    d_dual_air_d_s = product_11 + product_11 + d_dual_air_d_length_s_w
+    d_dual_air_d_s = product_13 + product_13 + d_dual_air_d_length_s_w
     d_dual_air_d_w = d_dual_air_d_air_above * product_2 + d_dual_air_d_length_s_w
 
     # substrate: derivatives of ratio_substrate
@@ -1579,25 +1784,30 @@ def cps_duality_thick_gradient(w: float, s: float, h: float, eps_r: float, t: fl
     substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
     d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
     d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
+    product_14 = d_substrate_d_above * substrate_decay_w
     d_substrate_d_rise_s_w = d_substrate_d_below * substrate_rise_w
     d_substrate_d_rise_w = d_substrate_d_below * substrate_rise_s_w
-    product_12 = d_substrate_d_above * substrate_decay_w * substrate_rise_half_s
-    d_substrate_d_rise_half_s = product_12 + product_12
-    d_substrate_d_decay_w = d_substrate_d_above * product_4 - d_substrate_d_rise_s_w * substrate_decay_s
-    product_13 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s
-    d_substrate_d_decay_half_s = -product_13 - product_13
+    product_15 = product_14 * substrate_rise_half_s
+    d_substrate_d_rise_half_s = product_15 + product_15
+    d_substrate_d_decay_w = d_substrate_d_above * copy_1 - d_substrate_d_rise_s_w * substrate_decay_s
+    product_16 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s
+    d_substrate_d_decay_half_s = -product_16 - product_16
     d_substrate_d_held_w = (
         -d_substrate_d_excess + d_substrate_d_rise_w * substrate_decay_w - d_substrate_d_decay_w * substrate_decay_w
     )
     d_substrate_d_u_w = d_substrate_d_excess + (d_substrate_d_held_w if substrate_u_w < 300.0 else 0.0)
-    d_substrate_d_w = d_substrate_d_u_w * substrate_rate
+    d_substrate_d_w = d_substrate_d_u_w * substrate_rate_2
     d_substrate_d_held_half_s = (
         d_substrate_d_rise_half_s * substrate_decay_half_s - d_substrate_d_decay_half_s * substrate_decay_half_s
     )
     d_substrate_d_u_half_s = d_substrate_d_held_half_s if substrate_u_half_s < 300.0 else 0.0
     d_substrate_d_rate = d_substrate_d_u_w * w + d_substrate_d_u_half_s * product_3
-    d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate)
-    d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate)
+    d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate_2)
+    d_substrate_d_rate_2 = (
+        product_14 * (product_4 * substrate_series / substrate_rate if substrate_is_deep else 0.0) + d_substrate_d_rate
+        * (0.0 if substrate_is_deep else 1.0)
+    )
+    d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate)
     d_substrate_d_h = d_substrate_d_finite_h if h < product_1 else 0.0
 
     # thick_open: derivatives of ratio_thick_open
@@ -1607,40 +1817,40 @@ def cps_duality_thick_gradient(w: float, s: float, h: float, eps_r: float, t: fl
     thick_open_x_slopes = _series_variable_slopes(thick_open_above, thick_open_below)
     d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[0]
     d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[1]
-    product_14 = d_thick_open_d_below * shifted_s
+    product_17 = d_thick_open_d_below * shifted_s
     d_thick_open_d_length_s_w = 4.0 * (d_thick_open_d_above * shifted_w)
-    d_thick_open_d_shifted_s = product_14 + product_14 + d_thick_open_d_length_s_w
-    d_thick_open_d_shifted_w = d_thick_open_d_above * product_8 + d_thick_open_d_length_s_w
+    d_thick_open_d_shifted_s = product_17 + product_17 + d_thick_open_d_length_s_w
+    d_thick_open_d_shifted_w = d_thick_open_d_above * product_10 + d_thick_open_d_length_s_w
     quotient_5 = (
-        ((0.0 if lesser_1 < -700.0 else -(d_thick_open_d_shifted_s * s * decay_1)) if quotient_4 < 700.0 else 0.0) / s
+        ((0.0 if lesser_4 < -700.0 else -(d_thick_open_d_shifted_s * s * decay_1)) if quotient_4 < 700.0 else 0.0) / s
     )
-    sum_2 = quotient_5 + d_thick_open_d_shifted_w
-    product_15 = sum_2 * product_6 / (1.0 + quotient_3) / product_5 * quotient_3
-    product_16 = product_15 * nonzero_t
-    d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_2 * log1p_1) - product_15 * sum_1
-    d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_5 * quotient_4 + product_16 / s * quotient_2
-    d_thick_open_d_w = d_thick_open_d_shifted_w + product_16 / w * quotient_1
+    sum_4 = quotient_5 + d_thick_open_d_shifted_w
+    product_18 = sum_4 * product_8 / (1.0 + quotient_3) / product_7 * quotient_3
+    product_19 = product_18 * nonzero_t
+    d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_4 * log1p_1) - product_18 * sum_3
+    d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_5 * quotient_4 + product_19 / s * quotient_2
+    d_thick_open_d_w = d_thick_open_d_shifted_w + product_19 / w * quotient_1
 
     # The chain rule
-    product_17 = 100.0 * air_below
-    sum_3 = product_17 * ratio_thick_open + 19.0 * product_9
-    d_log_air_d_ratio_thick_open = product_17 / sum_3
-    d_log_air_d_s = -38.0 * product_9 / (s * sum_3)
-    d_log_air_d_t = 38.0 * nonzero_t / sum_3
+    product_20 = 100.0 * air_below
+    sum_5 = product_20 * ratio_thick_open + 19.0 * product_11
+    d_log_air_d_ratio_thick_open = product_20 / sum_5
+    d_log_air_d_s = -38.0 * product_11 / (s * sum_5)
+    d_log_air_d_t = 38.0 * nonzero_t / sum_5
     d_log_air_d_w = d_log_air_d_ratio_thick_open * d_thick_open_d_w
     d_log_air_d_s_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_s + d_log_air_d_s
     d_log_air_d_t_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_nonzero_t + d_log_air_d_t
-    product_18 = 50.0 * air_below
-    product_19 = ratio_dual_air * sum_3
-    d_filling_d_ratio_air = product_18 * ratio_substrate / product_19
+    product_21 = 50.0 * air_below
+    product_22 = ratio_dual_air * sum_5
+    d_filling_d_ratio_air = product_21 * ratio_substrate / product_22
     d_filling_d_ratio_dual_air = (
-        -50.0 * air_below * ratio_air * ratio_substrate / (ratio_dual_air * ratio_dual_air * sum_3)
+        -50.0 * air_below * ratio_air * ratio_substrate / (ratio_dual_air * ratio_dual_air * sum_5)
     )
-    d_filling_d_ratio_substrate = product_18 * ratio_air / product_19
-    product_20 = ratio_dual_air * (sum_3 * sum_3)
-    d_filling_d_ratio_thick_open = -5000.0 * (air_below * s * s) * ratio_air * ratio_substrate / product_20
-    d_filling_d_s = 1900.0 * s * product_9 * ratio_air * ratio_substrate / product_20
-    d_filling_d_t = -1900.0 * air_below * nonzero_t * ratio_air * ratio_substrate / product_20
+    d_filling_d_ratio_substrate = product_21 * ratio_air / product_22
+    product_23 = ratio_dual_air * (sum_5 * sum_5)
+    d_filling_d_ratio_thick_open = -5000.0 * (air_below * s * s) * ratio_air * ratio_substrate / product_23
+    d_filling_d_s = 1900.0 * s * product_11 * ratio_air * ratio_substrate / product_23
+    d_filling_d_t = -1900.0 * air_below * nonzero_t * ratio_air * ratio_substrate / product_23
     d_filling_d_w = (
         d_filling_d_ratio_air * d_air_d_w + d_filling_d_ratio_dual_air * d_dual_air_d_w + d_filling_d_ratio_substrate
         * d_substrate_d_w + d_filling_d_ratio_thick_open * d_thick_open_d_w
@@ -1704,16 +1914,17 @@ def cps_sinh_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[float
 
     # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+    substrate_rate_2 = substrate_rate
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     product_3 = 0.5 * s
-    substrate_u_half_s = substrate_rate * product_3
+    substrate_u_half_s = substrate_rate_2 * product_3
     substrate_held_half_s = min(substrate_u_half_s, 300.0)
     substrate_decay_half_s = math.exp(-substrate_held_half_s)
     substrate_rise_half_s = -math.expm1(-substrate_held_half_s)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
-    substrate_u_w = substrate_rate * w
+    substrate_u_w = substrate_rate_2 * w
     substrate_held_w = min(substrate_u_w, 300.0)
     substrate_decay_w = math.exp(-substrate_held_w)
     substrate_rise_w = -math.expm1(-substrate_held_w)
@@ -1722,9 +1933,50 @@ def cps_sinh_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[float
     substrate_decay_s = substrate_decay_half_s * substrate_decay_half_s
     substrate_rise_s = substrate_rise_half_s + substrate_decay_half_s * substrate_rise_half_s
     substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w
-    substrate_above = substrate_rise_s_w * substrate_rise_w
-    product_4 = substrate_rise_half_s * substrate_rise_half_s
-    substrate_below = product_4 * substrate_decay_w
+    product_4 = substrate_rise_s_w * substrate_rise_w
+    product_5 = substrate_rise_half_s * substrate_rise_half_s
+    substrate_scaled_s = substrate_rate * s
+    substrate_scaled_w = substrate_rate * w
+    product_6 = 0.5 * substrate_scaled_w
+    sum_1 = 0.5 * substrate_scaled_s + product_6
+    substrate_is_deep = sum_1 < 0.5
+    sum_2 = substrate_scaled_s + 2.0 * substrate_scaled_w
+    product_7 = sum_2 * sum_2
+    lesser_1 = min(sum_1, 0.5)
+    substrate_square_half_s_half_w = lesser_1 * lesser_1
+    substrate_tail_half_s_half_w = (
+        0.002116402116402115 + substrate_square_half_s_half_w * (-0.00021164021163960143
+        + substrate_square_half_s_half_w * (2.1377799116471765e-05 + substrate_square_half_s_half_w
+        * (-2.164403339804009e-06 + substrate_square_half_s_half_w * (2.1924867414437292e-07
+        + substrate_square_half_s_half_w * (-2.215068776383604e-08 + substrate_square_half_s_half_w
+        * 2.0615406407908437e-09)))))
+    )
+    lesser_2 = min(product_6, 0.5)
+    substrate_square_half_w = lesser_2 * lesser_2
+    substrate_tail_half_w = (
+        0.002116402116402115 + substrate_square_half_w * (-0.00021164021163960143 + substrate_square_half_w
+        * (2.1377799116471765e-05 + substrate_square_half_w * (-2.164403339804009e-06 + substrate_square_half_w
+        * (2.1924867414437292e-07 + substrate_square_half_w * (-2.215068776383604e-08 + substrate_square_half_w
+        * 2.0615406407908437e-09)))))
+    )
+    lesser_3 = min(0.25 * substrate_scaled_s, 0.5)
+    substrate_square_1over4s = lesser_3 * lesser_3
+    substrate_tail_1over4s = (
+        0.002116402116402115 + substrate_square_1over4s * (-0.00021164021163960143 + substrate_square_1over4s
+        * (2.1377799116471765e-05 + substrate_square_1over4s * (-2.164403339804009e-06 + substrate_square_1over4s
+        * (2.1924867414437292e-07 + substrate_square_1over4s * (-2.215068776383604e-08 + substrate_square_1over4s
+        * 2.0615406407908437e-09)))))
+    )
+    substrate_series = (
+        -2.0 * (substrate_square_1over4s * substrate_square_1over4s * substrate_square_1over4s) * substrate_tail_1over4s
+        + substrate_square_half_w * substrate_square_half_w * substrate_square_half_w * substrate_tail_half_w
+        + substrate_square_half_s_half_w * substrate_square_half_s_half_w * substrate_square_half_s_half_w
+        * substrate_tail_half_s_half_w + -0.00017361111111111112 * product_7 * (7.0 * (substrate_scaled_s
+        * substrate_scaled_s) + 4.0 * substrate_scaled_s * substrate_scaled_w + 4.0 * (substrate_scaled_w
+        * substrate_scaled_w)) + 0.041666666666666664 * product_7
+    )
+    substrate_above = product_4
+    substrate_below = product_5 * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
     substrate_x = _series_variable(substrate_above, substrate_below)
     substrate_side = substrate_above - substrate_below
@@ -1745,9 +1997,9 @@ def cps_sinh_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[float
     air_x_slopes = _series_variable_slopes(air_above, air_below)
     d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes[0]
     d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes[1]
-    product_5 = d_air_d_below * s
+    product_8 = d_air_d_below * s
     d_air_d_length_s_w = 4.0 * (d_air_d_above * w)
-    d_air_d_s = product_5 + product_5 + d_air_d_length_s_w
+    d_air_d_s = product_8 + product_8 + d_air_d_length_s_w
     d_air_d_w = d_air_d_above * product_2 + d_air_d_length_s_w
 
     # substrate: derivatives of ratio_substrate
@@ -1758,25 +2010,29 @@ def cps_sinh_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[float
     substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
     d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
     d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
-    product_6 = d_substrate_d_below * substrate_decay_w * substrate_rise_half_s
-    d_substrate_d_rise_half_s = product_6 + product_6
+    product_9 = d_substrate_d_below * substrate_decay_w * substrate_rise_half_s
+    d_substrate_d_rise_half_s = product_9 + product_9
     d_substrate_d_rise_s_w = d_substrate_d_above * substrate_rise_w
     d_substrate_d_rise_w = d_substrate_d_above * substrate_rise_s_w
-    d_substrate_d_decay_w = d_substrate_d_below * product_4 - d_substrate_d_rise_s_w * substrate_decay_s
-    product_7 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s
-    d_substrate_d_decay_half_s = -product_7 - product_7
+    d_substrate_d_decay_w = d_substrate_d_below * product_5 - d_substrate_d_rise_s_w * substrate_decay_s
+    product_10 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s
+    d_substrate_d_decay_half_s = -product_10 - product_10
     d_substrate_d_held_w = (
         -d_substrate_d_excess + d_substrate_d_rise_w * substrate_decay_w - d_substrate_d_decay_w * substrate_decay_w
     )
     d_substrate_d_u_w = d_substrate_d_excess + (d_substrate_d_held_w if substrate_u_w < 300.0 else 0.0)
-    d_substrate_d_w = d_substrate_d_u_w * substrate_rate
+    d_substrate_d_w = d_substrate_d_u_w * substrate_rate_2
     d_substrate_d_held_half_s = (
         d_substrate_d_rise_half_s * substrate_decay_half_s - d_substrate_d_decay_half_s * substrate_decay_half_s
     )
     d_substrate_d_u_half_s = d_substrate_d_held_half_s if substrate_u_half_s < 300.0 else 0.0
     d_substrate_d_rate = d_substrate_d_u_w * w + d_substrate_d_u_half_s * product_3
-    d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate)
-    d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate)
+    d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate_2)
+    d_substrate_d_rate_2 = (
+        d_substrate_d_above * (product_4 * substrate_series / substrate_rate if substrate_is_deep else 0.0)
+        + d_substrate_d_rate * (0.0 if substrate_is_deep else 1.0)
+    )
+    d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate)
     d_substrate_d_h = d_substrate_d_finite_h if h < product_1 else 0.0
 
     # The chain rule
@@ -1830,16 +2086,17 @@ def cps_sinh_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float
 
     # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+    substrate_rate_2 = substrate_rate
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (s/2)/(h)
     product_2 = 0.5 * s
-    substrate_u_half_s = substrate_rate * product_2
+    substrate_u_half_s = substrate_rate_2 * product_2
     substrate_held_half_s = min(substrate_u_half_s, 300.0)
     substrate_decay_half_s = math.exp(-substrate_held_half_s)
     substrate_rise_half_s = -math.expm1(-substrate_held_half_s)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (w)/(h)
-    substrate_u_w = substrate_rate * w
+    substrate_u_w = substrate_rate_2 * w
     substrate_held_w = min(substrate_u_w, 300.0)
     substrate_decay_w = math.exp(-substrate_held_w)
     substrate_rise_w = -math.expm1(-substrate_held_w)
@@ -1848,9 +2105,50 @@ def cps_sinh_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float
     substrate_decay_s = substrate_decay_half_s * substrate_decay_half_s
     substrate_rise_s = substrate_rise_half_s + substrate_decay_half_s * substrate_rise_half_s
     substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w
-    substrate_above = substrate_rise_s_w * substrate_rise_w
-    product_3 = substrate_rise_half_s * substrate_rise_half_s
-    substrate_below = product_3 * substrate_decay_w
+    product_3 = substrate_rise_s_w * substrate_rise_w
+    product_4 = substrate_rise_half_s * substrate_rise_half_s
+    substrate_scaled_s = substrate_rate * s
+    substrate_scaled_w = substrate_rate * w
+    product_5 = 0.5 * substrate_scaled_w
+    sum_1 = 0.5 * substrate_scaled_s + product_5
+    substrate_is_deep = sum_1 < 0.5
+    sum_2 = substrate_scaled_s + 2.0 * substrate_scaled_w
+    product_6 = sum_2 * sum_2
+    lesser_1 = min(sum_1, 0.5)
+    substrate_square_half_s_half_w = lesser_1 * lesser_1
+    substrate_tail_half_s_half_w = (
+        0.002116402116402115 + substrate_square_half_s_half_w * (-0.00021164021163960143
+        + substrate_square_half_s_half_w * (2.1377799116471765e-05 + substrate_square_half_s_half_w
+        * (-2.164403339804009e-06 + substrate_square_half_s_half_w * (2.1924867414437292e-07
+        + substrate_square_half_s_half_w * (-2.215068776383604e-08 + substrate_square_half_s_half_w
+        * 2.0615406407908437e-09)))))
+    )
+    lesser_2 = min(product_5, 0.5)
+    substrate_square_half_w = lesser_2 * lesser_2
+    substrate_tail_half_w = (
+        0.002116402116402115 + substrate_square_half_w * (-0.00021164021163960143 + substrate_square_half_w
+        * (2.1377799116471765e-05 + substrate_square_half_w * (-2.164403339804009e-06 + substrate_square_half_w
+        * (2.1924867414437292e-07 + substrate_square_half_w * (-2.215068776383604e-08 + substrate_square_half_w
+        * 2.0615406407908437e-09)))))
+    )
+    lesser_3 = min(0.25 * substrate_scaled_s, 0.5)
+    substrate_square_1over4s = lesser_3 * lesser_3
+    substrate_tail_1over4s = (
+        0.002116402116402115 + substrate_square_1over4s * (-0.00021164021163960143 + substrate_square_1over4s
+        * (2.1377799116471765e-05 + substrate_square_1over4s * (-2.164403339804009e-06 + substrate_square_1over4s
+        * (2.1924867414437292e-07 + substrate_square_1over4s * (-2.215068776383604e-08 + substrate_square_1over4s
+        * 2.0615406407908437e-09)))))
+    )
+    substrate_series = (
+        -2.0 * (substrate_square_1over4s * substrate_square_1over4s * substrate_square_1over4s) * substrate_tail_1over4s
+        + substrate_square_half_w * substrate_square_half_w * substrate_square_half_w * substrate_tail_half_w
+        + substrate_square_half_s_half_w * substrate_square_half_s_half_w * substrate_square_half_s_half_w
+        * substrate_tail_half_s_half_w + -0.00017361111111111112 * product_6 * (7.0 * (substrate_scaled_s
+        * substrate_scaled_s) + 4.0 * substrate_scaled_s * substrate_scaled_w + 4.0 * (substrate_scaled_w
+        * substrate_scaled_w)) + 0.041666666666666664 * product_6
+    )
+    substrate_above = product_3
+    substrate_below = product_4 * substrate_decay_w
     substrate_excess = substrate_u_w - substrate_held_w
     substrate_x = _series_variable(substrate_above, substrate_below)
     substrate_side = substrate_above - substrate_below
@@ -1861,22 +2159,22 @@ def cps_sinh_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float
     # The flat line that stands for the thick one: every edge moves outwards
     quotient_1 = 1.0 / w
     quotient_2 = 1.0 / s
-    sum_1 = quotient_1 + quotient_2
-    product_4 = nonzero_t * sum_1
-    quotient_3 = 67.0 / product_4
+    sum_3 = quotient_1 + quotient_2
+    product_7 = nonzero_t * sum_3
+    quotient_3 = 67.0 / product_7
     log1p_1 = math.log1p(quotient_3)
-    product_5 = 0.3183098861837907 * nonzero_t
-    product_6 = product_5 * log1p_1
-    shifted_w = product_6 + w
-    quotient_4 = product_6 / s
-    lesser_1 = min(quotient_4, 700.0)
-    decay_1 = math.exp(-max(lesser_1, -700.0))
+    product_8 = 0.3183098861837907 * nonzero_t
+    product_9 = product_8 * log1p_1
+    shifted_w = product_9 + w
+    quotient_4 = product_9 / s
+    lesser_4 = min(quotient_4, 700.0)
+    decay_1 = math.exp(-max(lesser_4, -700.0))
     shifted_s = s * decay_1
 
     # thick_open: the cross-ratio
     length_s_w = shifted_s + shifted_w
-    product_7 = 4.0 * length_s_w
-    thick_open_above = product_7 * shifted_w
+    product_10 = 4.0 * length_s_w
+    thick_open_above = product_10 * shifted_w
     thick_open_below = shifted_s * shifted_s
     thick_open_x = _series_variable(thick_open_above, thick_open_below)
     thick_open_side = thick_open_above - thick_open_below
@@ -1885,8 +2183,8 @@ def cps_sinh_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float
     ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
-    product_8 = nonzero_t * nonzero_t
-    air_capacitance = ratio_thick_open + 0.19 * product_8 / air_below
+    product_11 = nonzero_t * nonzero_t
+    air_capacitance = ratio_thick_open + 0.19 * product_11 / air_below
     filling_factor = 0.5 * ratio_substrate / air_capacitance
     difference_1 = eps_r - 1.0
     permittivity = 1.0 + difference_1 * filling_factor
@@ -1900,25 +2198,29 @@ def cps_sinh_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float
     substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
     d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
     d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
-    product_9 = d_substrate_d_below * substrate_decay_w * substrate_rise_half_s
-    d_substrate_d_rise_half_s = product_9 + product_9
+    product_12 = d_substrate_d_below * substrate_decay_w * substrate_rise_half_s
+    d_substrate_d_rise_half_s = product_12 + product_12
     d_substrate_d_rise_s_w = d_substrate_d_above * substrate_rise_w
     d_substrate_d_rise_w = d_substrate_d_above * substrate_rise_s_w
-    d_substrate_d_decay_w = d_substrate_d_below * product_3 - d_substrate_d_rise_s_w * substrate_decay_s
-    product_10 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s
-    d_substrate_d_decay_half_s = -product_10 - product_10
+    d_substrate_d_decay_w = d_substrate_d_below * product_4 - d_substrate_d_rise_s_w * substrate_decay_s
+    product_13 = d_substrate_d_rise_s_w * substrate_decay_w * substrate_decay_half_s
+    d_substrate_d_decay_half_s = -product_13 - product_13
     d_substrate_d_held_w = (
         -d_substrate_d_excess + d_substrate_d_rise_w * substrate_decay_w - d_substrate_d_decay_w * substrate_decay_w
     )
     d_substrate_d_u_w = d_substrate_d_excess + (d_substrate_d_held_w if substrate_u_w < 300.0 else 0.0)
-    d_substrate_d_w = d_substrate_d_u_w * substrate_rate
+    d_substrate_d_w = d_substrate_d_u_w * substrate_rate_2
     d_substrate_d_held_half_s = (
         d_substrate_d_rise_half_s * substrate_decay_half_s - d_substrate_d_decay_half_s * substrate_decay_half_s
     )
     d_substrate_d_u_half_s = d_substrate_d_held_half_s if substrate_u_half_s < 300.0 else 0.0
     d_substrate_d_rate = d_substrate_d_u_w * w + d_substrate_d_u_half_s * product_2
-    d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate)
-    d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate)
+    d_substrate_d_s = 0.5 * (d_substrate_d_u_half_s * substrate_rate_2)
+    d_substrate_d_rate_2 = (
+        d_substrate_d_above * (product_3 * substrate_series / substrate_rate if substrate_is_deep else 0.0)
+        + d_substrate_d_rate * (0.0 if substrate_is_deep else 1.0)
+    )
+    d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate)
     d_substrate_d_h = d_substrate_d_finite_h if h < product_1 else 0.0
 
     # thick_open: derivatives of ratio_thick_open
@@ -1928,34 +2230,34 @@ def cps_sinh_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float
     thick_open_x_slopes = _series_variable_slopes(thick_open_above, thick_open_below)
     d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[0]
     d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[1]
-    product_11 = d_thick_open_d_below * shifted_s
+    product_14 = d_thick_open_d_below * shifted_s
     d_thick_open_d_length_s_w = 4.0 * (d_thick_open_d_above * shifted_w)
-    d_thick_open_d_shifted_s = product_11 + product_11 + d_thick_open_d_length_s_w
-    d_thick_open_d_shifted_w = d_thick_open_d_above * product_7 + d_thick_open_d_length_s_w
+    d_thick_open_d_shifted_s = product_14 + product_14 + d_thick_open_d_length_s_w
+    d_thick_open_d_shifted_w = d_thick_open_d_above * product_10 + d_thick_open_d_length_s_w
     quotient_5 = (
-        ((0.0 if lesser_1 < -700.0 else -(d_thick_open_d_shifted_s * s * decay_1)) if quotient_4 < 700.0 else 0.0) / s
+        ((0.0 if lesser_4 < -700.0 else -(d_thick_open_d_shifted_s * s * decay_1)) if quotient_4 < 700.0 else 0.0) / s
     )
-    sum_2 = quotient_5 + d_thick_open_d_shifted_w
-    product_12 = sum_2 * product_5 / (1.0 + quotient_3) / product_4 * quotient_3
-    product_13 = product_12 * nonzero_t
-    d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_2 * log1p_1) - product_12 * sum_1
-    d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_5 * quotient_4 + product_13 / s * quotient_2
-    d_thick_open_d_w = d_thick_open_d_shifted_w + product_13 / w * quotient_1
+    sum_4 = quotient_5 + d_thick_open_d_shifted_w
+    product_15 = sum_4 * product_8 / (1.0 + quotient_3) / product_7 * quotient_3
+    product_16 = product_15 * nonzero_t
+    d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_4 * log1p_1) - product_15 * sum_3
+    d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_5 * quotient_4 + product_16 / s * quotient_2
+    d_thick_open_d_w = d_thick_open_d_shifted_w + product_16 / w * quotient_1
 
     # The chain rule
-    product_14 = 100.0 * air_below
-    sum_3 = product_14 * ratio_thick_open + 19.0 * product_8
-    d_log_air_d_ratio_thick_open = product_14 / sum_3
-    d_log_air_d_s = -38.0 * product_8 / (s * sum_3)
-    d_log_air_d_t = 38.0 * nonzero_t / sum_3
+    product_17 = 100.0 * air_below
+    sum_5 = product_17 * ratio_thick_open + 19.0 * product_11
+    d_log_air_d_ratio_thick_open = product_17 / sum_5
+    d_log_air_d_s = -38.0 * product_11 / (s * sum_5)
+    d_log_air_d_t = 38.0 * nonzero_t / sum_5
     d_log_air_d_w = d_log_air_d_ratio_thick_open * d_thick_open_d_w
     d_log_air_d_s_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_s + d_log_air_d_s
     d_log_air_d_t_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_nonzero_t + d_log_air_d_t
-    d_filling_d_ratio_substrate = 50.0 * air_below / sum_3
-    product_15 = sum_3 * sum_3
-    d_filling_d_ratio_thick_open = -5000.0 * (air_below * s * s) * ratio_substrate / product_15
-    d_filling_d_s = 1900.0 * s * product_8 * ratio_substrate / product_15
-    d_filling_d_t = -1900.0 * air_below * nonzero_t * ratio_substrate / product_15
+    d_filling_d_ratio_substrate = 50.0 * air_below / sum_5
+    product_18 = sum_5 * sum_5
+    d_filling_d_ratio_thick_open = -5000.0 * (air_below * s * s) * ratio_substrate / product_18
+    d_filling_d_s = 1900.0 * s * product_11 * ratio_substrate / product_18
+    d_filling_d_t = -1900.0 * air_below * nonzero_t * ratio_substrate / product_18
     d_filling_d_w = d_filling_d_ratio_substrate * d_substrate_d_w + d_filling_d_ratio_thick_open * d_thick_open_d_w
     d_filling_d_s_2 = (
         d_filling_d_ratio_substrate * d_substrate_d_s + d_filling_d_ratio_thick_open * d_thick_open_d_s + d_filling_d_s

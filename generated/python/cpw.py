@@ -344,16 +344,17 @@ def cpw_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[float, flo
 
     # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+    substrate_rate_2 = substrate_rate
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     product_3 = 0.5 * w
-    substrate_u_half_w = substrate_rate * product_3
+    substrate_u_half_w = substrate_rate_2 * product_3
     substrate_held_half_w = min(substrate_u_half_w, 300.0)
     substrate_decay_half_w = math.exp(-substrate_held_half_w)
     substrate_rise_half_w = -math.expm1(-substrate_held_half_w)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
-    substrate_u_s = substrate_rate * s
+    substrate_u_s = substrate_rate_2 * s
     substrate_held_s = min(substrate_u_s, 300.0)
     substrate_decay_s = math.exp(-substrate_held_s)
     substrate_rise_s = -math.expm1(-substrate_held_s)
@@ -364,7 +365,48 @@ def cpw_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[float, flo
     substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w
     product_4 = substrate_rise_half_w * substrate_rise_half_w
     substrate_below = substrate_rise_s * substrate_rise_s_w
-    substrate_above = product_4 * substrate_decay_s
+    substrate_scaled_s = substrate_rate * s
+    substrate_scaled_w = substrate_rate * w
+    product_5 = 0.5 * substrate_scaled_s
+    sum_1 = product_5 + 0.5 * substrate_scaled_w
+    substrate_is_deep = sum_1 < 0.5
+    sum_2 = 2.0 * substrate_scaled_s + substrate_scaled_w
+    product_6 = sum_2 * sum_2
+    lesser_1 = min(0.25 * substrate_scaled_w, 0.5)
+    substrate_square_1over4w = lesser_1 * lesser_1
+    substrate_tail_1over4w = (
+        0.002116402116402115 + substrate_square_1over4w * (-0.00021164021163960143 + substrate_square_1over4w
+        * (2.1377799116471765e-05 + substrate_square_1over4w * (-2.164403339804009e-06 + substrate_square_1over4w
+        * (2.1924867414437292e-07 + substrate_square_1over4w * (-2.215068776383604e-08 + substrate_square_1over4w
+        * 2.0615406407908437e-09)))))
+    )
+    lesser_2 = min(product_5, 0.5)
+    substrate_square_half_s = lesser_2 * lesser_2
+    substrate_tail_half_s = (
+        0.002116402116402115 + substrate_square_half_s * (-0.00021164021163960143 + substrate_square_half_s
+        * (2.1377799116471765e-05 + substrate_square_half_s * (-2.164403339804009e-06 + substrate_square_half_s
+        * (2.1924867414437292e-07 + substrate_square_half_s * (-2.215068776383604e-08 + substrate_square_half_s
+        * 2.0615406407908437e-09)))))
+    )
+    lesser_3 = min(sum_1, 0.5)
+    substrate_square_half_s_half_w = lesser_3 * lesser_3
+    substrate_tail_half_s_half_w = (
+        0.002116402116402115 + substrate_square_half_s_half_w * (-0.00021164021163960143
+        + substrate_square_half_s_half_w * (2.1377799116471765e-05 + substrate_square_half_s_half_w
+        * (-2.164403339804009e-06 + substrate_square_half_s_half_w * (2.1924867414437292e-07
+        + substrate_square_half_s_half_w * (-2.215068776383604e-08 + substrate_square_half_s_half_w
+        * 2.0615406407908437e-09)))))
+    )
+    substrate_series = (
+        -(substrate_square_half_s_half_w * substrate_square_half_s_half_w * substrate_square_half_s_half_w
+        * substrate_tail_half_s_half_w) - substrate_square_half_s * substrate_square_half_s * substrate_square_half_s
+        * substrate_tail_half_s + 2.0 * (substrate_square_1over4w * substrate_square_1over4w * substrate_square_1over4w)
+        * substrate_tail_1over4w + 0.00017361111111111112 * product_6 * (4.0 * (substrate_scaled_s * substrate_scaled_s)
+        + 4.0 * substrate_scaled_s * substrate_scaled_w + 7.0 * (substrate_scaled_w * substrate_scaled_w))
+        + -0.041666666666666664 * product_6
+    )
+    copy_1 = product_4
+    substrate_above = copy_1 * substrate_decay_s
     substrate_excess = substrate_u_s - substrate_held_s
     substrate_x = _series_variable(substrate_above, substrate_below)
     substrate_side = substrate_above - substrate_below
@@ -387,9 +429,9 @@ def cpw_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[float, flo
     d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes[0]
     d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes[1]
     d_air_d_length_s_w = d_air_d_below * product_2
-    product_5 = d_air_d_above * w
+    product_7 = d_air_d_above * w
     d_air_d_s = 4.0 * (d_air_d_below * length_s_w) + d_air_d_length_s_w
-    d_air_d_w = product_5 + product_5 + d_air_d_length_s_w
+    d_air_d_w = product_7 + product_7 + d_air_d_length_s_w
 
     # substrate: derivatives of ratio_substrate
     ratio_substrate_slopes = _k_ratio_slopes(substrate_x, substrate_excess, substrate_side)
@@ -399,25 +441,30 @@ def cpw_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[float, flo
     substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
     d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
     d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
+    product_8 = d_substrate_d_above * substrate_decay_s
     d_substrate_d_rise_s = d_substrate_d_below * substrate_rise_s_w
     d_substrate_d_rise_s_w = d_substrate_d_below * substrate_rise_s
-    product_6 = d_substrate_d_above * substrate_decay_s * substrate_rise_half_w
-    d_substrate_d_rise_half_w = product_6 + product_6
-    d_substrate_d_decay_s = d_substrate_d_above * product_4 - d_substrate_d_rise_s_w * substrate_decay_w
-    product_7 = d_substrate_d_rise_s_w * substrate_decay_s * substrate_decay_half_w
-    d_substrate_d_decay_half_w = -product_7 - product_7
+    product_9 = product_8 * substrate_rise_half_w
+    d_substrate_d_rise_half_w = product_9 + product_9
+    d_substrate_d_decay_s = d_substrate_d_above * copy_1 - d_substrate_d_rise_s_w * substrate_decay_w
+    product_10 = d_substrate_d_rise_s_w * substrate_decay_s * substrate_decay_half_w
+    d_substrate_d_decay_half_w = -product_10 - product_10
     d_substrate_d_held_s = (
         -d_substrate_d_excess + d_substrate_d_rise_s * substrate_decay_s - d_substrate_d_decay_s * substrate_decay_s
     )
     d_substrate_d_u_s = d_substrate_d_excess + (d_substrate_d_held_s if substrate_u_s < 300.0 else 0.0)
-    d_substrate_d_s = d_substrate_d_u_s * substrate_rate
+    d_substrate_d_s = d_substrate_d_u_s * substrate_rate_2
     d_substrate_d_held_half_w = (
         d_substrate_d_rise_half_w * substrate_decay_half_w - d_substrate_d_decay_half_w * substrate_decay_half_w
     )
     d_substrate_d_u_half_w = d_substrate_d_held_half_w if substrate_u_half_w < 300.0 else 0.0
     d_substrate_d_rate = d_substrate_d_u_s * s + d_substrate_d_u_half_w * product_3
-    d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate)
-    d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate)
+    d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate_2)
+    d_substrate_d_rate_2 = (
+        product_8 * (product_4 * substrate_series / substrate_rate if substrate_is_deep else 0.0) + d_substrate_d_rate
+        * (0.0 if substrate_is_deep else 1.0)
+    )
+    d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate)
     d_substrate_d_h = d_substrate_d_finite_h if h < product_1 else 0.0
 
     # The chain rule
@@ -468,16 +515,17 @@ def cpw_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float) -> 
 
     # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+    substrate_rate_2 = substrate_rate
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     product_2 = 0.5 * w
-    substrate_u_half_w = substrate_rate * product_2
+    substrate_u_half_w = substrate_rate_2 * product_2
     substrate_held_half_w = min(substrate_u_half_w, 300.0)
     substrate_decay_half_w = math.exp(-substrate_held_half_w)
     substrate_rise_half_w = -math.expm1(-substrate_held_half_w)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
-    substrate_u_s = substrate_rate * s
+    substrate_u_s = substrate_rate_2 * s
     substrate_held_s = min(substrate_u_s, 300.0)
     substrate_decay_s = math.exp(-substrate_held_s)
     substrate_rise_s = -math.expm1(-substrate_held_s)
@@ -488,7 +536,48 @@ def cpw_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float) -> 
     substrate_rise_s_w = substrate_rise_s + substrate_decay_s * substrate_rise_w
     product_3 = substrate_rise_half_w * substrate_rise_half_w
     substrate_below = substrate_rise_s * substrate_rise_s_w
-    substrate_above = product_3 * substrate_decay_s
+    substrate_scaled_s = substrate_rate * s
+    substrate_scaled_w = substrate_rate * w
+    product_4 = 0.5 * substrate_scaled_s
+    sum_1 = product_4 + 0.5 * substrate_scaled_w
+    substrate_is_deep = sum_1 < 0.5
+    sum_2 = 2.0 * substrate_scaled_s + substrate_scaled_w
+    product_5 = sum_2 * sum_2
+    lesser_1 = min(0.25 * substrate_scaled_w, 0.5)
+    substrate_square_1over4w = lesser_1 * lesser_1
+    substrate_tail_1over4w = (
+        0.002116402116402115 + substrate_square_1over4w * (-0.00021164021163960143 + substrate_square_1over4w
+        * (2.1377799116471765e-05 + substrate_square_1over4w * (-2.164403339804009e-06 + substrate_square_1over4w
+        * (2.1924867414437292e-07 + substrate_square_1over4w * (-2.215068776383604e-08 + substrate_square_1over4w
+        * 2.0615406407908437e-09)))))
+    )
+    lesser_2 = min(product_4, 0.5)
+    substrate_square_half_s = lesser_2 * lesser_2
+    substrate_tail_half_s = (
+        0.002116402116402115 + substrate_square_half_s * (-0.00021164021163960143 + substrate_square_half_s
+        * (2.1377799116471765e-05 + substrate_square_half_s * (-2.164403339804009e-06 + substrate_square_half_s
+        * (2.1924867414437292e-07 + substrate_square_half_s * (-2.215068776383604e-08 + substrate_square_half_s
+        * 2.0615406407908437e-09)))))
+    )
+    lesser_3 = min(sum_1, 0.5)
+    substrate_square_half_s_half_w = lesser_3 * lesser_3
+    substrate_tail_half_s_half_w = (
+        0.002116402116402115 + substrate_square_half_s_half_w * (-0.00021164021163960143
+        + substrate_square_half_s_half_w * (2.1377799116471765e-05 + substrate_square_half_s_half_w
+        * (-2.164403339804009e-06 + substrate_square_half_s_half_w * (2.1924867414437292e-07
+        + substrate_square_half_s_half_w * (-2.215068776383604e-08 + substrate_square_half_s_half_w
+        * 2.0615406407908437e-09)))))
+    )
+    substrate_series = (
+        -(substrate_square_half_s_half_w * substrate_square_half_s_half_w * substrate_square_half_s_half_w
+        * substrate_tail_half_s_half_w) - substrate_square_half_s * substrate_square_half_s * substrate_square_half_s
+        * substrate_tail_half_s + 2.0 * (substrate_square_1over4w * substrate_square_1over4w * substrate_square_1over4w)
+        * substrate_tail_1over4w + 0.00017361111111111112 * product_5 * (4.0 * (substrate_scaled_s * substrate_scaled_s)
+        + 4.0 * substrate_scaled_s * substrate_scaled_w + 7.0 * (substrate_scaled_w * substrate_scaled_w))
+        + -0.041666666666666664 * product_5
+    )
+    copy_1 = product_3
+    substrate_above = copy_1 * substrate_decay_s
     substrate_excess = substrate_u_s - substrate_held_s
     substrate_x = _series_variable(substrate_above, substrate_below)
     substrate_side = substrate_above - substrate_below
@@ -499,23 +588,23 @@ def cpw_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float) -> 
     # The flat line that stands for the thick one: every edge moves outwards
     quotient_1 = 1.0 / w
     quotient_2 = 1.0 / s
-    sum_1 = quotient_1 + quotient_2
-    product_4 = nonzero_t * sum_1
-    quotient_3 = 67.0 / product_4
+    sum_3 = quotient_1 + quotient_2
+    product_6 = nonzero_t * sum_3
+    quotient_3 = 67.0 / product_6
     log1p_1 = math.log1p(quotient_3)
-    product_5 = 0.3183098861837907 * nonzero_t
-    product_6 = product_5 * log1p_1
-    shifted_w = product_6 + w
-    quotient_4 = product_6 / s
-    lesser_1 = min(quotient_4, 700.0)
-    decay_1 = math.exp(-max(lesser_1, -700.0))
+    product_7 = 0.3183098861837907 * nonzero_t
+    product_8 = product_7 * log1p_1
+    shifted_w = product_8 + w
+    quotient_4 = product_8 / s
+    lesser_4 = min(quotient_4, 700.0)
+    decay_1 = math.exp(-max(lesser_4, -700.0))
     shifted_s = s * decay_1
 
     # thick_open: the cross-ratio
     length_s_w = shifted_s + shifted_w
     thick_open_above = shifted_w * shifted_w
-    product_7 = 4.0 * shifted_s
-    thick_open_below = product_7 * length_s_w
+    product_9 = 4.0 * shifted_s
+    thick_open_below = product_9 * length_s_w
     thick_open_x = _series_variable(thick_open_above, thick_open_below)
     thick_open_side = thick_open_above - thick_open_below
 
@@ -523,9 +612,9 @@ def cpw_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float) -> 
     ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
-    product_8 = nonzero_t * nonzero_t
-    product_9 = s * s
-    air_capacitance = 4.0 * ratio_thick_open + 0.38 * product_8 / product_9
+    product_10 = nonzero_t * nonzero_t
+    product_11 = s * s
+    air_capacitance = 4.0 * ratio_thick_open + 0.38 * product_10 / product_11
     filling_factor = 2.0 * ratio_substrate / air_capacitance
     difference_1 = eps_r - 1.0
     permittivity = 1.0 + difference_1 * filling_factor
@@ -539,25 +628,30 @@ def cpw_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float) -> 
     substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
     d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
     d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
+    product_12 = d_substrate_d_above * substrate_decay_s
     d_substrate_d_rise_s = d_substrate_d_below * substrate_rise_s_w
     d_substrate_d_rise_s_w = d_substrate_d_below * substrate_rise_s
-    product_10 = d_substrate_d_above * substrate_decay_s * substrate_rise_half_w
-    d_substrate_d_rise_half_w = product_10 + product_10
-    d_substrate_d_decay_s = d_substrate_d_above * product_3 - d_substrate_d_rise_s_w * substrate_decay_w
-    product_11 = d_substrate_d_rise_s_w * substrate_decay_s * substrate_decay_half_w
-    d_substrate_d_decay_half_w = -product_11 - product_11
+    product_13 = product_12 * substrate_rise_half_w
+    d_substrate_d_rise_half_w = product_13 + product_13
+    d_substrate_d_decay_s = d_substrate_d_above * copy_1 - d_substrate_d_rise_s_w * substrate_decay_w
+    product_14 = d_substrate_d_rise_s_w * substrate_decay_s * substrate_decay_half_w
+    d_substrate_d_decay_half_w = -product_14 - product_14
     d_substrate_d_held_s = (
         -d_substrate_d_excess + d_substrate_d_rise_s * substrate_decay_s - d_substrate_d_decay_s * substrate_decay_s
     )
     d_substrate_d_u_s = d_substrate_d_excess + (d_substrate_d_held_s if substrate_u_s < 300.0 else 0.0)
-    d_substrate_d_s = d_substrate_d_u_s * substrate_rate
+    d_substrate_d_s = d_substrate_d_u_s * substrate_rate_2
     d_substrate_d_held_half_w = (
         d_substrate_d_rise_half_w * substrate_decay_half_w - d_substrate_d_decay_half_w * substrate_decay_half_w
     )
     d_substrate_d_u_half_w = d_substrate_d_held_half_w if substrate_u_half_w < 300.0 else 0.0
     d_substrate_d_rate = d_substrate_d_u_s * s + d_substrate_d_u_half_w * product_2
-    d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate)
-    d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate)
+    d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate_2)
+    d_substrate_d_rate_2 = (
+        product_12 * (product_3 * substrate_series / substrate_rate if substrate_is_deep else 0.0) + d_substrate_d_rate
+        * (0.0 if substrate_is_deep else 1.0)
+    )
+    d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate)
     d_substrate_d_h = d_substrate_d_finite_h if h < product_1 else 0.0
 
     # thick_open: derivatives of ratio_thick_open
@@ -567,34 +661,34 @@ def cpw_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float) -> 
     thick_open_x_slopes = _series_variable_slopes(thick_open_above, thick_open_below)
     d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[0]
     d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[1]
-    d_thick_open_d_length_s_w = d_thick_open_d_below * product_7
-    product_12 = d_thick_open_d_above * shifted_w
+    d_thick_open_d_length_s_w = d_thick_open_d_below * product_9
+    product_15 = d_thick_open_d_above * shifted_w
     d_thick_open_d_shifted_s = 4.0 * (d_thick_open_d_below * length_s_w) + d_thick_open_d_length_s_w
-    d_thick_open_d_shifted_w = product_12 + product_12 + d_thick_open_d_length_s_w
+    d_thick_open_d_shifted_w = product_15 + product_15 + d_thick_open_d_length_s_w
     quotient_5 = (
-        ((0.0 if lesser_1 < -700.0 else -(d_thick_open_d_shifted_s * s * decay_1)) if quotient_4 < 700.0 else 0.0) / s
+        ((0.0 if lesser_4 < -700.0 else -(d_thick_open_d_shifted_s * s * decay_1)) if quotient_4 < 700.0 else 0.0) / s
     )
-    sum_2 = quotient_5 + d_thick_open_d_shifted_w
-    product_13 = sum_2 * product_5 / (1.0 + quotient_3) / product_4 * quotient_3
-    product_14 = product_13 * nonzero_t
-    d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_2 * log1p_1) - product_13 * sum_1
-    d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_5 * quotient_4 + product_14 / s * quotient_2
-    d_thick_open_d_w = d_thick_open_d_shifted_w + product_14 / w * quotient_1
+    sum_4 = quotient_5 + d_thick_open_d_shifted_w
+    product_16 = sum_4 * product_7 / (1.0 + quotient_3) / product_6 * quotient_3
+    product_17 = product_16 * nonzero_t
+    d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_4 * log1p_1) - product_16 * sum_3
+    d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_5 * quotient_4 + product_17 / s * quotient_2
+    d_thick_open_d_w = d_thick_open_d_shifted_w + product_17 / w * quotient_1
 
     # The chain rule
-    product_15 = 200.0 * product_9
-    sum_3 = product_15 * ratio_thick_open + 19.0 * product_8
-    d_log_air_d_ratio_thick_open = product_15 / sum_3
-    d_log_air_d_s = -38.0 * product_8 / (s * sum_3)
-    d_log_air_d_t = 38.0 * nonzero_t / sum_3
+    product_18 = 200.0 * product_11
+    sum_5 = product_18 * ratio_thick_open + 19.0 * product_10
+    d_log_air_d_ratio_thick_open = product_18 / sum_5
+    d_log_air_d_s = -38.0 * product_10 / (s * sum_5)
+    d_log_air_d_t = 38.0 * nonzero_t / sum_5
     d_log_air_d_w = d_log_air_d_ratio_thick_open * d_thick_open_d_w
     d_log_air_d_s_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_s + d_log_air_d_s
     d_log_air_d_t_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_nonzero_t + d_log_air_d_t
-    d_filling_d_ratio_substrate = 100.0 * product_9 / sum_3
-    product_16 = sum_3 * sum_3
-    d_filling_d_ratio_thick_open = -20000.0 * (product_9 * s * s) * ratio_substrate / product_16
-    d_filling_d_s = 3800.0 * s * product_8 * ratio_substrate / product_16
-    d_filling_d_t = -3800.0 * product_9 * nonzero_t * ratio_substrate / product_16
+    d_filling_d_ratio_substrate = 100.0 * product_11 / sum_5
+    product_19 = sum_5 * sum_5
+    d_filling_d_ratio_thick_open = -20000.0 * (product_11 * s * s) * ratio_substrate / product_19
+    d_filling_d_s = 3800.0 * s * product_10 * ratio_substrate / product_19
+    d_filling_d_t = -3800.0 * product_11 * nonzero_t * ratio_substrate / product_19
     d_filling_d_w = d_filling_d_ratio_substrate * d_substrate_d_w + d_filling_d_ratio_thick_open * d_thick_open_d_w
     d_filling_d_s_2 = (
         d_filling_d_ratio_substrate * d_substrate_d_s + d_filling_d_ratio_thick_open * d_thick_open_d_s + d_filling_d_s

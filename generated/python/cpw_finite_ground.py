@@ -455,22 +455,23 @@ def cpw_finite_ground_gradient(w: float, s: float, ground: float, h: float, eps_
 
     # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+    substrate_rate_2 = substrate_rate
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     product_7 = 0.5 * w
-    substrate_u_half_w = substrate_rate * product_7
+    substrate_u_half_w = substrate_rate_2 * product_7
     substrate_held_half_w = min(substrate_u_half_w, 300.0)
     substrate_decay_half_w = math.exp(-substrate_held_half_w)
     substrate_rise_half_w = -math.expm1(-substrate_held_half_w)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (ground)/(h)
-    substrate_u_ground = substrate_rate * ground
+    substrate_u_ground = substrate_rate_2 * ground
     substrate_held_ground = min(substrate_u_ground, 300.0)
     substrate_decay_ground = math.exp(-substrate_held_ground)
     substrate_rise_ground = -math.expm1(-substrate_held_ground)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
-    substrate_u_s = substrate_rate * s
+    substrate_u_s = substrate_rate_2 * s
     substrate_held_s = min(substrate_u_s, 300.0)
     substrate_decay_s = math.exp(-substrate_held_s)
     substrate_rise_s = -math.expm1(-substrate_held_s)
@@ -493,7 +494,82 @@ def cpw_finite_ground_gradient(w: float, s: float, ground: float, h: float, eps_
     product_11 = substrate_rise_ground_s_half_w * substrate_rise_ground_s_half_w
     product_12 = substrate_rise_s * substrate_rise_s_w
     substrate_below = product_12 * product_11
-    substrate_above = product_10 * substrate_decay_s
+    substrate_scaled_ground = substrate_rate * ground
+    substrate_scaled_s = substrate_rate * s
+    substrate_scaled_w = substrate_rate * w
+    product_13 = 0.5 * substrate_scaled_ground
+    product_14 = 0.5 * substrate_scaled_w
+    sum_1 = product_13 + substrate_scaled_s + product_14
+    substrate_is_deep = sum_1 < 0.5
+    sum_2 = substrate_scaled_ground + substrate_scaled_s
+    sum_3 = 2.0 * substrate_scaled_s + substrate_scaled_w
+    product_15 = 0.25 * substrate_scaled_w
+    lesser_1 = min(product_15, 0.5)
+    substrate_square_1over4w = lesser_1 * lesser_1
+    substrate_tail_1over4w = (
+        0.002116402116402115 + substrate_square_1over4w * (-0.00021164021163960143 + substrate_square_1over4w
+        * (2.1377799116471765e-05 + substrate_square_1over4w * (-2.164403339804009e-06 + substrate_square_1over4w
+        * (2.1924867414437292e-07 + substrate_square_1over4w * (-2.215068776383604e-08 + substrate_square_1over4w
+        * 2.0615406407908437e-09)))))
+    )
+    lesser_2 = min(product_13, 0.5)
+    substrate_square_half_ground = lesser_2 * lesser_2
+    substrate_tail_half_ground = (
+        0.002116402116402115 + substrate_square_half_ground * (-0.00021164021163960143 + substrate_square_half_ground
+        * (2.1377799116471765e-05 + substrate_square_half_ground * (-2.164403339804009e-06
+        + substrate_square_half_ground * (2.1924867414437292e-07 + substrate_square_half_ground
+        * (-2.215068776383604e-08 + substrate_square_half_ground * 2.0615406407908437e-09)))))
+    )
+    lesser_3 = min(sum_1, 0.5)
+    substrate_square_half_ground_s_half_w = lesser_3 * lesser_3
+    substrate_tail_half_ground_s_half_w = (
+        0.002116402116402115 + substrate_square_half_ground_s_half_w * (-0.00021164021163960143
+        + substrate_square_half_ground_s_half_w * (2.1377799116471765e-05 + substrate_square_half_ground_s_half_w
+        * (-2.164403339804009e-06 + substrate_square_half_ground_s_half_w * (2.1924867414437292e-07
+        + substrate_square_half_ground_s_half_w * (-2.215068776383604e-08 + substrate_square_half_ground_s_half_w
+        * 2.0615406407908437e-09)))))
+    )
+    product_16 = 0.5 * substrate_scaled_s
+    lesser_4 = min(product_16, 0.5)
+    substrate_square_half_s = lesser_4 * lesser_4
+    substrate_tail_half_s = (
+        0.002116402116402115 + substrate_square_half_s * (-0.00021164021163960143 + substrate_square_half_s
+        * (2.1377799116471765e-05 + substrate_square_half_s * (-2.164403339804009e-06 + substrate_square_half_s
+        * (2.1924867414437292e-07 + substrate_square_half_s * (-2.215068776383604e-08 + substrate_square_half_s
+        * 2.0615406407908437e-09)))))
+    )
+    lesser_5 = min(product_16 + product_14, 0.5)
+    substrate_square_half_s_half_w = lesser_5 * lesser_5
+    substrate_tail_half_s_half_w = (
+        0.002116402116402115 + substrate_square_half_s_half_w * (-0.00021164021163960143
+        + substrate_square_half_s_half_w * (2.1377799116471765e-05 + substrate_square_half_s_half_w
+        * (-2.164403339804009e-06 + substrate_square_half_s_half_w * (2.1924867414437292e-07
+        + substrate_square_half_s_half_w * (-2.215068776383604e-08 + substrate_square_half_s_half_w
+        * 2.0615406407908437e-09)))))
+    )
+    lesser_6 = min(product_13 + product_16 + product_15, 0.5)
+    substrate_square_half_ground_half_s_1over4w = lesser_6 * lesser_6
+    substrate_tail_half_ground_half_s_1over4w = (
+        0.002116402116402115 + substrate_square_half_ground_half_s_1over4w * (-0.00021164021163960143
+        + substrate_square_half_ground_half_s_1over4w * (2.1377799116471765e-05
+        + substrate_square_half_ground_half_s_1over4w * (-2.164403339804009e-06
+        + substrate_square_half_ground_half_s_1over4w * (2.1924867414437292e-07
+        + substrate_square_half_ground_half_s_1over4w * (-2.215068776383604e-08
+        + substrate_square_half_ground_half_s_1over4w * 2.0615406407908437e-09)))))
+    )
+    substrate_series = (
+        -2.0 * (substrate_square_half_ground_half_s_1over4w * substrate_square_half_ground_half_s_1over4w
+        * substrate_square_half_ground_half_s_1over4w) * substrate_tail_half_ground_half_s_1over4w
+        - substrate_square_half_s_half_w * substrate_square_half_s_half_w * substrate_square_half_s_half_w
+        * substrate_tail_half_s_half_w - substrate_square_half_s * substrate_square_half_s * substrate_square_half_s
+        * substrate_tail_half_s + substrate_square_half_ground_s_half_w * substrate_square_half_ground_s_half_w
+        * substrate_square_half_ground_s_half_w * substrate_tail_half_ground_s_half_w + substrate_square_half_ground
+        * substrate_square_half_ground * substrate_square_half_ground * substrate_tail_half_ground + 2.0
+        * (substrate_square_1over4w * substrate_square_1over4w * substrate_square_1over4w) * substrate_tail_1over4w
+        + -0.004166666666666667 * sum_2 * (sum_3 * sum_3) * (sum_2 + substrate_scaled_w)
+    )
+    copy_1 = product_10
+    substrate_above = copy_1 * substrate_decay_s
     substrate_excess = substrate_u_s - substrate_held_s
     substrate_x = _series_variable(substrate_above, substrate_below)
     substrate_side = substrate_above - substrate_below
@@ -515,17 +591,17 @@ def cpw_finite_ground_gradient(w: float, s: float, ground: float, h: float, eps_
     air_x_slopes = _series_variable_slopes(air_above, air_below)
     d_air_d_above = d_air_d_side + d_air_d_x * air_x_slopes[0]
     d_air_d_below = -d_air_d_side + d_air_d_x * air_x_slopes[1]
-    product_13 = d_air_d_below * product_5
-    d_air_d_length_s_w = product_13 * s
-    product_14 = d_air_d_below * product_6 * length_2ground_2s_w
-    d_air_d_length_2ground_2s_w = product_14 + product_14
-    product_15 = d_air_d_above * length_ground_2s_w
+    product_17 = d_air_d_below * product_5
+    d_air_d_length_s_w = product_17 * s
+    product_18 = d_air_d_below * product_6 * length_2ground_2s_w
+    d_air_d_length_2ground_2s_w = product_18 + product_18
+    product_19 = d_air_d_above * length_ground_2s_w
     d_air_d_length_ground_2s_w = d_air_d_above * product_4
-    product_16 = product_15 * ground * w
-    d_air_d_w = product_16 + product_16 + d_air_d_length_2ground_2s_w + d_air_d_length_s_w + d_air_d_length_ground_2s_w
-    d_air_d_ground = product_15 * product_3 + 2.0 * d_air_d_length_2ground_2s_w + d_air_d_length_ground_2s_w
+    product_20 = product_19 * ground * w
+    d_air_d_w = product_20 + product_20 + d_air_d_length_2ground_2s_w + d_air_d_length_s_w + d_air_d_length_ground_2s_w
+    d_air_d_ground = product_19 * product_3 + 2.0 * d_air_d_length_2ground_2s_w + d_air_d_length_ground_2s_w
     d_air_d_s = (
-        product_13 * length_s_w + d_air_d_length_s_w + 2.0 * (d_air_d_length_2ground_2s_w + d_air_d_length_ground_2s_w)
+        product_17 * length_s_w + d_air_d_length_s_w + 2.0 * (d_air_d_length_2ground_2s_w + d_air_d_length_ground_2s_w)
     )
 
     # substrate: derivatives of ratio_substrate
@@ -536,49 +612,53 @@ def cpw_finite_ground_gradient(w: float, s: float, ground: float, h: float, eps_
     substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
     d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
     d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
-    product_17 = d_substrate_d_above * substrate_decay_s
-    product_18 = d_substrate_d_below * product_11
-    d_substrate_d_rise_s = product_18 * substrate_rise_s_w
-    d_substrate_d_rise_s_w = product_18 * substrate_rise_s
-    product_19 = d_substrate_d_below * product_12 * substrate_rise_ground_s_half_w
-    d_substrate_d_rise_ground_s_half_w = product_19 + product_19
-    product_20 = product_17 * substrate_rise_ground_2s_w
-    d_substrate_d_rise_ground_2s_w = product_17 * product_9
-    d_substrate_d_rise_ground = product_20 * product_8
-    product_21 = product_20 * substrate_rise_ground * substrate_rise_half_w
-    d_substrate_d_rise_half_w = product_21 + product_21
-    product_22 = d_substrate_d_rise_ground_s_half_w * substrate_decay_half_w
-    product_23 = d_substrate_d_rise_ground_2s_w * substrate_decay_w
+    product_21 = d_substrate_d_above * substrate_decay_s
+    product_22 = d_substrate_d_below * product_11
+    d_substrate_d_rise_s = product_22 * substrate_rise_s_w
+    d_substrate_d_rise_s_w = product_22 * substrate_rise_s
+    product_23 = d_substrate_d_below * product_12 * substrate_rise_ground_s_half_w
+    d_substrate_d_rise_ground_s_half_w = product_23 + product_23
+    product_24 = product_21 * substrate_rise_ground_2s_w
+    d_substrate_d_rise_ground_2s_w = product_21 * product_9
+    d_substrate_d_rise_ground = product_24 * product_8
+    product_25 = product_24 * substrate_rise_ground * substrate_rise_half_w
+    d_substrate_d_rise_half_w = product_25 + product_25
+    product_26 = d_substrate_d_rise_ground_s_half_w * substrate_decay_half_w
+    product_27 = d_substrate_d_rise_ground_2s_w * substrate_decay_w
     d_substrate_d_decay_w = (
         -(d_substrate_d_rise_s_w * substrate_decay_s) - d_substrate_d_rise_ground_2s_w * substrate_decay_ground_2s
     )
-    product_24 = d_substrate_d_decay_w * substrate_decay_half_w
+    product_28 = d_substrate_d_decay_w * substrate_decay_half_w
     d_substrate_d_decay_half_w = (
-        -(d_substrate_d_rise_ground_s_half_w * substrate_decay_ground_s) + product_24 + product_24
+        -(d_substrate_d_rise_ground_s_half_w * substrate_decay_ground_s) + product_28 + product_28
     )
-    d_substrate_d_decay_ground = -(product_22 * substrate_decay_s) - product_23 * substrate_decay_2s
-    product_25 = product_23 * substrate_decay_ground * substrate_decay_s
+    d_substrate_d_decay_ground = -(product_26 * substrate_decay_s) - product_27 * substrate_decay_2s
+    product_29 = product_27 * substrate_decay_ground * substrate_decay_s
     d_substrate_d_decay_s = (
-        d_substrate_d_above * product_10 - product_22 * substrate_decay_ground - d_substrate_d_rise_s_w
-        * substrate_decay_w - product_25 - product_25
+        d_substrate_d_above * copy_1 - product_26 * substrate_decay_ground - d_substrate_d_rise_s_w * substrate_decay_w
+        - product_29 - product_29
     )
     d_substrate_d_held_s = (
         -d_substrate_d_excess + d_substrate_d_rise_s * substrate_decay_s - d_substrate_d_decay_s * substrate_decay_s
     )
     d_substrate_d_u_s = d_substrate_d_excess + (d_substrate_d_held_s if substrate_u_s < 300.0 else 0.0)
-    d_substrate_d_s = d_substrate_d_u_s * substrate_rate
+    d_substrate_d_s = d_substrate_d_u_s * substrate_rate_2
     d_substrate_d_held_ground = (
         d_substrate_d_rise_ground * substrate_decay_ground - d_substrate_d_decay_ground * substrate_decay_ground
     )
     d_substrate_d_u_ground = d_substrate_d_held_ground if substrate_u_ground < 300.0 else 0.0
-    d_substrate_d_ground = d_substrate_d_u_ground * substrate_rate
+    d_substrate_d_ground = d_substrate_d_u_ground * substrate_rate_2
     d_substrate_d_held_half_w = (
         d_substrate_d_rise_half_w * substrate_decay_half_w - d_substrate_d_decay_half_w * substrate_decay_half_w
     )
     d_substrate_d_u_half_w = d_substrate_d_held_half_w if substrate_u_half_w < 300.0 else 0.0
     d_substrate_d_rate = d_substrate_d_u_s * s + d_substrate_d_u_ground * ground + d_substrate_d_u_half_w * product_7
-    d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate)
-    d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate)
+    d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate_2)
+    d_substrate_d_rate_2 = (
+        product_21 * (product_10 * substrate_series / substrate_rate if substrate_is_deep else 0.0) + d_substrate_d_rate
+        * (0.0 if substrate_is_deep else 1.0)
+    )
+    d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate)
     d_substrate_d_h = d_substrate_d_finite_h if h < product_1 else 0.0
 
     # The chain rule
@@ -634,22 +714,23 @@ def cpw_finite_ground_thick_gradient(w: float, s: float, ground: float, h: float
 
     # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+    substrate_rate_2 = substrate_rate
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
     product_2 = 0.5 * w
-    substrate_u_half_w = substrate_rate * product_2
+    substrate_u_half_w = substrate_rate_2 * product_2
     substrate_held_half_w = min(substrate_u_half_w, 300.0)
     substrate_decay_half_w = math.exp(-substrate_held_half_w)
     substrate_rise_half_w = -math.expm1(-substrate_held_half_w)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (ground)/(h)
-    substrate_u_ground = substrate_rate * ground
+    substrate_u_ground = substrate_rate_2 * ground
     substrate_held_ground = min(substrate_u_ground, 300.0)
     substrate_decay_ground = math.exp(-substrate_held_ground)
     substrate_rise_ground = -math.expm1(-substrate_held_ground)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
-    substrate_u_s = substrate_rate * s
+    substrate_u_s = substrate_rate_2 * s
     substrate_held_s = min(substrate_u_s, 300.0)
     substrate_decay_s = math.exp(-substrate_held_s)
     substrate_rise_s = -math.expm1(-substrate_held_s)
@@ -672,7 +753,82 @@ def cpw_finite_ground_thick_gradient(w: float, s: float, ground: float, h: float
     product_6 = substrate_rise_ground_s_half_w * substrate_rise_ground_s_half_w
     product_7 = substrate_rise_s * substrate_rise_s_w
     substrate_below = product_7 * product_6
-    substrate_above = product_5 * substrate_decay_s
+    substrate_scaled_ground = substrate_rate * ground
+    substrate_scaled_s = substrate_rate * s
+    substrate_scaled_w = substrate_rate * w
+    product_8 = 0.5 * substrate_scaled_ground
+    product_9 = 0.5 * substrate_scaled_w
+    sum_1 = product_8 + substrate_scaled_s + product_9
+    substrate_is_deep = sum_1 < 0.5
+    sum_2 = substrate_scaled_ground + substrate_scaled_s
+    sum_3 = 2.0 * substrate_scaled_s + substrate_scaled_w
+    product_10 = 0.25 * substrate_scaled_w
+    lesser_1 = min(product_10, 0.5)
+    substrate_square_1over4w = lesser_1 * lesser_1
+    substrate_tail_1over4w = (
+        0.002116402116402115 + substrate_square_1over4w * (-0.00021164021163960143 + substrate_square_1over4w
+        * (2.1377799116471765e-05 + substrate_square_1over4w * (-2.164403339804009e-06 + substrate_square_1over4w
+        * (2.1924867414437292e-07 + substrate_square_1over4w * (-2.215068776383604e-08 + substrate_square_1over4w
+        * 2.0615406407908437e-09)))))
+    )
+    lesser_2 = min(product_8, 0.5)
+    substrate_square_half_ground = lesser_2 * lesser_2
+    substrate_tail_half_ground = (
+        0.002116402116402115 + substrate_square_half_ground * (-0.00021164021163960143 + substrate_square_half_ground
+        * (2.1377799116471765e-05 + substrate_square_half_ground * (-2.164403339804009e-06
+        + substrate_square_half_ground * (2.1924867414437292e-07 + substrate_square_half_ground
+        * (-2.215068776383604e-08 + substrate_square_half_ground * 2.0615406407908437e-09)))))
+    )
+    lesser_3 = min(sum_1, 0.5)
+    substrate_square_half_ground_s_half_w = lesser_3 * lesser_3
+    substrate_tail_half_ground_s_half_w = (
+        0.002116402116402115 + substrate_square_half_ground_s_half_w * (-0.00021164021163960143
+        + substrate_square_half_ground_s_half_w * (2.1377799116471765e-05 + substrate_square_half_ground_s_half_w
+        * (-2.164403339804009e-06 + substrate_square_half_ground_s_half_w * (2.1924867414437292e-07
+        + substrate_square_half_ground_s_half_w * (-2.215068776383604e-08 + substrate_square_half_ground_s_half_w
+        * 2.0615406407908437e-09)))))
+    )
+    product_11 = 0.5 * substrate_scaled_s
+    lesser_4 = min(product_11, 0.5)
+    substrate_square_half_s = lesser_4 * lesser_4
+    substrate_tail_half_s = (
+        0.002116402116402115 + substrate_square_half_s * (-0.00021164021163960143 + substrate_square_half_s
+        * (2.1377799116471765e-05 + substrate_square_half_s * (-2.164403339804009e-06 + substrate_square_half_s
+        * (2.1924867414437292e-07 + substrate_square_half_s * (-2.215068776383604e-08 + substrate_square_half_s
+        * 2.0615406407908437e-09)))))
+    )
+    lesser_5 = min(product_11 + product_9, 0.5)
+    substrate_square_half_s_half_w = lesser_5 * lesser_5
+    substrate_tail_half_s_half_w = (
+        0.002116402116402115 + substrate_square_half_s_half_w * (-0.00021164021163960143
+        + substrate_square_half_s_half_w * (2.1377799116471765e-05 + substrate_square_half_s_half_w
+        * (-2.164403339804009e-06 + substrate_square_half_s_half_w * (2.1924867414437292e-07
+        + substrate_square_half_s_half_w * (-2.215068776383604e-08 + substrate_square_half_s_half_w
+        * 2.0615406407908437e-09)))))
+    )
+    lesser_6 = min(product_8 + product_11 + product_10, 0.5)
+    substrate_square_half_ground_half_s_1over4w = lesser_6 * lesser_6
+    substrate_tail_half_ground_half_s_1over4w = (
+        0.002116402116402115 + substrate_square_half_ground_half_s_1over4w * (-0.00021164021163960143
+        + substrate_square_half_ground_half_s_1over4w * (2.1377799116471765e-05
+        + substrate_square_half_ground_half_s_1over4w * (-2.164403339804009e-06
+        + substrate_square_half_ground_half_s_1over4w * (2.1924867414437292e-07
+        + substrate_square_half_ground_half_s_1over4w * (-2.215068776383604e-08
+        + substrate_square_half_ground_half_s_1over4w * 2.0615406407908437e-09)))))
+    )
+    substrate_series = (
+        -2.0 * (substrate_square_half_ground_half_s_1over4w * substrate_square_half_ground_half_s_1over4w
+        * substrate_square_half_ground_half_s_1over4w) * substrate_tail_half_ground_half_s_1over4w
+        - substrate_square_half_s_half_w * substrate_square_half_s_half_w * substrate_square_half_s_half_w
+        * substrate_tail_half_s_half_w - substrate_square_half_s * substrate_square_half_s * substrate_square_half_s
+        * substrate_tail_half_s + substrate_square_half_ground_s_half_w * substrate_square_half_ground_s_half_w
+        * substrate_square_half_ground_s_half_w * substrate_tail_half_ground_s_half_w + substrate_square_half_ground
+        * substrate_square_half_ground * substrate_square_half_ground * substrate_tail_half_ground + 2.0
+        * (substrate_square_1over4w * substrate_square_1over4w * substrate_square_1over4w) * substrate_tail_1over4w
+        + -0.004166666666666667 * sum_2 * (sum_3 * sum_3) * (sum_2 + substrate_scaled_w)
+    )
+    copy_1 = product_5
+    substrate_above = copy_1 * substrate_decay_s
     substrate_excess = substrate_u_s - substrate_held_s
     substrate_x = _series_variable(substrate_above, substrate_below)
     substrate_side = substrate_above - substrate_below
@@ -684,30 +840,30 @@ def cpw_finite_ground_thick_gradient(w: float, s: float, ground: float, h: float
     quotient_1 = 1.0 / w
     quotient_2 = 1.0 / s
     quotient_3 = 1.0 / ground
-    sum_1 = quotient_1 + quotient_2 + quotient_3
-    product_8 = nonzero_t * sum_1
-    quotient_4 = 67.0 / product_8
+    sum_4 = quotient_1 + quotient_2 + quotient_3
+    product_12 = nonzero_t * sum_4
+    quotient_4 = 67.0 / product_12
     log1p_1 = math.log1p(quotient_4)
-    product_9 = 0.3183098861837907 * nonzero_t
-    product_10 = product_9 * log1p_1
-    shifted_w = product_10 + w
-    shifted_ground = ground + product_10
-    quotient_5 = product_10 / s
-    lesser_1 = min(quotient_5, 700.0)
-    decay_1 = math.exp(-max(lesser_1, -700.0))
+    product_13 = 0.3183098861837907 * nonzero_t
+    product_14 = product_13 * log1p_1
+    shifted_w = product_14 + w
+    shifted_ground = ground + product_14
+    quotient_5 = product_14 / s
+    lesser_7 = min(quotient_5, 700.0)
+    decay_1 = math.exp(-max(lesser_7, -700.0))
     shifted_s = s * decay_1
 
     # thick_open: the cross-ratio
-    product_11 = 2.0 * shifted_s
-    length_ground_2s_w = shifted_ground + product_11 + shifted_w
+    product_15 = 2.0 * shifted_s
+    length_ground_2s_w = shifted_ground + product_15 + shifted_w
     length_s_w = shifted_s + shifted_w
-    length_2ground_2s_w = 2.0 * shifted_ground + product_11 + shifted_w
-    product_12 = shifted_w * shifted_w
-    product_13 = product_12 * shifted_ground
-    thick_open_above = product_13 * length_ground_2s_w
-    product_14 = length_2ground_2s_w * length_2ground_2s_w
-    product_15 = shifted_s * length_s_w
-    thick_open_below = product_15 * product_14
+    length_2ground_2s_w = 2.0 * shifted_ground + product_15 + shifted_w
+    product_16 = shifted_w * shifted_w
+    product_17 = product_16 * shifted_ground
+    thick_open_above = product_17 * length_ground_2s_w
+    product_18 = length_2ground_2s_w * length_2ground_2s_w
+    product_19 = shifted_s * length_s_w
+    thick_open_below = product_19 * product_18
     thick_open_x = _series_variable(thick_open_above, thick_open_below)
     thick_open_side = thick_open_above - thick_open_below
 
@@ -715,9 +871,9 @@ def cpw_finite_ground_thick_gradient(w: float, s: float, ground: float, h: float
     ratio_thick_open = _k_ratio(thick_open_x, 0.0, thick_open_side)
 
     # Capacitances, in units of eps0
-    product_16 = nonzero_t * nonzero_t
-    product_17 = s * s
-    air_capacitance = 4.0 * ratio_thick_open + 0.38 * product_16 / product_17
+    product_20 = nonzero_t * nonzero_t
+    product_21 = s * s
+    air_capacitance = 4.0 * ratio_thick_open + 0.38 * product_20 / product_21
     filling_factor = 2.0 * ratio_substrate / air_capacitance
     difference_1 = eps_r - 1.0
     permittivity = 1.0 + difference_1 * filling_factor
@@ -731,49 +887,53 @@ def cpw_finite_ground_thick_gradient(w: float, s: float, ground: float, h: float
     substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
     d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
     d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
-    product_18 = d_substrate_d_above * substrate_decay_s
-    product_19 = d_substrate_d_below * product_6
-    d_substrate_d_rise_s = product_19 * substrate_rise_s_w
-    d_substrate_d_rise_s_w = product_19 * substrate_rise_s
-    product_20 = d_substrate_d_below * product_7 * substrate_rise_ground_s_half_w
-    d_substrate_d_rise_ground_s_half_w = product_20 + product_20
-    product_21 = product_18 * substrate_rise_ground_2s_w
-    d_substrate_d_rise_ground_2s_w = product_18 * product_4
-    d_substrate_d_rise_ground = product_21 * product_3
-    product_22 = product_21 * substrate_rise_ground * substrate_rise_half_w
-    d_substrate_d_rise_half_w = product_22 + product_22
-    product_23 = d_substrate_d_rise_ground_s_half_w * substrate_decay_half_w
-    product_24 = d_substrate_d_rise_ground_2s_w * substrate_decay_w
+    product_22 = d_substrate_d_above * substrate_decay_s
+    product_23 = d_substrate_d_below * product_6
+    d_substrate_d_rise_s = product_23 * substrate_rise_s_w
+    d_substrate_d_rise_s_w = product_23 * substrate_rise_s
+    product_24 = d_substrate_d_below * product_7 * substrate_rise_ground_s_half_w
+    d_substrate_d_rise_ground_s_half_w = product_24 + product_24
+    product_25 = product_22 * substrate_rise_ground_2s_w
+    d_substrate_d_rise_ground_2s_w = product_22 * product_4
+    d_substrate_d_rise_ground = product_25 * product_3
+    product_26 = product_25 * substrate_rise_ground * substrate_rise_half_w
+    d_substrate_d_rise_half_w = product_26 + product_26
+    product_27 = d_substrate_d_rise_ground_s_half_w * substrate_decay_half_w
+    product_28 = d_substrate_d_rise_ground_2s_w * substrate_decay_w
     d_substrate_d_decay_w = (
         -(d_substrate_d_rise_s_w * substrate_decay_s) - d_substrate_d_rise_ground_2s_w * substrate_decay_ground_2s
     )
-    product_25 = d_substrate_d_decay_w * substrate_decay_half_w
+    product_29 = d_substrate_d_decay_w * substrate_decay_half_w
     d_substrate_d_decay_half_w = (
-        -(d_substrate_d_rise_ground_s_half_w * substrate_decay_ground_s) + product_25 + product_25
+        -(d_substrate_d_rise_ground_s_half_w * substrate_decay_ground_s) + product_29 + product_29
     )
-    d_substrate_d_decay_ground = -(product_23 * substrate_decay_s) - product_24 * substrate_decay_2s
-    product_26 = product_24 * substrate_decay_ground * substrate_decay_s
+    d_substrate_d_decay_ground = -(product_27 * substrate_decay_s) - product_28 * substrate_decay_2s
+    product_30 = product_28 * substrate_decay_ground * substrate_decay_s
     d_substrate_d_decay_s = (
-        d_substrate_d_above * product_5 - product_23 * substrate_decay_ground - d_substrate_d_rise_s_w
-        * substrate_decay_w - product_26 - product_26
+        d_substrate_d_above * copy_1 - product_27 * substrate_decay_ground - d_substrate_d_rise_s_w * substrate_decay_w
+        - product_30 - product_30
     )
     d_substrate_d_held_s = (
         -d_substrate_d_excess + d_substrate_d_rise_s * substrate_decay_s - d_substrate_d_decay_s * substrate_decay_s
     )
     d_substrate_d_u_s = d_substrate_d_excess + (d_substrate_d_held_s if substrate_u_s < 300.0 else 0.0)
-    d_substrate_d_s = d_substrate_d_u_s * substrate_rate
+    d_substrate_d_s = d_substrate_d_u_s * substrate_rate_2
     d_substrate_d_held_ground = (
         d_substrate_d_rise_ground * substrate_decay_ground - d_substrate_d_decay_ground * substrate_decay_ground
     )
     d_substrate_d_u_ground = d_substrate_d_held_ground if substrate_u_ground < 300.0 else 0.0
-    d_substrate_d_ground = d_substrate_d_u_ground * substrate_rate
+    d_substrate_d_ground = d_substrate_d_u_ground * substrate_rate_2
     d_substrate_d_held_half_w = (
         d_substrate_d_rise_half_w * substrate_decay_half_w - d_substrate_d_decay_half_w * substrate_decay_half_w
     )
     d_substrate_d_u_half_w = d_substrate_d_held_half_w if substrate_u_half_w < 300.0 else 0.0
     d_substrate_d_rate = d_substrate_d_u_s * s + d_substrate_d_u_ground * ground + d_substrate_d_u_half_w * product_2
-    d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate)
-    d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate)
+    d_substrate_d_w = 0.5 * (d_substrate_d_u_half_w * substrate_rate_2)
+    d_substrate_d_rate_2 = (
+        product_22 * (product_5 * substrate_series / substrate_rate if substrate_is_deep else 0.0) + d_substrate_d_rate
+        * (0.0 if substrate_is_deep else 1.0)
+    )
+    d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate)
     d_substrate_d_h = d_substrate_d_finite_h if h < product_1 else 0.0
 
     # thick_open: derivatives of ratio_thick_open
@@ -783,50 +943,50 @@ def cpw_finite_ground_thick_gradient(w: float, s: float, ground: float, h: float
     thick_open_x_slopes = _series_variable_slopes(thick_open_above, thick_open_below)
     d_thick_open_d_above = d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[0]
     d_thick_open_d_below = -d_thick_open_d_side + d_thick_open_d_x * thick_open_x_slopes[1]
-    product_27 = d_thick_open_d_below * product_14
-    d_thick_open_d_length_s_w = product_27 * shifted_s
-    product_28 = d_thick_open_d_below * product_15 * length_2ground_2s_w
-    d_thick_open_d_length_2ground_2s_w = product_28 + product_28
-    product_29 = d_thick_open_d_above * length_ground_2s_w
-    d_thick_open_d_length_ground_2s_w = d_thick_open_d_above * product_13
-    product_30 = product_29 * shifted_ground * shifted_w
+    product_31 = d_thick_open_d_below * product_18
+    d_thick_open_d_length_s_w = product_31 * shifted_s
+    product_32 = d_thick_open_d_below * product_19 * length_2ground_2s_w
+    d_thick_open_d_length_2ground_2s_w = product_32 + product_32
+    product_33 = d_thick_open_d_above * length_ground_2s_w
+    d_thick_open_d_length_ground_2s_w = d_thick_open_d_above * product_17
+    product_34 = product_33 * shifted_ground * shifted_w
     d_thick_open_d_shifted_w = (
-        product_30 + product_30 + d_thick_open_d_length_2ground_2s_w + d_thick_open_d_length_s_w
+        product_34 + product_34 + d_thick_open_d_length_2ground_2s_w + d_thick_open_d_length_s_w
         + d_thick_open_d_length_ground_2s_w
     )
     d_thick_open_d_shifted_ground = (
-        product_29 * product_12 + 2.0 * d_thick_open_d_length_2ground_2s_w + d_thick_open_d_length_ground_2s_w
+        product_33 * product_16 + 2.0 * d_thick_open_d_length_2ground_2s_w + d_thick_open_d_length_ground_2s_w
     )
     d_thick_open_d_shifted_s = (
-        product_27 * length_s_w + d_thick_open_d_length_s_w + 2.0 * (d_thick_open_d_length_2ground_2s_w
+        product_31 * length_s_w + d_thick_open_d_length_s_w + 2.0 * (d_thick_open_d_length_2ground_2s_w
         + d_thick_open_d_length_ground_2s_w)
     )
     quotient_6 = (
-        ((0.0 if lesser_1 < -700.0 else -(d_thick_open_d_shifted_s * s * decay_1)) if quotient_5 < 700.0 else 0.0) / s
+        ((0.0 if lesser_7 < -700.0 else -(d_thick_open_d_shifted_s * s * decay_1)) if quotient_5 < 700.0 else 0.0) / s
     )
-    sum_2 = quotient_6 + d_thick_open_d_shifted_ground + d_thick_open_d_shifted_w
-    product_31 = sum_2 * product_9 / (1.0 + quotient_4) / product_8 * quotient_4
-    product_32 = product_31 * nonzero_t
-    d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_2 * log1p_1) - product_31 * sum_1
-    d_thick_open_d_ground = d_thick_open_d_shifted_ground + product_32 / ground * quotient_3
-    d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_6 * quotient_5 + product_32 / s * quotient_2
-    d_thick_open_d_w = d_thick_open_d_shifted_w + product_32 / w * quotient_1
+    sum_5 = quotient_6 + d_thick_open_d_shifted_ground + d_thick_open_d_shifted_w
+    product_35 = sum_5 * product_13 / (1.0 + quotient_4) / product_12 * quotient_4
+    product_36 = product_35 * nonzero_t
+    d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_5 * log1p_1) - product_35 * sum_4
+    d_thick_open_d_ground = d_thick_open_d_shifted_ground + product_36 / ground * quotient_3
+    d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_6 * quotient_5 + product_36 / s * quotient_2
+    d_thick_open_d_w = d_thick_open_d_shifted_w + product_36 / w * quotient_1
 
     # The chain rule
-    product_33 = 200.0 * product_17
-    sum_3 = product_33 * ratio_thick_open + 19.0 * product_16
-    d_log_air_d_ratio_thick_open = product_33 / sum_3
-    d_log_air_d_s = -38.0 * product_16 / (s * sum_3)
-    d_log_air_d_t = 38.0 * nonzero_t / sum_3
+    product_37 = 200.0 * product_21
+    sum_6 = product_37 * ratio_thick_open + 19.0 * product_20
+    d_log_air_d_ratio_thick_open = product_37 / sum_6
+    d_log_air_d_s = -38.0 * product_20 / (s * sum_6)
+    d_log_air_d_t = 38.0 * nonzero_t / sum_6
     d_log_air_d_w = d_log_air_d_ratio_thick_open * d_thick_open_d_w
     d_log_air_d_s_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_s + d_log_air_d_s
     d_log_air_d_ground = d_log_air_d_ratio_thick_open * d_thick_open_d_ground
     d_log_air_d_t_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_nonzero_t + d_log_air_d_t
-    d_filling_d_ratio_substrate = 100.0 * product_17 / sum_3
-    product_34 = sum_3 * sum_3
-    d_filling_d_ratio_thick_open = -20000.0 * (product_17 * s * s) * ratio_substrate / product_34
-    d_filling_d_s = 3800.0 * s * product_16 * ratio_substrate / product_34
-    d_filling_d_t = -3800.0 * product_17 * nonzero_t * ratio_substrate / product_34
+    d_filling_d_ratio_substrate = 100.0 * product_21 / sum_6
+    product_38 = sum_6 * sum_6
+    d_filling_d_ratio_thick_open = -20000.0 * (product_21 * s * s) * ratio_substrate / product_38
+    d_filling_d_s = 3800.0 * s * product_20 * ratio_substrate / product_38
+    d_filling_d_t = -3800.0 * product_21 * nonzero_t * ratio_substrate / product_38
     d_filling_d_w = d_filling_d_ratio_substrate * d_substrate_d_w + d_filling_d_ratio_thick_open * d_thick_open_d_w
     d_filling_d_s_2 = (
         d_filling_d_ratio_substrate * d_substrate_d_s + d_filling_d_ratio_thick_open * d_thick_open_d_s + d_filling_d_s

@@ -493,22 +493,23 @@ def cpw_slotted_gradient(w: float, s: float, slot: float, h: float, eps_r: float
 
     # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+    substrate_rate_2 = substrate_rate
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (w_margin/2)/(h)
     product_3 = 0.5 * w_margin
-    substrate_u_half_w_margin = substrate_rate * product_3
+    substrate_u_half_w_margin = substrate_rate_2 * product_3
     substrate_held_half_w_margin = min(substrate_u_half_w_margin, 300.0)
     substrate_decay_half_w_margin = math.exp(-substrate_held_half_w_margin)
     substrate_rise_half_w_margin = -math.expm1(-substrate_held_half_w_margin)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (slot)/(h)
-    substrate_u_slot = substrate_rate * nonzero_slot
+    substrate_u_slot = substrate_rate_2 * nonzero_slot
     substrate_held_slot = min(substrate_u_slot, 300.0)
     substrate_decay_slot = math.exp(-substrate_held_slot)
     substrate_rise_slot = -math.expm1(-substrate_held_slot)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
-    substrate_u_s = substrate_rate * s
+    substrate_u_s = substrate_rate_2 * s
     substrate_held_s = min(substrate_u_s, 300.0)
     substrate_decay_s = math.exp(-substrate_held_s)
     substrate_rise_s = -math.expm1(-substrate_held_s)
@@ -524,7 +525,69 @@ def cpw_slotted_gradient(w: float, s: float, slot: float, h: float, eps_r: float
     substrate_rise_s_slot_w_margin = substrate_rise_s_slot + substrate_decay_s_slot * substrate_rise_w_margin
     product_4 = substrate_rise_half_w_margin * substrate_rise_slot_half_w_margin
     substrate_below = substrate_rise_s * substrate_rise_s_slot_w_margin
-    substrate_above = product_4 * substrate_decay_s
+    substrate_scaled_s = substrate_rate * s
+    substrate_scaled_slot = substrate_rate * nonzero_slot
+    substrate_scaled_w_margin = substrate_rate * w_margin
+    product_5 = 0.5 * substrate_scaled_s
+    product_6 = 0.5 * substrate_scaled_slot
+    sum_1 = product_5 + product_6 + 0.5 * substrate_scaled_w_margin
+    substrate_is_deep = sum_1 < 0.5
+    product_7 = 2.0 * substrate_scaled_s
+    sum_2 = product_7 + substrate_scaled_w_margin
+    sum_3 = product_7 + 2.0 * substrate_scaled_slot + substrate_scaled_w_margin
+    product_8 = 4.0 * substrate_scaled_s
+    product_9 = 0.25 * substrate_scaled_w_margin
+    lesser_1 = min(product_9, 0.5)
+    substrate_square_1over4w_margin = lesser_1 * lesser_1
+    substrate_tail_1over4w_margin = (
+        0.002116402116402115 + substrate_square_1over4w_margin * (-0.00021164021163960143
+        + substrate_square_1over4w_margin * (2.1377799116471765e-05 + substrate_square_1over4w_margin
+        * (-2.164403339804009e-06 + substrate_square_1over4w_margin * (2.1924867414437292e-07
+        + substrate_square_1over4w_margin * (-2.215068776383604e-08 + substrate_square_1over4w_margin
+        * 2.0615406407908437e-09)))))
+    )
+    lesser_2 = min(product_6 + product_9, 0.5)
+    substrate_square_half_slot_1over4w_margin = lesser_2 * lesser_2
+    substrate_tail_half_slot_1over4w_margin = (
+        0.002116402116402115 + substrate_square_half_slot_1over4w_margin * (-0.00021164021163960143
+        + substrate_square_half_slot_1over4w_margin * (2.1377799116471765e-05
+        + substrate_square_half_slot_1over4w_margin * (-2.164403339804009e-06
+        + substrate_square_half_slot_1over4w_margin * (2.1924867414437292e-07
+        + substrate_square_half_slot_1over4w_margin * (-2.215068776383604e-08
+        + substrate_square_half_slot_1over4w_margin * 2.0615406407908437e-09)))))
+    )
+    lesser_3 = min(product_5, 0.5)
+    substrate_square_half_s = lesser_3 * lesser_3
+    substrate_tail_half_s = (
+        0.002116402116402115 + substrate_square_half_s * (-0.00021164021163960143 + substrate_square_half_s
+        * (2.1377799116471765e-05 + substrate_square_half_s * (-2.164403339804009e-06 + substrate_square_half_s
+        * (2.1924867414437292e-07 + substrate_square_half_s * (-2.215068776383604e-08 + substrate_square_half_s
+        * 2.0615406407908437e-09)))))
+    )
+    lesser_4 = min(sum_1, 0.5)
+    substrate_square_half_s_half_slot_half_w_margin = lesser_4 * lesser_4
+    substrate_tail_half_s_half_slot_half_w_margin = (
+        0.002116402116402115 + substrate_square_half_s_half_slot_half_w_margin * (-0.00021164021163960143
+        + substrate_square_half_s_half_slot_half_w_margin * (2.1377799116471765e-05
+        + substrate_square_half_s_half_slot_half_w_margin * (-2.164403339804009e-06
+        + substrate_square_half_s_half_slot_half_w_margin * (2.1924867414437292e-07
+        + substrate_square_half_s_half_slot_half_w_margin * (-2.215068776383604e-08
+        + substrate_square_half_s_half_slot_half_w_margin * 2.0615406407908437e-09)))))
+    )
+    substrate_series = (
+        -(substrate_square_half_s_half_slot_half_w_margin * substrate_square_half_s_half_slot_half_w_margin
+        * substrate_square_half_s_half_slot_half_w_margin * substrate_tail_half_s_half_slot_half_w_margin)
+        - substrate_square_half_s * substrate_square_half_s * substrate_square_half_s * substrate_tail_half_s
+        + substrate_square_half_slot_1over4w_margin * substrate_square_half_slot_1over4w_margin
+        * substrate_square_half_slot_1over4w_margin * substrate_tail_half_slot_1over4w_margin
+        + substrate_square_1over4w_margin * substrate_square_1over4w_margin * substrate_square_1over4w_margin
+        * substrate_tail_1over4w_margin + 0.00017361111111111112 * sum_2 * sum_3 * (4.0 * (substrate_scaled_s
+        * substrate_scaled_s) + product_8 * substrate_scaled_slot + product_8 * substrate_scaled_w_margin + 8.0
+        * (substrate_scaled_slot * substrate_scaled_slot) + 14.0 * substrate_scaled_slot * substrate_scaled_w_margin
+        + 7.0 * (substrate_scaled_w_margin * substrate_scaled_w_margin)) + -0.041666666666666664 * sum_2 * sum_3
+    )
+    copy_1 = product_4
+    substrate_above = copy_1 * substrate_decay_s
     substrate_excess = substrate_u_s - substrate_held_s
     substrate_x = _series_variable(substrate_above, substrate_below)
     substrate_side = substrate_above - substrate_below
@@ -561,25 +624,25 @@ def cpw_slotted_gradient(w: float, s: float, slot: float, h: float, eps_r: float
     substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
     d_substrate_d_above = d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[0]
     d_substrate_d_below = -d_substrate_d_side + d_substrate_d_x * substrate_x_slopes[1]
-    product_5 = d_substrate_d_above * substrate_decay_s
+    product_10 = d_substrate_d_above * substrate_decay_s
     d_substrate_d_rise_s = d_substrate_d_below * substrate_rise_s_slot_w_margin
     d_substrate_d_rise_s_slot_w_margin = d_substrate_d_below * substrate_rise_s
-    d_substrate_d_rise_half_w_margin = product_5 * substrate_rise_slot_half_w_margin
-    d_substrate_d_rise_slot_half_w_margin = product_5 * substrate_rise_half_w_margin
-    product_6 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_w_margin
-    product_7 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_s_slot * substrate_decay_half_w_margin
-    d_substrate_d_decay_s = d_substrate_d_above * product_4 - product_6 * substrate_decay_slot
+    d_substrate_d_rise_half_w_margin = product_10 * substrate_rise_slot_half_w_margin
+    d_substrate_d_rise_slot_half_w_margin = product_10 * substrate_rise_half_w_margin
+    product_11 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_w_margin
+    product_12 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_s_slot * substrate_decay_half_w_margin
+    d_substrate_d_decay_s = d_substrate_d_above * copy_1 - product_11 * substrate_decay_slot
     d_substrate_d_decay_slot = (
-        -(product_6 * substrate_decay_s) - d_substrate_d_rise_slot_half_w_margin * substrate_decay_half_w_margin
+        -(product_11 * substrate_decay_s) - d_substrate_d_rise_slot_half_w_margin * substrate_decay_half_w_margin
     )
     d_substrate_d_decay_half_w_margin = (
-        -product_7 - product_7 - d_substrate_d_rise_slot_half_w_margin * substrate_decay_slot
+        -product_12 - product_12 - d_substrate_d_rise_slot_half_w_margin * substrate_decay_slot
     )
     d_substrate_d_held_s = (
         -d_substrate_d_excess + d_substrate_d_rise_s * substrate_decay_s - d_substrate_d_decay_s * substrate_decay_s
     )
     d_substrate_d_u_s = d_substrate_d_excess + (d_substrate_d_held_s if substrate_u_s < 300.0 else 0.0)
-    d_substrate_d_s = d_substrate_d_u_s * substrate_rate
+    d_substrate_d_s = d_substrate_d_u_s * substrate_rate_2
     d_substrate_d_held_slot = -(d_substrate_d_decay_slot * substrate_decay_slot)
     d_substrate_d_u_slot = d_substrate_d_held_slot if substrate_u_slot < 300.0 else 0.0
     d_substrate_d_held_half_w_margin = (
@@ -590,9 +653,13 @@ def cpw_slotted_gradient(w: float, s: float, slot: float, h: float, eps_r: float
     d_substrate_d_rate = (
         d_substrate_d_u_s * s + d_substrate_d_u_slot * nonzero_slot + d_substrate_d_u_half_w_margin * product_3
     )
-    d_substrate_d_w_margin = 0.5 * (d_substrate_d_u_half_w_margin * substrate_rate)
-    d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate)
-    d_substrate_d_nonzero_slot = d_substrate_d_u_slot * substrate_rate - d_substrate_d_w_margin
+    d_substrate_d_w_margin = 0.5 * (d_substrate_d_u_half_w_margin * substrate_rate_2)
+    d_substrate_d_rate_2 = (
+        product_10 * (product_4 * substrate_series / substrate_rate if substrate_is_deep else 0.0) + d_substrate_d_rate
+        * (0.0 if substrate_is_deep else 1.0)
+    )
+    d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate)
+    d_substrate_d_nonzero_slot = d_substrate_d_u_slot * substrate_rate_2 - d_substrate_d_w_margin
     d_substrate_d_h = d_substrate_d_finite_h if h < product_1 else 0.0
 
     # The chain rule
@@ -681,23 +748,24 @@ def cpw_slotted_zhang_gradient(w: float, s: float, slot: float, h: float, eps_r:
 
     # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / finite_h
+    substrate_rate_2 = substrate_rate
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (slot/2)/(h)
     product_7 = 0.5 * nonzero_slot
-    substrate_u_half_slot = substrate_rate * product_7
+    substrate_u_half_slot = substrate_rate_2 * product_7
     substrate_held_half_slot = min(substrate_u_half_slot, 300.0)
     substrate_decay_half_slot = math.exp(-substrate_held_half_slot)
     substrate_rise_half_slot = -math.expm1(-substrate_held_half_slot)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (w_margin/2)/(h)
     product_8 = 0.5 * w_margin
-    substrate_u_half_w_margin = substrate_rate * product_8
+    substrate_u_half_w_margin = substrate_rate_2 * product_8
     substrate_held_half_w_margin = min(substrate_u_half_w_margin, 300.0)
     substrate_decay_half_w_margin = math.exp(-substrate_held_half_w_margin)
     substrate_rise_half_w_margin = -math.expm1(-substrate_held_half_w_margin)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
-    substrate_u_s = substrate_rate * s
+    substrate_u_s = substrate_rate_2 * s
     substrate_held_s = min(substrate_u_s, 300.0)
     substrate_decay_s = math.exp(-substrate_held_s)
     substrate_rise_s = -math.expm1(-substrate_held_s)
@@ -717,7 +785,62 @@ def cpw_slotted_zhang_gradient(w: float, s: float, slot: float, h: float, eps_r:
     substrate_rise_s_slot_w_margin = substrate_rise_s_slot + substrate_decay_s_slot * substrate_rise_w_margin
     product_9 = substrate_rise_half_slot_half_w_margin * substrate_rise_half_slot_half_w_margin
     substrate_below = substrate_rise_s * substrate_rise_s_slot_w_margin
-    substrate_above = product_9 * substrate_decay_s
+    substrate_scaled_s = substrate_rate * s
+    substrate_scaled_slot = substrate_rate * nonzero_slot
+    substrate_scaled_w_margin = substrate_rate * w_margin
+    product_10 = 0.5 * substrate_scaled_s
+    product_11 = 0.5 * substrate_scaled_slot
+    sum_2 = product_10 + product_11 + 0.5 * substrate_scaled_w_margin
+    substrate_is_deep = sum_2 < 0.5
+    product_12 = 2.0 * substrate_scaled_s
+    sum_3 = product_12 + substrate_scaled_slot + substrate_scaled_w_margin
+    product_13 = sum_3 * sum_3
+    product_14 = 4.0 * substrate_scaled_s
+    product_15 = 0.25 * substrate_scaled_slot
+    product_16 = 0.25 * substrate_scaled_w_margin
+    lesser_1 = min(product_15 + product_16, 0.5)
+    substrate_square_1over4slot_1over4w_margin = lesser_1 * lesser_1
+    substrate_tail_1over4slot_1over4w_margin = (
+        0.002116402116402115 + substrate_square_1over4slot_1over4w_margin * (-0.00021164021163960143
+        + substrate_square_1over4slot_1over4w_margin * (2.1377799116471765e-05
+        + substrate_square_1over4slot_1over4w_margin * (-2.164403339804009e-06
+        + substrate_square_1over4slot_1over4w_margin * (2.1924867414437292e-07
+        + substrate_square_1over4slot_1over4w_margin * (-2.215068776383604e-08
+        + substrate_square_1over4slot_1over4w_margin * 2.0615406407908437e-09)))))
+    )
+    lesser_2 = min(product_10, 0.5)
+    substrate_square_half_s = lesser_2 * lesser_2
+    substrate_tail_half_s = (
+        0.002116402116402115 + substrate_square_half_s * (-0.00021164021163960143 + substrate_square_half_s
+        * (2.1377799116471765e-05 + substrate_square_half_s * (-2.164403339804009e-06 + substrate_square_half_s
+        * (2.1924867414437292e-07 + substrate_square_half_s * (-2.215068776383604e-08 + substrate_square_half_s
+        * 2.0615406407908437e-09)))))
+    )
+    product_17 = substrate_square_half_s * substrate_square_half_s * substrate_square_half_s * substrate_tail_half_s
+    lesser_3 = min(sum_2, 0.5)
+    substrate_square_half_s_half_slot_half_w_margin = lesser_3 * lesser_3
+    substrate_tail_half_s_half_slot_half_w_margin = (
+        0.002116402116402115 + substrate_square_half_s_half_slot_half_w_margin * (-0.00021164021163960143
+        + substrate_square_half_s_half_slot_half_w_margin * (2.1377799116471765e-05
+        + substrate_square_half_s_half_slot_half_w_margin * (-2.164403339804009e-06
+        + substrate_square_half_s_half_slot_half_w_margin * (2.1924867414437292e-07
+        + substrate_square_half_s_half_slot_half_w_margin * (-2.215068776383604e-08
+        + substrate_square_half_s_half_slot_half_w_margin * 2.0615406407908437e-09)))))
+    )
+    product_18 = (
+        substrate_square_half_s_half_slot_half_w_margin * substrate_square_half_s_half_slot_half_w_margin
+        * substrate_square_half_s_half_slot_half_w_margin * substrate_tail_half_s_half_slot_half_w_margin
+    )
+    substrate_series = (
+        -product_18 - product_17 + 2.0 * (substrate_square_1over4slot_1over4w_margin
+        * substrate_square_1over4slot_1over4w_margin * substrate_square_1over4slot_1over4w_margin)
+        * substrate_tail_1over4slot_1over4w_margin + 0.00017361111111111112 * product_13 * (4.0 * (substrate_scaled_s
+        * substrate_scaled_s) + product_14 * substrate_scaled_slot + product_14 * substrate_scaled_w_margin + 7.0
+        * (substrate_scaled_slot * substrate_scaled_slot) + 14.0 * substrate_scaled_slot * substrate_scaled_w_margin
+        + 7.0 * (substrate_scaled_w_margin * substrate_scaled_w_margin)) + -0.041666666666666664 * product_13
+    )
+    copy_1 = product_9
+    substrate_above = copy_1 * substrate_decay_s
     substrate_excess = substrate_u_s - substrate_held_s
     substrate_x = _series_variable(substrate_above, substrate_below)
     substrate_side = substrate_above - substrate_below
@@ -725,25 +848,113 @@ def cpw_slotted_zhang_gradient(w: float, s: float, slot: float, h: float, eps_r:
     # substrate: the ratio of elliptic integrals
     substrate_complete = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
+    # substrate_cot: the rate of decay
+    substrate_cot_rate = substrate_rate
+
+    # substrate_cot: exp(-u) and 1 - exp(-u) for u = pi (slot/2)/(h)
+    substrate_cot_u_half_slot = substrate_cot_rate * product_7
+    substrate_cot_held_half_slot = min(substrate_cot_u_half_slot, 300.0)
+    substrate_cot_decay_half_slot = math.exp(-substrate_cot_held_half_slot)
+    substrate_cot_rise_half_slot = -math.expm1(-substrate_cot_held_half_slot)
+
+    # substrate_cot: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
+    substrate_cot_u_s = substrate_cot_rate * s
+    substrate_cot_held_s = min(substrate_cot_u_s, 300.0)
+    substrate_cot_decay_s = math.exp(-substrate_cot_held_s)
+    substrate_cot_rise_s = -math.expm1(-substrate_cot_held_s)
+
+    # substrate_cot: exp(-u) and 1 - exp(-u) for u = pi (w_margin/2)/(h)
+    substrate_cot_u_half_w_margin = substrate_cot_rate * product_8
+    substrate_cot_held_half_w_margin = min(substrate_cot_u_half_w_margin, 300.0)
+    substrate_cot_decay_half_w_margin = math.exp(-substrate_cot_held_half_w_margin)
+    substrate_cot_rise_half_w_margin = -math.expm1(-substrate_cot_held_half_w_margin)
+
     # substrate_cot: the cross-ratio
-    substrate_cot_rise_slot_half_w_margin = substrate_rise_slot + substrate_decay_slot * substrate_rise_half_w_margin
-    substrate_cot_decay_s_half_slot = substrate_decay_s * substrate_decay_half_slot
-    substrate_cot_rise_s_half_slot = substrate_rise_s + substrate_decay_s * substrate_rise_half_slot
-    substrate_cot_rise_s_half_slot_half_w_margin = (
-        substrate_cot_rise_s_half_slot + substrate_cot_decay_s_half_slot * substrate_rise_half_w_margin
+    substrate_cot_decay_slot = substrate_cot_decay_half_slot * substrate_cot_decay_half_slot
+    substrate_cot_rise_slot = (
+        substrate_cot_rise_half_slot + substrate_cot_decay_half_slot * substrate_cot_rise_half_slot
     )
-    product_10 = substrate_rise_half_slot * substrate_rise_half_slot
-    product_11 = product_10 * substrate_rise_s
-    product_12 = product_11 * substrate_rise_s_slot_w_margin
-    product_13 = substrate_cot_rise_s_half_slot_half_w_margin * substrate_cot_rise_s_half_slot_half_w_margin
-    product_14 = substrate_rise_half_w_margin * substrate_cot_rise_slot_half_w_margin
-    substrate_cot_below = product_14 * product_13
-    substrate_cot_above = product_12 * substrate_decay_half_w_margin
+    substrate_cot_decay_s_slot = substrate_cot_decay_s * substrate_cot_decay_slot
+    substrate_cot_rise_s_slot = substrate_cot_rise_s + substrate_cot_decay_s * substrate_cot_rise_slot
+    substrate_cot_decay_w_margin = substrate_cot_decay_half_w_margin * substrate_cot_decay_half_w_margin
+    substrate_cot_rise_w_margin = (
+        substrate_cot_rise_half_w_margin + substrate_cot_decay_half_w_margin * substrate_cot_rise_half_w_margin
+    )
+    substrate_cot_rise_s_slot_w_margin = (
+        substrate_cot_rise_s_slot + substrate_cot_decay_s_slot * substrate_cot_rise_w_margin
+    )
+    substrate_cot_rise_slot_half_w_margin = (
+        substrate_cot_rise_slot + substrate_cot_decay_slot * substrate_cot_rise_half_w_margin
+    )
+    substrate_cot_decay_s_half_slot = substrate_cot_decay_s * substrate_cot_decay_half_slot
+    substrate_cot_rise_s_half_slot = substrate_cot_rise_s + substrate_cot_decay_s * substrate_cot_rise_half_slot
+    substrate_cot_rise_s_half_slot_half_w_margin = (
+        substrate_cot_rise_s_half_slot + substrate_cot_decay_s_half_slot * substrate_cot_rise_half_w_margin
+    )
+    product_19 = substrate_cot_rise_half_slot * substrate_cot_rise_half_slot
+    product_20 = product_19 * substrate_cot_rise_s
+    product_21 = product_20 * substrate_cot_rise_s_slot_w_margin
+    product_22 = substrate_cot_rise_s_half_slot_half_w_margin * substrate_cot_rise_s_half_slot_half_w_margin
+    product_23 = substrate_cot_rise_half_w_margin * substrate_cot_rise_slot_half_w_margin
+    substrate_cot_below = product_23 * product_22
+    sum_4 = substrate_scaled_slot + substrate_scaled_w_margin
+    lesser_4 = min(product_15, 0.5)
+    substrate_cot_square_1over4slot = lesser_4 * lesser_4
+    substrate_cot_tail_1over4slot = (
+        0.002116402116402115 + substrate_cot_square_1over4slot * (-0.00021164021163960143
+        + substrate_cot_square_1over4slot * (2.1377799116471765e-05 + substrate_cot_square_1over4slot
+        * (-2.164403339804009e-06 + substrate_cot_square_1over4slot * (2.1924867414437292e-07
+        + substrate_cot_square_1over4slot * (-2.215068776383604e-08 + substrate_cot_square_1over4slot
+        * 2.0615406407908437e-09)))))
+    )
+    lesser_5 = min(product_16, 0.5)
+    substrate_cot_square_1over4w_margin = lesser_5 * lesser_5
+    substrate_cot_tail_1over4w_margin = (
+        0.002116402116402115 + substrate_cot_square_1over4w_margin * (-0.00021164021163960143
+        + substrate_cot_square_1over4w_margin * (2.1377799116471765e-05 + substrate_cot_square_1over4w_margin
+        * (-2.164403339804009e-06 + substrate_cot_square_1over4w_margin * (2.1924867414437292e-07
+        + substrate_cot_square_1over4w_margin * (-2.215068776383604e-08 + substrate_cot_square_1over4w_margin
+        * 2.0615406407908437e-09)))))
+    )
+    lesser_6 = min(product_11 + product_16, 0.5)
+    substrate_cot_square_half_slot_1over4w_margin = lesser_6 * lesser_6
+    substrate_cot_tail_half_slot_1over4w_margin = (
+        0.002116402116402115 + substrate_cot_square_half_slot_1over4w_margin * (-0.00021164021163960143
+        + substrate_cot_square_half_slot_1over4w_margin * (2.1377799116471765e-05
+        + substrate_cot_square_half_slot_1over4w_margin * (-2.164403339804009e-06
+        + substrate_cot_square_half_slot_1over4w_margin * (2.1924867414437292e-07
+        + substrate_cot_square_half_slot_1over4w_margin * (-2.215068776383604e-08
+        + substrate_cot_square_half_slot_1over4w_margin * 2.0615406407908437e-09)))))
+    )
+    lesser_7 = min(product_10 + product_15 + product_16, 0.5)
+    substrate_cot_square_half_s_1over4slot_1over4w_margin = lesser_7 * lesser_7
+    substrate_cot_tail_half_s_1over4slot_1over4w_margin = (
+        0.002116402116402115 + substrate_cot_square_half_s_1over4slot_1over4w_margin * (-0.00021164021163960143
+        + substrate_cot_square_half_s_1over4slot_1over4w_margin * (2.1377799116471765e-05
+        + substrate_cot_square_half_s_1over4slot_1over4w_margin * (-2.164403339804009e-06
+        + substrate_cot_square_half_s_1over4slot_1over4w_margin * (2.1924867414437292e-07
+        + substrate_cot_square_half_s_1over4slot_1over4w_margin * (-2.215068776383604e-08
+        + substrate_cot_square_half_s_1over4slot_1over4w_margin * 2.0615406407908437e-09)))))
+    )
+    substrate_cot_series = (
+        -2.0 * (substrate_cot_square_half_s_1over4slot_1over4w_margin
+        * substrate_cot_square_half_s_1over4slot_1over4w_margin * substrate_cot_square_half_s_1over4slot_1over4w_margin)
+        * substrate_cot_tail_half_s_1over4slot_1over4w_margin - substrate_cot_square_half_slot_1over4w_margin
+        * substrate_cot_square_half_slot_1over4w_margin * substrate_cot_square_half_slot_1over4w_margin
+        * substrate_cot_tail_half_slot_1over4w_margin - substrate_cot_square_1over4w_margin
+        * substrate_cot_square_1over4w_margin * substrate_cot_square_1over4w_margin * substrate_cot_tail_1over4w_margin
+        + product_18 + product_17 + 2.0 * (substrate_cot_square_1over4slot * substrate_cot_square_1over4slot
+        * substrate_cot_square_1over4slot) * substrate_cot_tail_1over4slot + -0.0010416666666666667 * (product_12
+        + substrate_scaled_w_margin) * (sum_4 * sum_4) * (product_12 + 2.0 * substrate_scaled_slot
+        + substrate_scaled_w_margin)
+    )
+    copy_2 = product_21
+    substrate_cot_above = copy_2 * substrate_cot_decay_half_w_margin
 
     # substrate: the incomplete integral
     substrate_cot_squared = substrate_cot_above / substrate_cot_below
-    sum_2 = substrate_above + substrate_below
-    substrate_k_prime_squared = substrate_below / sum_2
+    sum_5 = substrate_above + substrate_below
+    substrate_k_prime_squared = substrate_below / sum_5
     substrate_incomplete = _elliptic_f(substrate_cot_squared, substrate_k_prime_squared)
 
     # substrate: its share of the charge
@@ -760,110 +971,145 @@ def cpw_slotted_zhang_gradient(w: float, s: float, slot: float, h: float, eps_r:
     # air: derivatives of ratio_air
     d_air_d_incomplete = 1.0 / call_1
     complementary_k_slopes = _complementary_k_slopes(air_complete)
-    product_15 = d_air_d_incomplete * ratio_air * complementary_k_slopes
+    product_24 = d_air_d_incomplete * ratio_air * complementary_k_slopes
     air_incomplete_slopes = _elliptic_f_slopes(air_cot_squared, air_k_prime_squared)
     d_air_d_cot_squared = d_air_d_incomplete * air_incomplete_slopes[0]
     d_air_d_k_prime_squared = d_air_d_incomplete * air_incomplete_slopes[1]
     quotient_1 = d_air_d_k_prime_squared / sum_1
-    product_16 = quotient_1 * air_k_prime_squared
+    product_25 = quotient_1 * air_k_prime_squared
     d_air_d_cot_above = d_air_d_cot_squared / air_cot_below
-    product_17 = d_air_d_cot_above * air_cot_squared
-    product_18 = product_17 * product_5
-    product_19 = product_18 * length_2slot_w_margin
-    product_20 = product_18 * w_margin
-    product_21 = product_17 * product_6 * length_2s_slot_w_margin
-    d_air_d_length_2s_slot_w_margin = -product_21 - product_21
-    product_22 = d_air_d_cot_above * length_s_slot_w_margin
-    product_23 = 4.0 * (product_22 * s) * nonzero_slot
+    product_26 = d_air_d_cot_above * air_cot_squared
+    product_27 = product_26 * product_5
+    product_28 = product_27 * length_2slot_w_margin
+    product_29 = product_27 * w_margin
+    product_30 = product_26 * product_6 * length_2s_slot_w_margin
+    d_air_d_length_2s_slot_w_margin = -product_30 - product_30
+    product_31 = d_air_d_cot_above * length_s_slot_w_margin
+    product_32 = 4.0 * (product_31 * s) * nonzero_slot
     air_complete_slopes = _k_ratio_slopes(air_x, 0.0, air_side)
-    product_24 = product_15 * air_complete_slopes[0]
-    product_25 = product_15 * air_complete_slopes[2]
+    product_33 = product_24 * air_complete_slopes[0]
+    product_34 = product_24 * air_complete_slopes[2]
     air_x_slopes = _series_variable_slopes(air_above, air_below)
-    d_air_d_above = -product_16 - product_25 - product_24 * air_x_slopes[0]
-    d_air_d_below = quotient_1 - product_16 + product_25 - product_24 * air_x_slopes[1]
+    d_air_d_above = -product_25 - product_34 - product_33 * air_x_slopes[0]
+    d_air_d_below = quotient_1 - product_25 + product_34 - product_33 * air_x_slopes[1]
     d_air_d_length_s_slot_w_margin = d_air_d_cot_above * product_4 + d_air_d_below * product_2
-    product_26 = d_air_d_above * w
+    product_35 = d_air_d_above * w
     d_air_d_s = (
-        product_22 * product_3 + 2.0 * d_air_d_length_2s_slot_w_margin + 4.0 * (d_air_d_below * length_s_slot_w_margin)
+        product_31 * product_3 + 2.0 * d_air_d_length_2s_slot_w_margin + 4.0 * (d_air_d_below * length_s_slot_w_margin)
         + d_air_d_length_s_slot_w_margin
     )
     d_air_d_w = (
-        d_air_d_length_2s_slot_w_margin - product_20 + product_26 + product_26 + d_air_d_length_s_slot_w_margin
-        - product_19
+        d_air_d_length_2s_slot_w_margin - product_29 + product_35 + product_35 + d_air_d_length_s_slot_w_margin
+        - product_28
     )
-    d_air_d_nonzero_slot = product_23 + product_23 - product_20 + product_19
+    d_air_d_nonzero_slot = product_32 + product_32 - product_29 + product_28
 
     # substrate: derivatives of ratio_substrate
     d_substrate_d_incomplete = 1.0 / call_2
     complementary_k_slopes_2 = _complementary_k_slopes(substrate_complete)
-    product_27 = d_substrate_d_incomplete * ratio_substrate * complementary_k_slopes_2
+    product_36 = d_substrate_d_incomplete * ratio_substrate * complementary_k_slopes_2
     substrate_incomplete_slopes = _elliptic_f_slopes(substrate_cot_squared, substrate_k_prime_squared)
     d_substrate_d_cot_squared = d_substrate_d_incomplete * substrate_incomplete_slopes[0]
     d_substrate_d_k_prime_squared = d_substrate_d_incomplete * substrate_incomplete_slopes[1]
-    quotient_2 = d_substrate_d_k_prime_squared / sum_2
-    product_28 = quotient_2 * substrate_k_prime_squared
+    quotient_2 = d_substrate_d_k_prime_squared / sum_5
+    product_37 = quotient_2 * substrate_k_prime_squared
     d_substrate_d_cot_above = d_substrate_d_cot_squared / substrate_cot_below
-    product_29 = d_substrate_d_cot_above * substrate_cot_squared
-    product_30 = d_substrate_d_cot_above * substrate_decay_half_w_margin
-    product_31 = product_29 * product_13
-    d_substrate_d_cot_decay_slot_half_w_margin = product_31 * substrate_rise_half_w_margin
-    product_32 = product_29 * product_14 * substrate_cot_rise_s_half_slot_half_w_margin
-    d_substrate_d_cot_rise_s_half_slot_half_w_margin = -product_32 - product_32
-    product_33 = product_30 * substrate_rise_s_slot_w_margin
-    product_34 = product_33 * substrate_rise_s * substrate_rise_half_slot
-    d_substrate_d_rise_half_slot = product_34 + product_34
-    product_35 = d_substrate_d_cot_rise_s_half_slot_half_w_margin * substrate_decay_half_w_margin
+    product_38 = d_substrate_d_cot_above * substrate_cot_squared
+    product_39 = d_substrate_d_cot_above * substrate_cot_decay_half_w_margin
+    product_40 = product_38 * product_22
+    d_substrate_d_cot_decay_slot_half_w_margin = product_40 * substrate_cot_rise_half_w_margin
+    product_41 = product_38 * product_23 * substrate_cot_rise_s_half_slot_half_w_margin
+    d_substrate_d_cot_rise_s_half_slot_half_w_margin = -product_41 - product_41
+    product_42 = product_39 * substrate_cot_rise_s_slot_w_margin
+    d_substrate_d_cot_rise_s_slot_w_margin = product_39 * product_20
+    d_substrate_d_cot_rise_s = product_42 * product_19
+    product_43 = product_42 * substrate_cot_rise_s * substrate_cot_rise_half_slot
+    d_substrate_d_cot_rise_half_slot = product_43 + product_43
+    product_44 = d_substrate_d_cot_rise_s_half_slot_half_w_margin * substrate_cot_decay_half_w_margin
+    product_45 = d_substrate_d_cot_rise_s_slot_w_margin * substrate_cot_decay_w_margin
+    product_46 = d_substrate_d_cot_rise_s_slot_w_margin * substrate_cot_decay_s_slot * substrate_cot_decay_half_w_margin
+    d_substrate_d_cot_decay_half_w_margin = (
+        d_substrate_d_cot_above * copy_2 - d_substrate_d_cot_rise_s_half_slot_half_w_margin
+        * substrate_cot_decay_s_half_slot + d_substrate_d_cot_decay_slot_half_w_margin * substrate_cot_decay_slot
+        - product_46 - product_46
+    )
+    d_substrate_d_cot_decay_s = -(product_44 * substrate_cot_decay_half_slot) - product_45 * substrate_cot_decay_slot
+    d_substrate_d_cot_decay_slot = (
+        d_substrate_d_cot_decay_slot_half_w_margin * substrate_cot_decay_half_w_margin - product_45
+        * substrate_cot_decay_s
+    )
+    product_47 = d_substrate_d_cot_decay_slot * substrate_cot_decay_half_slot
+    d_substrate_d_cot_decay_half_slot = -(product_44 * substrate_cot_decay_s) + product_47 + product_47
+    d_substrate_d_cot_held_half_w_margin = (
+        -(product_40 * substrate_cot_rise_slot_half_w_margin * substrate_cot_decay_half_w_margin)
+        - d_substrate_d_cot_decay_half_w_margin * substrate_cot_decay_half_w_margin
+    )
+    d_substrate_d_cot_u_half_w_margin = (
+        d_substrate_d_cot_held_half_w_margin if substrate_cot_u_half_w_margin < 300.0 else 0.0
+    )
+    d_substrate_d_cot_held_s = (
+        d_substrate_d_cot_rise_s * substrate_cot_decay_s - d_substrate_d_cot_decay_s * substrate_cot_decay_s
+    )
+    d_substrate_d_cot_u_s = d_substrate_d_cot_held_s if substrate_cot_u_s < 300.0 else 0.0
+    d_substrate_d_cot_held_half_slot = (
+        d_substrate_d_cot_rise_half_slot * substrate_cot_decay_half_slot - d_substrate_d_cot_decay_half_slot
+        * substrate_cot_decay_half_slot
+    )
+    d_substrate_d_cot_u_half_slot = d_substrate_d_cot_held_half_slot if substrate_cot_u_half_slot < 300.0 else 0.0
+    d_substrate_d_cot_rate = (
+        d_substrate_d_cot_u_half_w_margin * product_8 + d_substrate_d_cot_u_s * s + d_substrate_d_cot_u_half_slot
+        * product_7
+    )
+    choice_1 = 0.0 if substrate_is_deep else 1.0
     substrate_complete_slopes = _k_ratio_slopes(substrate_x, substrate_excess, substrate_side)
-    product_36 = product_27 * substrate_complete_slopes[0]
-    product_37 = product_27 * substrate_complete_slopes[1]
-    d_substrate_d_excess = -product_37
-    product_38 = product_27 * substrate_complete_slopes[2]
+    product_48 = product_36 * substrate_complete_slopes[0]
+    product_49 = product_36 * substrate_complete_slopes[1]
+    d_substrate_d_excess = -product_49
+    product_50 = product_36 * substrate_complete_slopes[2]
     substrate_x_slopes = _series_variable_slopes(substrate_above, substrate_below)
-    d_substrate_d_above = -product_28 - product_38 - product_36 * substrate_x_slopes[0]
-    d_substrate_d_below = quotient_2 - product_28 + product_38 - product_36 * substrate_x_slopes[1]
-    d_substrate_d_rise_s = product_33 * product_10 + d_substrate_d_below * substrate_rise_s_slot_w_margin
-    d_substrate_d_rise_s_slot_w_margin = product_30 * product_11 + d_substrate_d_below * substrate_rise_s
-    product_39 = d_substrate_d_above * substrate_decay_s * substrate_rise_half_slot_half_w_margin
-    d_substrate_d_rise_half_slot_half_w_margin = product_39 + product_39
-    product_40 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_w_margin
-    product_41 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_s_slot * substrate_decay_half_w_margin
-    d_substrate_d_decay_s = (
-        -(product_35 * substrate_decay_half_slot) + d_substrate_d_above * product_9 - product_40 * substrate_decay_slot
-    )
-    d_substrate_d_decay_slot = (
-        d_substrate_d_cot_decay_slot_half_w_margin * substrate_decay_half_w_margin - product_40 * substrate_decay_s
-    )
-    product_42 = d_substrate_d_decay_slot * substrate_decay_half_slot
+    d_substrate_d_above = -product_37 - product_50 - product_48 * substrate_x_slopes[0]
+    d_substrate_d_below = quotient_2 - product_37 + product_50 - product_48 * substrate_x_slopes[1]
+    product_51 = d_substrate_d_above * substrate_decay_s
+    d_substrate_d_rise_s = d_substrate_d_below * substrate_rise_s_slot_w_margin
+    d_substrate_d_rise_s_slot_w_margin = d_substrate_d_below * substrate_rise_s
+    product_52 = product_51 * substrate_rise_half_slot_half_w_margin
+    d_substrate_d_rise_half_slot_half_w_margin = product_52 + product_52
+    product_53 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_w_margin
+    product_54 = d_substrate_d_rise_s_slot_w_margin * substrate_decay_s_slot * substrate_decay_half_w_margin
+    d_substrate_d_decay_s = d_substrate_d_above * copy_1 - product_53 * substrate_decay_slot
+    product_55 = product_53 * substrate_decay_s * substrate_decay_half_slot
     d_substrate_d_decay_half_slot = (
-        -(product_35 * substrate_decay_s) + product_42 + product_42 - d_substrate_d_rise_half_slot_half_w_margin
-        * substrate_decay_half_w_margin
+        -product_55 - product_55 - d_substrate_d_rise_half_slot_half_w_margin * substrate_decay_half_w_margin
     )
     d_substrate_d_decay_half_w_margin = (
-        d_substrate_d_cot_above * product_12 - d_substrate_d_cot_rise_s_half_slot_half_w_margin
-        * substrate_cot_decay_s_half_slot + d_substrate_d_cot_decay_slot_half_w_margin * substrate_decay_slot
-        - product_41 - product_41 - d_substrate_d_rise_half_slot_half_w_margin * substrate_decay_half_slot
+        -product_54 - product_54 - d_substrate_d_rise_half_slot_half_w_margin * substrate_decay_half_slot
     )
     d_substrate_d_held_s = (
-        product_37 + d_substrate_d_rise_s * substrate_decay_s - d_substrate_d_decay_s * substrate_decay_s
+        product_49 + d_substrate_d_rise_s * substrate_decay_s - d_substrate_d_decay_s * substrate_decay_s
     )
     d_substrate_d_u_s = d_substrate_d_excess + (d_substrate_d_held_s if substrate_u_s < 300.0 else 0.0)
-    d_substrate_d_s = d_substrate_d_u_s * substrate_rate
-    d_substrate_d_held_half_w_margin = (
-        -(product_31 * substrate_cot_rise_slot_half_w_margin * substrate_decay_half_w_margin)
-        - d_substrate_d_decay_half_w_margin * substrate_decay_half_w_margin
-    )
+    d_substrate_d_s = d_substrate_d_cot_u_s * substrate_cot_rate + d_substrate_d_u_s * substrate_rate_2
+    d_substrate_d_held_half_w_margin = -(d_substrate_d_decay_half_w_margin * substrate_decay_half_w_margin)
     d_substrate_d_u_half_w_margin = d_substrate_d_held_half_w_margin if substrate_u_half_w_margin < 300.0 else 0.0
-    d_substrate_d_w_margin = 0.5 * (d_substrate_d_u_half_w_margin * substrate_rate)
-    d_substrate_d_held_half_slot = (
-        d_substrate_d_rise_half_slot * substrate_decay_half_slot - d_substrate_d_decay_half_slot
-        * substrate_decay_half_slot
+    d_substrate_d_w_margin = (
+        0.5 * (d_substrate_d_cot_u_half_w_margin * substrate_cot_rate + d_substrate_d_u_half_w_margin
+        * substrate_rate_2)
     )
+    d_substrate_d_held_half_slot = -(d_substrate_d_decay_half_slot * substrate_decay_half_slot)
     d_substrate_d_u_half_slot = d_substrate_d_held_half_slot if substrate_u_half_slot < 300.0 else 0.0
     d_substrate_d_rate = (
         d_substrate_d_u_s * s + d_substrate_d_u_half_w_margin * product_8 + d_substrate_d_u_half_slot * product_7
     )
-    d_substrate_d_finite_h = -(d_substrate_d_rate / finite_h * substrate_rate)
-    d_substrate_d_nonzero_slot = 0.5 * (d_substrate_d_u_half_slot * substrate_rate) - d_substrate_d_w_margin
+    d_substrate_d_rate_2 = (
+        product_39 * (product_21 * substrate_cot_series / substrate_rate if substrate_is_deep else 0.0)
+        + d_substrate_d_cot_rate * choice_1 + product_51 * (product_9 * substrate_series / substrate_rate
+        if substrate_is_deep else 0.0) + d_substrate_d_rate * choice_1
+    )
+    d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate)
+    d_substrate_d_nonzero_slot = (
+        0.5 * (d_substrate_d_cot_u_half_slot * substrate_cot_rate + d_substrate_d_u_half_slot * substrate_rate_2)
+        - d_substrate_d_w_margin
+    )
     d_substrate_d_h = d_substrate_d_finite_h if h < product_1 else 0.0
 
     # The chain rule

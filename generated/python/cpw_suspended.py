@@ -526,22 +526,23 @@ def cpw_suspended_gradient(w: float, s: float, upper_width: float, upper_height:
 
     # upper: the rate of decay
     upper_rate = 3.141592653589793 / upper_height
+    upper_rate_2 = upper_rate
 
     # upper: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(upper_height)
     product_2 = 0.5 * w
-    upper_u_half_w = upper_rate * product_2
+    upper_u_half_w = upper_rate_2 * product_2
     upper_held_half_w = min(upper_u_half_w, 300.0)
     upper_decay_half_w = math.exp(-upper_held_half_w)
     upper_rise_half_w = -math.expm1(-upper_held_half_w)
 
     # upper: exp(-u) and 1 - exp(-u) for u = pi (s)/(upper_height)
-    upper_u_s = upper_rate * s
+    upper_u_s = upper_rate_2 * s
     upper_held_s = min(upper_u_s, 300.0)
     upper_decay_s = math.exp(-upper_held_s)
     upper_rise_s = -math.expm1(-upper_held_s)
 
     # upper: exp(-u) and 1 - exp(-u) for u = pi (upper_width_margin)/(upper_height)
-    upper_u_upper_width_margin = upper_rate * upper_width_margin
+    upper_u_upper_width_margin = upper_rate_2 * upper_width_margin
     upper_held_upper_width_margin = min(upper_u_upper_width_margin, 300.0)
     upper_decay_upper_width_margin = math.exp(-upper_held_upper_width_margin)
     upper_rise_upper_width_margin = -math.expm1(-upper_held_upper_width_margin)
@@ -672,21 +673,22 @@ def cpw_suspended_gradient(w: float, s: float, upper_width: float, upper_height:
 
     # lower: the rate of decay
     lower_rate = 3.141592653589793 / lower_height
+    lower_rate_2 = lower_rate
 
     # lower: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(lower_height)
-    lower_u_half_w = lower_rate * product_2
+    lower_u_half_w = lower_rate_2 * product_2
     lower_held_half_w = min(lower_u_half_w, 300.0)
     lower_decay_half_w = math.exp(-lower_held_half_w)
     lower_rise_half_w = -math.expm1(-lower_held_half_w)
 
     # lower: exp(-u) and 1 - exp(-u) for u = pi (lower_width_margin)/(lower_height)
-    lower_u_lower_width_margin = lower_rate * lower_width_margin
+    lower_u_lower_width_margin = lower_rate_2 * lower_width_margin
     lower_held_lower_width_margin = min(lower_u_lower_width_margin, 300.0)
     lower_decay_lower_width_margin = math.exp(-lower_held_lower_width_margin)
     lower_rise_lower_width_margin = -math.expm1(-lower_held_lower_width_margin)
 
     # lower: exp(-u) and 1 - exp(-u) for u = pi (s)/(lower_height)
-    lower_u_s = lower_rate * s
+    lower_u_s = lower_rate_2 * s
     lower_held_s = min(lower_u_s, 300.0)
     lower_decay_s = math.exp(-lower_held_s)
     lower_rise_s = -math.expm1(-lower_held_s)
@@ -814,22 +816,23 @@ def cpw_suspended_gradient(w: float, s: float, upper_width: float, upper_height:
 
     # substrate: the rate of decay
     substrate_rate = 3.141592653589793 / h
+    substrate_rate_2 = substrate_rate
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (w/2)/(h)
-    substrate_u_half_w = substrate_rate * product_2
+    substrate_u_half_w = substrate_rate_2 * product_2
     substrate_held_half_w = min(substrate_u_half_w, 300.0)
     substrate_decay_half_w = math.exp(-substrate_held_half_w)
     substrate_rise_half_w = -math.expm1(-substrate_held_half_w)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (lower_width_margin/2)/(h)
     product_38 = 0.5 * lower_width_margin
-    substrate_u_half_lower_width_margin = substrate_rate * product_38
+    substrate_u_half_lower_width_margin = substrate_rate_2 * product_38
     substrate_held_half_lower_width_margin = min(substrate_u_half_lower_width_margin, 300.0)
     substrate_decay_half_lower_width_margin = math.exp(-substrate_held_half_lower_width_margin)
     substrate_rise_half_lower_width_margin = -math.expm1(-substrate_held_half_lower_width_margin)
 
     # substrate: exp(-u) and 1 - exp(-u) for u = pi (s)/(h)
-    substrate_u_s = substrate_rate * s
+    substrate_u_s = substrate_rate_2 * s
     substrate_held_s = min(substrate_u_s, 300.0)
     substrate_decay_s = math.exp(-substrate_held_s)
     substrate_rise_s = -math.expm1(-substrate_held_s)
@@ -1139,7 +1142,7 @@ def cpw_suspended_gradient(w: float, s: float, upper_width: float, upper_height:
     d_lower_d_u_s = d_lower_d_held_s if lower_u_s < 300.0 else 0.0
     d_lower_d_held_lower_width_margin = -(d_lower_d_decay_lower_width_margin * lower_decay_lower_width_margin)
     d_lower_d_u_lower_width_margin = d_lower_d_held_lower_width_margin if lower_u_lower_width_margin < 300.0 else 0.0
-    d_lower_d_width_margin = sum_35 + choice_24 + d_lower_d_u_lower_width_margin * lower_rate
+    d_lower_d_width_margin = sum_35 + choice_24 + d_lower_d_u_lower_width_margin * lower_rate_2
     d_lower_d_held_half_w = d_lower_d_rise_half_w * lower_decay_half_w - d_lower_d_decay_half_w * lower_decay_half_w
     d_lower_d_u_half_w = (
         (0.0 if lower_is_tall else d_lower_d_grow) + (d_lower_d_held_half_w if lower_u_half_w < 300.0 else 0.0)
@@ -1151,10 +1154,10 @@ def cpw_suspended_gradient(w: float, s: float, upper_width: float, upper_height:
     d_lower_d_width = -(0.5 * (d_lower_d_per_width / product_19 * lower_per_width)) + d_lower_d_width_margin
     d_lower_d_w = (
         choice_15 + choice_11 + 0.5 * (choice_20 + (product_77 if is_less_4 else 0.0) + choice_24 + d_lower_d_u_half_w
-        * lower_rate + choice_19) - d_lower_d_width_margin
+        * lower_rate_2 + choice_19) - d_lower_d_width_margin
     )
     d_lower_d_s = (
-        (product_66 if is_less_2 else 0.0) + sum_35 + d_lower_d_u_s * lower_rate + choice_11 + choice_19 + -2.0
+        (product_66 if is_less_2 else 0.0) + sum_35 + d_lower_d_u_s * lower_rate_2 + choice_11 + choice_19 + -2.0
         * d_lower_d_width_margin + 2.0 * choice_24
     )
 
@@ -1372,7 +1375,7 @@ def cpw_suspended_gradient(w: float, s: float, upper_width: float, upper_height:
     choice_44 = 0.0 if is_less_4 else product_120
     d_substrate_d_lower_width_margin = (
         0.5 * ((product_101 if is_less_5 else 0.0) + (0.0 if is_less_6 else product_106)
-        + d_substrate_d_u_half_lower_width_margin * substrate_rate) + sum_37 + choice_44
+        + d_substrate_d_u_half_lower_width_margin * substrate_rate_2) + sum_37 + choice_44
     )
     d_substrate_d_lower_per_width = (
         d_substrate_d_minus_log_nome * h + 0.5 * (product_90 * product_19 + product_100 * lesser_10 + product_105
@@ -1383,11 +1386,11 @@ def cpw_suspended_gradient(w: float, s: float, upper_width: float, upper_height:
         + d_substrate_d_lower_width_margin
     )
     d_substrate_d_w = (
-        choice_43 + choice_42 + 0.5 * (sum_36 + d_substrate_d_u_half_w * substrate_rate + (product_120 if is_less_4
+        choice_43 + choice_42 + 0.5 * (sum_36 + d_substrate_d_u_half_w * substrate_rate_2 + (product_120 if is_less_4
         else 0.0) + choice_44) - d_substrate_d_lower_width_margin
     )
     d_substrate_d_s = (
-        sum_36 + d_substrate_d_u_s * substrate_rate + (product_118 if is_less_2 else 0.0) + sum_37 + choice_42 + -2.0
+        sum_36 + d_substrate_d_u_s * substrate_rate_2 + (product_118 if is_less_2 else 0.0) + sum_37 + choice_42 + -2.0
         * d_substrate_d_lower_width_margin + 2.0 * choice_44
     )
 
@@ -1554,7 +1557,7 @@ def cpw_suspended_gradient(w: float, s: float, upper_width: float, upper_height:
     )
     d_upper_d_held_upper_width_margin = -(d_upper_d_decay_upper_width_margin * upper_decay_upper_width_margin)
     d_upper_d_u_upper_width_margin = d_upper_d_held_upper_width_margin if upper_u_upper_width_margin < 300.0 else 0.0
-    d_upper_d_width_margin = sum_38 + choice_62 + d_upper_d_u_upper_width_margin * upper_rate
+    d_upper_d_width_margin = sum_38 + choice_62 + d_upper_d_u_upper_width_margin * upper_rate_2
     d_upper_d_held_s = d_upper_d_rise_s * upper_decay_s - d_upper_d_decay_s * upper_decay_s
     d_upper_d_u_s = d_upper_d_held_s if upper_u_s < 300.0 else 0.0
     d_upper_d_held_half_w = d_upper_d_rise_half_w * upper_decay_half_w - d_upper_d_decay_half_w * upper_decay_half_w
@@ -1568,10 +1571,10 @@ def cpw_suspended_gradient(w: float, s: float, upper_width: float, upper_height:
     d_upper_d_width = -(0.5 * (d_upper_d_per_width / product_3 * upper_per_width)) + d_upper_d_width_margin
     d_upper_d_w = (
         choice_49 + choice_53 + 0.5 * (choice_58 + choice_57 + (product_147 if is_less_10 else 0.0) + choice_62
-        + d_upper_d_u_half_w * upper_rate) - d_upper_d_width_margin
+        + d_upper_d_u_half_w * upper_rate_2) - d_upper_d_width_margin
     )
     d_upper_d_s = (
-        choice_49 + (product_136 if is_less_8 else 0.0) + sum_38 + choice_57 + d_upper_d_u_s * upper_rate + -2.0
+        choice_49 + (product_136 if is_less_8 else 0.0) + sum_38 + choice_57 + d_upper_d_u_s * upper_rate_2 + -2.0
         * d_upper_d_width_margin + 2.0 * choice_62
     )
 

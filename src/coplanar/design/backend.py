@@ -25,7 +25,7 @@ NUMPY_BLOCK, _C_BLOCK = 8192, 65536
 _VECTOR_BITS = {"avx512": 512, "avx2": 256, "baseline": 0}
 
 
-def _load_extension() -> tuple[Any, str]:
+def load_extension() -> tuple[Any, str]:
     choice = os.environ.get("COPLANAR_KERNELS", "").lower() or "avx512"
     if choice not in (*_VECTOR_BITS, "numpy"):
         raise ValueError(f"COPLANAR_KERNELS may be {', '.join(_VECTOR_BITS)} or numpy, not {choice!r}")
@@ -46,7 +46,7 @@ def _load_extension() -> tuple[Any, str]:
     return extension, f"C kernels ({names[extension.limit_vectors(_VECTOR_BITS[choice])]})"
 
 
-EXTENSION, DESCRIPTION = _load_extension()
+EXTENSION, DESCRIPTION = load_extension()
 
 
 @cache

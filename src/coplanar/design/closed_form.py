@@ -58,6 +58,8 @@ def refuse_bad(request: Request, tallies: list[Tally]) -> None:
 
 def _refuse(request: Request, first: int) -> NoReturn:
     check(request)
+    if len(request.stack) == 1:
+        raise ValueError(f"these lengths overstep a bound of {request.entry.name}: {request.describe(first)}")
     raise ValueError(
         f"the {request.model} model of {request.entry.name} has no real answer for {request.describe(first)}: "
         'its eps_eff is not positive. Use model="field"'

@@ -113,6 +113,8 @@ def layer_pairs(layers: Any) -> list[tuple[Any, Any]]:
 
 def as_numbers(label: str, value: Any) -> Array:
     """An array of real numbers, in its own type: converting it whole might double the memory."""
+    if hasattr(value, "to") and (hasattr(value, "unit") or hasattr(value, "units")):
+        raise ValueError(f"{label} carries a unit, which would be dropped: give its plain value in SI units")
     try:
         array = np.asarray(value)
         if array.dtype == object and all(isinstance(each, Number) or hasattr(each, "evalf") for each in array.flat):
