@@ -111,6 +111,10 @@ def test_right_for_something_else(file, claim, key):
     assert key in "\n".join(find_hints(file.judge(), claim))
 
 
+def test_a_hint_for_a_claim_that_rests_on_chains():
+    assert 'where = ["slot = 0"]' in find_hints(run.prepared(loader.load("zhang")), "13")[0]
+
+
 def test_a_built_in_misprint_is_repaired_by_the_same_search():
     judge = run.prepared(loader.load("nataraj"))
     assert r"\frac{1+k'}{1-k'}" in find_repair(judge, "12").printed

@@ -29,9 +29,7 @@ def find_hints(judge: Judge, claim_id: str, is_repaired: bool = False) -> tuple[
     claim = judge.claims[claim_id]
     if not is_searchable(judge, claim) or not all(Sides(c).is_rigorous for c in judge.comparisons(claim_id)):
         return ()
-    # Every key is tried on a new judge, so it is given only the claims that matter here.
-    whole, needed = judge, (claim_id, *judge.behind(claim_id))
-    judge = Judge(replace(whole.paper, claims=tuple(whole.claims[other] for other in needed), unknowns=()))
+    whole, judge = judge, _excerpt(judge, claim_id)
     searches = [_other_quantities(judge, claim), _other_conventions(judge, claim), _other_models(judge, claim)]
     searches += [_other_lines(judge, claim), _other_symbols(judge, claim)]
     hints = [hint for variants in searches if (hint := _first_to_hold(variants, whole, claim))]
@@ -41,6 +39,21 @@ def find_hints(judge: Judge, claim_id: str, is_repaired: bool = False) -> tuple[
     if not (hints or is_repaired):
         hints += _as_an_approximation(judge, claim)
     return tuple(hints)
+
+
+def _excerpt(judge: Judge, claim_id: str) -> Judge:
+    """Every key is tried on a new judge, which is quick if it has only this claim and all that it names."""
+    needed, waiting = {claim_id}, [claim_id]
+    while waiting:
+        more = set(judge.behind(waiting.pop())) - needed
+        needed |= more
+        waiting += more
+    claims = tuple(claim for claim in judge.paper.claims if claim.id in needed)
+    excerpt = Judge(replace(judge.paper, claims=claims, unknowns=()))
+    try:
+        return excerpt if excerpt.comparisons(claim_id) == judge.comparisons(claim_id) else judge
+    except ValueError:
+        return judge
 
 
 def _first_to_hold(variants: Iterator[Variant], judge: Judge, claim: Claim) -> str | None:

@@ -58,7 +58,7 @@ def _pairs(screen: Screen, changes: Sequence[Change]) -> Iterator[Candidate]:
     distinct: dict[object, Change] = {}
     for change in sorted(changes, key=lambda change: change.slip.kind == "power"):
         if not change.slip.is_rare:
-            distinct.setdefault((change.claim.id, change.slip.kind, screen.fingerprint((change,))), change)
+            distinct.setdefault((change.claim.id, change.slip.kind, screen.own_values(change)), change)
     common = list(distinct.values())
     for place, other in enumerate(common):
         yield from ((one, other) for one in common[:place] if one.places.isdisjoint(other.places))

@@ -154,8 +154,15 @@ class Screen:
                     return False
         return True
 
+    def own_values(self, change: Change) -> tuple[str, ...]:
+        """The same for changes that give their own claim the same value."""
+        evaluator = self._tests[0][1][0]
+        with ctx.workprec(evaluator.bits):
+            values = [evaluator.value(change.claim, side, (change,)) for side in self.sides[change.claim.id]]
+        return tuple(value.str(20, radius=False) for value in values)
+
     def fingerprint(self, changes: tuple[Change, ...]) -> tuple[str, ...]:
-        """The same for changes that give the claim the same value."""
+        """The same for changes that give the refuted claim the same value."""
         values = []
         for relation, evaluators in self._tests:
             for evaluator in (evaluators[0], evaluators[min(_POINTS, len(evaluators) - 1)]):

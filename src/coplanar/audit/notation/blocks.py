@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from coplanar.audit.notation import vocabulary as words
 from coplanar.audit.notation.layout import MAX_INDICES
 from coplanar.audit.notation.names import closing, spellings
-from coplanar.audit.notation.tokens import Token
+from coplanar.audit.notation.tokens import MAX_LENGTH, Token
 from coplanar.audit.notation.tree import Node, joined
 
 if TYPE_CHECKING:
@@ -107,13 +107,15 @@ def series(parser: Parser) -> Node:
             limits.append(parser.tex_argument().bare.value)
     if len(limits) < 2 or any(limit.denominator != 1 for limit in limits):
         raise parser.error(r"a sum or product needs whole numbers as limits, as in _{i=1}^{3}", parser.since(first))
-    if not 0 <= limits[1] - limits[0] < MAX_INDICES or parser.terms > MAX_INDICES**2:
+    if not 0 <= limits[1] - limits[0] < MAX_INDICES:
         raise parser.error(f"a sum or product may have from 1 to {MAX_INDICES} terms", parser.since(first))
     start, outer, terms = parser.place, parser.indices, []
     for value in range(int(limits[0]), int(limits[1]) + 1):
         parser.place, parser.indices = start, outer | {index.text: value}
-        parser.terms += 1
         terms.append(parser.term())
+        parser.reread += parser.place - start
+        if parser.reread > MAX_LENGTH:
+            raise parser.error("written out, this sum or product is too long", (first.start, first.end))
     parser.indices = outer
     whole = Node("sum" if first.kind == "sum" else "product", terms[0].span, tuple(terms))
     return Node("group", parser.since(first), (whole,), "series")

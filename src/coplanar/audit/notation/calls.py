@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from coplanar.audit.notation.grammar import Parser
 
 _LATER_ARGUMENT = re.compile(r"(?:(?:/|\}\{)K'?)?[})]*\([^-+()]*\)")
-_ARGUMENT_COUNTS = {"F": 2, "min": 2, "max": 2} | dict.fromkeys(words.JACOBI, 2)
+_AFTER_NAME = (*words.GROUPS, "frac", "^")
+_ARGUMENT_COUNTS = {"F": 2, "agm": 2, "min": 2, "max": 2} | dict.fromkeys(words.JACOBI, 2)
 
 
 def _after_primes(parser: Parser) -> tuple[str, int]:
@@ -71,6 +72,10 @@ def bare_elliptic_integral(parser: Parser) -> Node:
 
 
 def call(parser: Parser, function: str, first: Token) -> Node:
+    if function in words.CIRCULAR and parser.token.text == "h" and parser.tokens[parser.place + 1].kind in _AFTER_NAME:
+        parser.place += 1
+        function += "h"
+        parser.notes.append(f"{parser.quote(parser.since(first))} is read as {function}")
     mark = parser.since(first)
     base = _logarithm_base(parser) if function == "log" else None
     caret = parser.take("^")
@@ -134,6 +139,12 @@ def _starts_function(parser: Parser) -> bool:
     return is_integral or parser.token.kind in ("int", "sum", "prod") or bool(parser.function_word())
 
 
+def _is_coefficient(node: Node) -> bool:
+    """Whether `node` is π, 2 or π/2h, which cannot be all of an argument that a bracket follows."""
+    above = node.children[0] if node.kind == "quotient" else node
+    return all(part.kind in ("constant", "number", "group", "product") for part in above.walk())
+
+
 def _divides_by_function(parser: Parser) -> bool:
     """Whether the slash here has a function under it, as in sinh a/sinh b and sinh a/(2 sinh b)."""
     slash = parser.place
@@ -155,7 +166,7 @@ def _unbracketed_argument(parser: Parser, function: str, first: Token) -> Node:
             if parser.place in parser.differentials:
                 break
             factors.append(parser.juxtaposed(factors[-1]))
-        elif parser.token.kind in ("(", "[") and factors[-1].kind in ("constant", "number") and function != "ln":
+        elif parser.token.kind in ("(", "[") and _is_coefficient(factors[-1]) and function != "ln":
             factors.append(parser.juxtaposed(factors[-1]))
         elif parser.token.kind == "/" and function not in ("ln", "log", "log10", "sqrt"):
             if factors[-1].value == "frac" or _divides_by_function(parser):

@@ -18,7 +18,7 @@ MAX_DIGITS = 100
 CONSTANTS = {name: name for name in ("π", "∞", "e", "j", "c", "ε_0", "μ_0", "η_0")} | {
     f"{letter}_{zero}": "c" if letter == "c" else f"{letter}_0" for letter in "cεμη" for zero in "0o"
 }
-_NUMBER = re.compile(r"(\d+(?:\.\d+)?|\.\d+)(?:\.?[eE]([-+]?\d+))?")
+_NUMBER = re.compile(r"(\d+\.?\d*|\.\d+)(?:[eE]([-+]?\d+))?")
 _FUNCTION = re.compile("|".join(sorted(words.FUNCTIONS, key=len, reverse=True)))
 _LENGTH_UNIT = re.compile(rf"\{{?({'|'.join(words.LENGTH_UNITS)})\}}?")
 
@@ -141,7 +141,7 @@ class Cursor:
     def has_second_reading(self, longer: Spelling, shorter: Spelling) -> bool:
         rest = [token for token in self.tokens[shorter.end : longer.end] if token.kind in ("letter", "digit")]
         if longer.superscript and not shorter.superscript:
-            is_declared = shorter.name in self.names
+            is_declared = shorter.name in self.names and not longer.superscript.startswith("(")
             return is_declared and all(token.kind == "digit" or token.text in self.names for token in rest)
         return all(token.text in self.names for token in rest)
 

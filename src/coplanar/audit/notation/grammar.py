@@ -38,7 +38,7 @@ class Parser(Cursor):
         self.bar_closes = False
         self.differentials: dict[int, int] = {}  # from the place of each integral's d to the end of its variable
         self.moduli: list[Node] = []  # the arguments of K so far, for a K that is written without one
-        self.terms = 0
+        self.reread = 0  # the tokens that sums and products have repeated
 
     def chain(self) -> tuple[list[Node], list[Token]]:
         """Sides, and the relations between them."""
@@ -126,10 +126,16 @@ class Parser(Cursor):
                     self.place -= 1
                     raise self.undeclared()
                 raise self.error(r"this number may be a subscript, a power or a factor: write _, ^ or \cdot before it")
+        if token.gap == GLUED and before.kind in (")", "]") and self.text[token.start] in "½¼":
+            raise self.error(r"this fraction may be a power or a factor: write ^ or \cdot before it")
         factor = self.factor()
+        if factor.value == "[" and factor.children[0].kind == "number":
+            raise self.error("this looks like a citation in the middle of a formula", factor.span)
         span = previous.span[0], factor.span[1]
         if previous.kind == "name" and token.kind == "(" and factor.bare.kind in ("name", "number", "complement"):
             self.notes.append(f"{self.quote(span)} is read as a product, not as a function")
+        elif factor.value == "(" and factor.children[0].kind == "number":
+            self.notes.append(f"{self.quote(factor.span)} is read as a factor, not as an equation number")
         elif previous.kind == "number" and factor.kind == "quotient":
             if all(part.bare.kind == "number" for part in factor.children):
                 self.notes.append(f"{self.quote(span)} is read as a product, not as a mixed number")
@@ -150,6 +156,8 @@ class Parser(Cursor):
         large = [place for place in range(1, count) if below[place].kind in ("call", "group")]
         if self.token.kind == "/" and (large or any(gaps)):
             count = large[0] if large else max(place for place in range(count) if gaps[place])
+        elif large[:1] == [1] and factors[-1].kind == below[0].kind == "number":
+            count = 1  # 1/2(a + b)
         elif is_tight:
             count = next((place for place in large if gaps[place]), count)
         # In a/b c/d the second fraction is c/d alone, so that a repair can invert it.

@@ -16,8 +16,9 @@ _SEPARATORS = (",", ";", ":", ".", "⇒", "keyword")
 _OPERATORS = ("+", "-", "*", "/", "^", "_", "over", *words.RELATIONS)
 _AWAIT_OPERAND = (*_OPERATORS, "function", "frac", "root", "√", "accent", "int")
 _INDEX = re.compile(r"(\()?a(?:=|∈⦃)(0+(?:(?:,|,?…,?)0+)+)⦄?(?(1)\))(?![0a]|\.0)")
-_NUMBER = re.compile(r"\((?:[A-Z]\.?|[IVX]+[.-])?[1-9]\d*(?:[.-]\d+)*\.?[a-z]?\)")
-_CITATION = re.compile(r"\[[1-9]\d*(?:[,-]\d+)*\]")
+_NUMBER = re.compile(r"(?:[….]+|-{2,})?(?:Eqn?\.?)?\((?:[A-Z]\.?|[IVX]+[.-])?[1-9]\d*(?:[.-]\d+)*\.?[a-z]?\)")
+_CITATION = re.compile(r"\[(?:Refs?\.?)?[1-9]\d*(?:(?:[,-]|\]-\[)\d+)*(?:,(?:pp?|eq|Eq)\.[\d.-]+)?\]")
+_REMARK = re.compile(r"\([A-Za-z][A-Za-z.,-]{3,}\)")
 _FUNCTION_END = re.compile(rf"(?:K'*|{'|'.join(words.FUNCTIONS)})(?:[\^_]-?\d+)?$")
 
 
@@ -33,8 +34,8 @@ class Statement:
 
 def statements(text: str, tokens: list[Token], names: Collection[str], notes: list[str]) -> list[Statement]:
     """Divide a display into its equations. What is set aside is added to `notes`."""
-    _check_brackets(text, tokens)
-    tokens, index = _without_index(text, tokens)
+    check_brackets(text, tokens)
+    tokens, index = _without_index(text, _without_inner_numbers(text, tokens, notes))
     found: list[Statement] = []
     leading: list[list[Token]] = []
     in_range = False
@@ -45,6 +46,9 @@ def statements(text: str, tokens: list[Token], names: Collection[str], notes: li
             piece, unit = _without_trailers(text, piece, names, notes, takes_unit=not is_range)
             if is_range and piece:
                 (found[-1].conditions if found else leading).append(_unwrapped(piece))
+            elif piece and found and not _has_relation(found[-1].tokens):
+                span = found[-1].tokens[0].start, found[-1].tokens[-1].end
+                raise NotationError(f"{quote(text, span)} stands apart, and is no equation", text, span)
             elif piece and found and not _has_relation(_unwrapped(piece)):
                 span = piece[0].start, piece[-1].end
                 raise NotationError(
@@ -77,7 +81,7 @@ def is_decimal_comma(tokens: list[Token], place: int) -> bool:
     return tokens[place].kind == "," and is_between_digits and before[0] not in "^_a"
 
 
-def _check_brackets(text: str, tokens: list[Token]) -> None:
+def check_brackets(text: str, tokens: list[Token]) -> None:
     opened: list[Token] = []
     for token in tokens:
         if token.kind in words.BRACKETS:
@@ -123,6 +127,18 @@ def _unwrapped(tokens: list[Token]) -> list[Token]:
     return tokens[1:-1] if _is_aside(tokens) else tokens
 
 
+def _without_inner_numbers(text: str, tokens: list[Token], notes: list[str]) -> list[Token]:
+    """Take out the numbers of lines that a formula runs on from."""
+    pattern = shape(tokens)
+    for found in reversed(list(re.finditer(r"\(0[0.]*a?\)(?=[-+*=≈])", pattern))):
+        first, after = tokens[found.start()], tokens[found.end()]
+        is_free = found.start() > 0 and tokens[found.start() - 1].kind not in _AWAIT_OPERAND
+        if is_free and first.gap == WIDE and after.gap >= RUN_OF_SPACES:
+            notes.append(f"the equation number {quote(text, (first.start, tokens[found.end() - 1].end))} is set aside")
+            tokens = [*tokens[: found.start()], *tokens[found.end() :]]
+    return tokens
+
+
 def _without_index(text: str, tokens: list[Token]) -> tuple[list[Token], tuple[str, tuple[int, ...]] | None]:
     """Take out a trailer such as i = 1, 2."""
     for found in _INDEX.finditer(shape(tokens)):
@@ -153,7 +169,7 @@ def _clauses(text: str, tokens: list[Token]) -> Iterator[tuple[str, list[Token]]
             continue
         if is_decimal_comma(tokens, place):
             raise NotationError(DECIMAL_COMMA, text, (token.start, token.end))
-        if token.kind == "." and place + 1 < len(tokens) and _continues(tokens[place + 1 :]):
+        if token.kind == "." and place + 1 < len(tokens) and _continues(tokens[place - 1], tokens[place + 1]):
             continue
         if start < place:
             yield keyword, tokens[start:place]
@@ -165,9 +181,10 @@ def _clauses(text: str, tokens: list[Token]) -> Iterator[tuple[str, list[Token]]
         raise NotationError(f'nothing follows "{keyword}"', text, (tokens[-1].start, tokens[-1].end))
 
 
-def _continues(rest: list[Token]) -> bool:
-    """Whether a point before `rest` is part of the formula, and no full stop."""
-    return rest[0].gap == GLUED and rest[0].kind not in _SEPARATORS
+def _continues(before: Token, after: Token) -> bool:
+    """Whether a point between these is no full stop."""
+    is_abbreviation = before.text in ("q", "n") and before.gap == GLUED and after.kind == "("
+    return is_abbreviation or (after.gap == GLUED and after.kind not in _SEPARATORS)
 
 
 def _pieces(text: str, clause: list[Token], names: Collection[str], notes: list[str]) -> list[list[Token]]:
@@ -219,23 +236,26 @@ def _trailer(tokens: list[Token], names: Collection[str], takes_unit: bool) -> t
     for start in range(len(tokens) - 1, max(-1, len(tokens) - 24), -1):
         first = tokens[start]
         depth += (first.kind in words.CLOSERS) - (first.kind in words.BRACKETS)
-        if depth or (start and tokens[start - 1].kind in _AWAIT_OPERAND):
+        if depth or (start and tokens[start - 1].kind in (*_AWAIT_OPERAND, "…")):
             continue
         tail, before = tokens[start:], tokens[max(0, start - 12) : start]
         plain = _plain(tail)
-        is_apart = start == 0 or first.gap == WIDE
+        is_apart = start == 0 or first.gap == WIDE or plain.startswith(("…", "--"))
         is_spaced = is_apart or first.gap != GLUED or before[-1].kind in words.CLOSERS
         if not is_apart and _FUNCTION_END.search(_plain(before)):
             continue
         # Letters that are all declared symbols are a factor, unless their type or their distance says otherwise.
         letters = [token for token in tail if token.kind == "letter"]
         is_factor = letters and all(token.text in names and not token.upright for token in letters) and not is_apart
+        is_factor = is_factor and not (plain[0] == "[" and plain.endswith("/m]"))
         if is_factor or (first.kind == "{" and not any(token.upright for token in tail)):
             continue
         if is_spaced and _NUMBER.fullmatch(plain) and (is_apart or not whole_name(tail[1:-1]) or not names):
-            return "equation number", start
-        if is_spaced and _CITATION.fullmatch(plain):
-            return "citation", start
+            found = "equation number", start
+        elif is_spaced and _CITATION.fullmatch(plain):
+            found = "citation", start
+        elif is_apart and _REMARK.fullmatch(plain) and all(token.upright for token in letters):
+            found = "remark", start
         is_bracketed = plain[:1] + plain[-1:] in ("[]", "()")
         if takes_unit and words.UNIT.fullmatch(plain[1:-1] if is_bracketed else plain):
             stands_out = is_bracketed or len(plain) > 1 or plain == "Ω" or tail[-1].upright or first.kind == "{"

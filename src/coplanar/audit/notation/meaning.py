@@ -133,6 +133,9 @@ class Builder:
             return _quotient(sp.log(first, evaluate=False), sp.log(base, evaluate=False))
         if function in ("acot", "acoth"):
             return self.call(function.replace("cot", "tan"), [_quotient(sp.S.One, first)])
+        if function == "agm":
+            quarter_period = elliptic.EllipticK(_one_less(_square(_quotient(arguments[1], first))))
+            return _quotient(_product(sp.S.Half, sp.pi, first), quarter_period)
         if function in ("min", "max"):
             first_wins = (sp.Le if function == "min" else sp.Ge)(*arguments, evaluate=False)
             return sp.Piecewise((first, first_wins), (arguments[1], True), evaluate=False)

@@ -146,6 +146,8 @@ def _decorated(tokens: list[Token], stem: Spelling, has_subscript: bool = False)
                 break
     else:
         yield stem
+        if not stem.superscript and "".join(part.text for part in tokens[place : place + 3]) == "(0)":
+            yield stem._replace(end=place + 3, superscript="(0)")  # The static value, as in ε_eff(0).
         if token.kind == "^" and not stem.superscript and stem.exponent is None:
             for text, end, _ in _scripts(tokens, place + 1):
                 if not re.search(r"[-+]", text):

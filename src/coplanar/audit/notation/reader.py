@@ -159,6 +159,10 @@ class _Identifiers:
 
 
 def _plain_parser(text: str, names: Mapping[str, sp.Expr]) -> Parser:
-    parser = Parser(text, tokenize(text, _Identifiers(names))[0], names, [])
+    tokens, set_aside = tokenize(text, _Identifiers(names))
+    if set_aside:
+        raise NotationError("only a printed equation may hold a comment, a tag or a citation", text, (0, len(text)))
+    layout.check_brackets(text, tokens)
+    parser = Parser(text, tokens, names, [])
     parser.takes_units = True
     return parser

@@ -49,9 +49,10 @@ _IDENTIFIER = re.compile(r"[A-Za-z]\w*+(?!['′])", re.ASCII)
 _ESCAPED = re.compile(
     r"[\f\b\a\v]|\t(?=anh?|imes|ext|frac|ag\b|heta|au\b|ilde)|\r(?=ight|ho|m\b|brace|vert)|\n(?=onumber|otag|eq\b)"
 )
+_DOUBLED = re.compile(r"\\\\(?:d?frac|sqrt|left|pi|(?:var)?epsilon|sinh|tanh)")
 _ESCAPES = dict(zip("\f\b\a\v\t\r\n", "fbavtrn", strict=True))
 _INVISIBLE = "\ufeff\u200b\u200c\u200d\u2060\u2061\u2062\u2063\u00ad"
-_NAME_SHAPE = re.compile(r"a+'*(?:_(?:[a0]|\{[a0,{}_]*\}))?'*|f(?:\^(?:0|\{-?0\}))?")
+_NAME_SHAPE = re.compile(r"a+'*(?:_(?:[a0]|\{[a0,{}_]*\}))?'*|f(?:\^(?:0|\{-?0\}))?|[-+*/=]")
 
 
 def tokenize(text: str, identifiers: Container[str] = ()) -> tuple[list[Token], list[str]]:
@@ -66,6 +67,9 @@ def tokenize(text: str, identifiers: Container[str] = ()) -> tuple[list[Token], 
             text,
             escaped.span(),
         )
+    if (doubled := _DOUBLED.search(text)) and not re.search(r"(?<!\\)\\[A-Za-z]", text):
+        cause = "the backslashes are doubled: between single quotes in TOML, write each once"
+        raise NotationError(cause, text, doubled.span())
     scanner = _Scanner(text, identifiers)
     scanner.run()
     return scanner.tokens, scanner.notes
@@ -194,6 +198,8 @@ class _Scanner:
             self.open_brace(span)
         elif kind == "}":
             self.close_brace(span)
+        elif kind in ("*", "=", "≈") and self.gap == WIDE and self.tokens and self.tokens[-1].kind == kind:
+            self.gap = SPACE  # The sign that ends a line is repeated on the next.
         elif kind in ("&", "break") and not any(self.environments):
             self.gap = max(self.gap, WIDE if kind == "break" else RUN_OF_SPACES)
         else:
@@ -322,7 +328,7 @@ class _Scanner:
         if after_brace:
             span = self.tokens.pop().start, span[1]
         # A brace that opens the display only gathers its equations.
-        holds_cases = name in words.CASES or (after_brace and bool(self.tokens))
+        holds_cases = (name in words.CASES or after_brace) and bool(self.tokens)
         self.environments.append(holds_cases)
         if holds_cases:
             self.emit("cases", span)

@@ -28,7 +28,7 @@ JACOBI = ("sn", "cn", "dn", "sd", "cd", "sc", "ns", "nc", "nd", "ds", "dc", "cs"
 FUNCTIONS = (
     {name: name for name in (*CIRCULAR, *HYPERBOLIC, "sn", "cn", "dn", "exp", "ln", "log", "log10", "sqrt", "abs")}
     | {prefix + name: f"a{name}" for name in INVERTIBLE for prefix in ("a", "ar", "arc")}
-    | {"cosec": "csc", "cosech": "csch", "min": "min", "max": "max", "ellipk": "K|"}
+    | {"cosec": "csc", "cosech": "csch", "min": "min", "max": "max", "ellipk": "K|", "AGM": "agm", "agm": "agm"}
 )
 FUNCTIONS |= {name.capitalize(): meaning for name, meaning in FUNCTIONS.items() if len(name) > 2} | {"Ln": "ln"}
 # In italics these are products such as s·h, so they count only as commands or in upright type.
@@ -90,7 +90,7 @@ FONTS = UPRIGHT_FONTS | frozenset(
     re.split(
         r"\s+",
         """mathbf mathit mathcal mathbb mathscr mathnormal boldsymbol bm pmb textit textbf mathop boxed ensuremath
-        smash""",
+        smash mathord""",
     )
 )
 IGNORED = frozenset(
@@ -123,4 +123,4 @@ REFUSED = (
 
 LENGTH_UNITS = {"nm": "1e-9", "um": "1e-6", "μm": "1e-6", "mm": "1e-3", "cm": "1e-2", "mils": "254e-7", "mil": "254e-7"}
 _ONE_UNIT = r"(?:[fpnuμmckMG]?(?:F|H|Ω|[Oo]hms?|S|Hz|m|s)|mils?|dB|Np|rad)"
-UNIT = re.compile(rf"{_ONE_UNIT}(?:/{_ONE_UNIT}|\*?{_ONE_UNIT}\^-1)?")
+UNIT = re.compile(rf"m/s|m\*?s\^-1|{_ONE_UNIT}(?:/[μucmk]?m|\*?[cm]?m\^-1)?")
