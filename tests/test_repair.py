@@ -91,6 +91,22 @@ def test_a_repair_does_not_spoil_another_claim():
     assert (repair.claim, repair.printed.strip()) == ("2", "x = k")
 
 
+@pytest.mark.parametrize(
+    "claims",
+    [
+        ((r"k_0 = k = \frac{SLIP}{b}", ""), (r"C = 4\epsilon_0 K(k)/K(k')", "air_capacitance")),
+        ((r"k_0 = k = \frac{SLIP}{b}", "k_air"),),
+        ((r"k = SLIP/b, \quad C = 4\epsilon_0 K(k)/K(k')", "air_capacitance"),),
+        ((r"k = SLIP/b", ""), (r"C = 4 \cdot 10^{12} \epsilon_0 K(k)/K(k') \text{ pF/m}", "air_capacitance")),
+        ((r"\frac{SLIP}{b} = \frac{1}{1 + (b - a)/a}", ""),),
+    ],
+)
+def test_chains_displays_units_and_identities(claims):
+    wrong, right = ([(text.replace("SLIP", a), equals) for text, equals in claims] for a in ("a^2", "a"))
+    judge = File(FILES["cpw"].head, tuple(wrong)).judge()
+    assert find_repair(judge, failing(judge)[0]).printed.strip() == right[0][0]
+
+
 def with_head(name, old, new):
     return File(FILES[name].head.replace(old, new), FILES[name].claims)
 

@@ -29,7 +29,13 @@ def find_hints(judge: Judge, claim_id: str, is_repaired: bool = False) -> tuple[
     claim = judge.claims[claim_id]
     if not is_searchable(judge, claim) or not all(Sides(c).is_rigorous for c in judge.comparisons(claim_id)):
         return ()
-    whole, judge = judge, _excerpt(judge, claim_id)
+    try:
+        return _hints(judge, _excerpt(judge, claim_id), claim, is_repaired)
+    except ValueError:
+        return ()  # The verdict stands without a hint.
+
+
+def _hints(whole: Judge, judge: Judge, claim: Claim, is_repaired: bool) -> tuple[str, ...]:
     searches = [_other_quantities(judge, claim), _other_conventions(judge, claim), _other_models(judge, claim)]
     searches += [_other_lines(judge, claim), _other_symbols(judge, claim)]
     hints = [hint for variants in searches if (hint := _first_to_hold(variants, whole, claim))]

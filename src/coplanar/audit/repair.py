@@ -36,8 +36,8 @@ def find_repair(judge: Judge, claim_id: str) -> Repair | None:
     claim = judge.claims[claim_id]
     try:
         return _search(judge, Screen(judge, claim)) if is_searchable(judge, claim) else None
-    except RecursionError:
-        return None  # Dozens of definitions deep: the verdict stands without a repair.
+    except (ValueError, RecursionError):
+        return None  # The verdict stands without a repair, as it must where definitions lie dozens deep.
 
 
 def _search(judge: Judge, screen: Screen) -> Repair | None:

@@ -78,14 +78,16 @@ class Screen:
         judge, claim = self.judge, self.claim
         comparisons = iter(judge.comparisons(claim.id))
         for index, equation in enumerate(judge.scope.display(claim).equations):
-            target = judge._target(claim, index)
-            trees = [side.tree for side in equation.sides]
+            target = judge.target(claim, index)
+            first, last = equation.sides[0], equation.sides[-1]
+            middle = [side for side in equation.sides[1:-1] if not judge.scope.is_second_name(side.name, claim)]
+            trees = [side.tree for side in (first, *middle, last)][: len(equation.sides)]
             if judge.scope.defines(claim, equation) or (equation.sides[0].name and target and len(trees) > 1):
                 del trees[0]
             right = None if target else trees.pop(0)
             for tree, comparison in zip(trees, comparisons, strict=False):
                 scale = scale_of(equation)
-                is_scaled = comparison.printed.is_Mul and comparison.printed.args[0] is scale
+                is_scaled = comparison.printed.is_Mul and comparison.printed.args[0] == scale
                 yield _Relation(tree, right, comparison, float(scale) if is_scaled else 1.0)
 
     def _include(self, claim: Claim, tree: Node) -> None:
@@ -104,12 +106,13 @@ class Screen:
                 (definer, index, equation)
                 for definer in map(judge.claims.__getitem__, behind)
                 for index, equation in enumerate(judge.scope.display(definer, self.view.elliptic).equations)
-                if equation.sides[0].name == name and len(equation.sides) > 1
+                if name in [side.name for side in equation.sides[:-1]]
+                and (equation.sides[0].name == name or judge.scope.is_second_name(name, definer))
             ]
             self._definitions[claim.id, name] = None
             if len(found) == 1:
                 definer, index, equation = found[0]
-                is_printed = self.view.as_printed is None or judge._target(definer, index) is None
+                is_printed = self.view.as_printed is None or judge.target(definer, index) is None
                 if is_printed and equation.sides[-1].expression.has(Name):
                     self._definitions[claim.id, name] = definer, equation.sides[-1].tree
         return self._definitions[claim.id, name]
