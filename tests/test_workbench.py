@@ -80,6 +80,16 @@ def test_limits():
     assert "eps_r -> 1" in repr(workbench.limits("cpw", of="eps_r"))
 
 
+def test_a_comparison_with_the_field():
+    board = {"w": 254e-6, "s": 2540e-6, "h": 152.4e-6, "eps_r": 3.97}
+    found = workbench.compare(cp.cpw_backed, **board)
+    assert found.errors["conformal"][0] == pytest.approx(63.44 / 56.766 - 1, abs=1e-4)
+    assert "56.76" in repr(found)
+    assert "<img" in found._repr_html_()
+    with pytest.raises(ValueError, match="one argument at most"):
+        workbench.compare(cp.cpw_backed, **board | {"w": [1e-4, 2e-4], "s": [1e-4, 2e-4]})
+
+
 def test_an_audit_and_its_repair(tmp_path):
     audit = workbench.audit_text(DRAFT)
     assert audit.verdicts == {"1": "refuted", "2": None}

@@ -1,4 +1,4 @@
-"""What the commands do, for Python and Jupyter: derive a line, take limits, audit formulas and generate kernels.
+"""What the commands do, for Python and Jupyter: derive, take limits, compare, audit and generate.
 
 Every result prints as text, and shows in a notebook as typeset mathematics, tables and pictures.
 """
@@ -14,6 +14,7 @@ from types import SimpleNamespace
 from typing import Any
 
 import mpmath as mp
+import numpy as np
 import sympy as sp
 from markupsafe import Markup
 from rich.console import Console
@@ -27,17 +28,21 @@ from coplanar.codegen.kernels import kernels_of
 from coplanar.conformal.line import DEFAULT_MODEL, Line
 from coplanar.conformal.model import Model
 from coplanar.conformal.symbols import Parameter, h, z
+from coplanar.design import comparison
+from coplanar.design.lines import entry_of
+from coplanar.design.request import read
 from coplanar.report import audit_terminal, audit_words
 from coplanar.report import derivation as derivation_report
 from coplanar.report import limits as limits_report
+from coplanar.report.comparison import point_figure, sweep_figure
 from coplanar.report.html import claims as claims_html
 from coplanar.report.html import lines as lines_html
 from coplanar.report.html import write_report
-from coplanar.report.html.rendering import style_sheet
+from coplanar.report.html.rendering import image, style_sheet
 from coplanar.verify.limits import limit_of, survey
 from coplanar.verify.verdicts import Verdict
 
-__all__ = ["audit", "audit_text", "derive", "generate", "limits"]
+__all__ = ["audit", "audit_text", "compare", "derive", "generate", "limits"]
 
 # The fragments are drawn for a light page, and MathJax must not read a user's dollar signs as formulas.
 _FRAME = Markup(
@@ -210,6 +215,14 @@ class Audit(View):
         return Path(folder) / "index.html"
 
 
+@dataclass(frozen=True, repr=False)
+class Comparison(View):
+    z0: Any
+    """The field's, with one element for each geometry."""
+    errors: dict[str, Any]
+    """The relative error of each model's Z0."""
+
+
 @dataclass(frozen=True)
 class Kernels:
     """The files that were generated, and the functions in the two Python ones."""
@@ -253,6 +266,28 @@ def limits(line: Any, of: str | None = None) -> View:
         return lines_html.edges_html(found, edges) + (Markup() if of else lines_html.ties_html(found))
 
     return View(text, html)
+
+
+def compare(line: Any, /, **arguments: Any) -> Comparison:
+    """Every model of a built-in line against the field. The arguments are the line's; one of them may be an array."""
+    request = read(entry_of(line), arguments)
+    swept = {name: np.asarray(value, float) for name, value in request.values.items() if value.size != 1}
+    if len(swept) > 1 or any(value.ndim > 1 or not value.size for value in swept.values()):
+        raise ValueError(f"one argument at most may be swept, by a flat array of values; got {', '.join(swept)}")
+    found, title = comparison.compare(line, arguments), request.entry.title
+
+    def text() -> str:
+        rows = ["".join(f"{name:>12}" for name in (*swept, "field z0", *found.errors))]
+        for index, z0 in enumerate(found.z0):
+            numbers = "".join(f"{value:12.6g}" for value in (*(x[index] for x in swept.values()), z0))
+            rows.append(numbers + "".join(f"{errors[index]:+12.2%}" for errors in found.errors.values()))
+        return "\n".join(rows)
+
+    def html() -> Markup:
+        figures = (sweep_figure(name, x, found, {"": np.arange(len(x))}, title) for name, x in swept.items())
+        return image(next(figures, None) or point_figure(found, title), "Each model's Z0 against the field's")
+
+    return Comparison(text, html, found.z0, found.errors)
 
 
 def audit(paper: str | Path, line: Any = None) -> Audit:
