@@ -61,7 +61,7 @@ def error_map(
     shape = len(permittivities), len(widths), len(thicknesses)
     errors = {model: np.full(shape, nan) for model in line.model_names}
     for flat_index in progress(range(prod(shape))):
-        panel, row, column = index = np.unravel_index(flat_index, shape)
+        panel, row, column = index = tuple(map(int, np.unravel_index(flat_index, shape)))
         known = {width: widths[row], gap: 1.0, h: thicknesses[column]}
         known |= {length: float(walk(value, dict(known))) for length, value in others.items()}
         if not all(bound.xreplace({key: sp.Float(x) for key, x in known.items()}) for bound in line.constraints):
