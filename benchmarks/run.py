@@ -1,6 +1,7 @@
 """Speed, error and share of failures of our kernels and their peers: python benchmarks/run.py [LINE ...]
 
-A speed is the least processor time of many runs on one thread, with ours and the textbook form taking turns. The output is Markdown.
+A speed is the least processor time of many runs on one thread, with all the forms taking turns.
+The output is Markdown.
 """
 
 import argparse

@@ -12,7 +12,7 @@ from coplanar.conformal.evaluate import k_ratio, to_mpf
 _DIGITS = 60
 
 # u f'(u)/f(u), as far as u⁴. The series is used while u is under DEEP.
-LOG_SLOPES = {
+LOG_SLOPES: dict[str, tuple[Fraction | int, ...]] = {
     "sinh": (1, 0, Fraction(1, 3), 0, Fraction(-1, 45)),
     "cosh": (0, 0, 1, 0, Fraction(-1, 3)),
     "exp": (0, 1, 0, 0, 0),
@@ -40,7 +40,7 @@ def nome_series() -> tuple[float, ...]:
 @cache
 def exp_series() -> tuple[float, ...]:
     """P in exp(r) − 1 = r + r² P(r), for |r| ≤ ln(2)/2."""
-    return _fit(lambda r: mp.hyp1f1(1, 3, r) / 2, -0.3466, 0.3466, 11)
+    return _fit(lambda r: mp.hyp1f1(1, 3, r) / 2, -0.3466, 0.3466, 10)
 
 
 @cache

@@ -93,7 +93,7 @@ def test_broadcasting():
 
 @pytest.mark.usefixtures("any_kernels")
 def test_nothing_is_copied_whole():
-    w = np.linspace(1, 2, 10**6, dtype=np.float32)
+    w = np.linspace(1, 2, 2 * 10**6, dtype=np.float32)
     tracemalloc.start()
     cp.cpw(w=w, s=1, h=50, eps_r=4)
     peak = tracemalloc.get_traced_memory()[1]

@@ -141,10 +141,10 @@ COPLANAR_INLINE coplanar_exponential coplanar_reduce(double u)
     const double rounded = rounder - u * 1.4426950408889634;
     const double halvings = rounder - rounded;
     const double r = (halvings * 0.6931471806019545 - u) + halvings * -4.2009150726810846e-11;
-    const double series = (0.5 + (r * r) * (0.04166666666666667 + (r * r) * (0.001388888888888375 + (r * r)
-        * (2.480158732554432e-05 + (r * r) * (2.7557273647451087e-07 + (r * r) * 2.0914685161418067e-09))))) + r
-        * (0.1666666666666667 + (r * r) * (0.008333333333326136 + (r * r) * (0.00019841269874815834 + (r * r)
-        * (2.7557255406285044e-06 + (r * r) * 2.5105214474751413e-08))));
+    const double series = (0.5000000000000001 + (r * r) * (0.041666666666624136 + (r * r) * (0.001388888891720967 + (r
+        * r) * (2.4801521302241082e-05 + (r * r) * 2.7620085455018414e-07)))) + r * (0.16666666666666669 + (r * r)
+        * (0.008333333333330063 + (r * r) * (0.00019841269863050506 + (r * r) * (2.7557268464831627e-06 + (r * r)
+        * 2.510038319586702e-08))));
     coplanar_exponential result;
     result.scale = coplanar_from_bits(coplanar_bits(rounded) << 52);
     result.rest = r + r * r * series;

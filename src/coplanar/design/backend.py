@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from importlib import import_module
+from math import prod
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -22,6 +23,7 @@ answer and, if its second argument says so, each alarm."""
 
 # NumPy's temporaries should stay in the cache. C should take the interpreter's lock seldom.
 NUMPY_BLOCK, _C_BLOCK = 8192, 65536
+_HUGE_PAGE = 2**21
 _VECTOR_BITS = {"avx512": 512, "avx2": 256, "baseline": 0}
 
 
@@ -75,17 +77,28 @@ def tally(marks: Array) -> Tally:
     return count, int(marks.argmax()) if count else 0
 
 
+def _result_array(shape: tuple[int, ...]) -> Array:
+    """A large one fills whole huge pages: the small pages at its ends would take a third of the kernel's time to map."""
+    size = prod(shape) * 8
+    if not 2 * _HUGE_PAGE <= size <= 16 * _HUGE_PAGE:
+        return np.empty(shape)
+    room = np.empty(size + -size % _HUGE_PAGE + _HUGE_PAGE, np.uint8)
+    start = -room.ctypes.data % _HUGE_PAGE
+    return room[start : start + size].view(float).reshape(shape)
+
+
 def sweep(
-    fill: Fill, inputs: Sequence[Array], results: int, alarms: bool, small_blocks: bool = False
+    fill: Fill, inputs: Sequence[Array], shape: tuple[int, ...], results: int, alarms: bool, small_blocks: bool = False
 ) -> tuple[list[Any], list[Tally]]:
     """The results over the broadcast inputs, and the tallies. It stops at the first block with a bad element.
 
     Nothing is copied but block by block, and only where a type or a layout needs it.
     """
     small_blocks = small_blocks or EXTENSION is None
-    operands: Any = [*inputs, *[None] * results]
+    filled = [_result_array(shape) for _ in range(results)]
+    operands: Any = [*inputs, *filled]
     flags: Any = ["external_loop", "buffered", "zerosize_ok", *([] if small_blocks else ["grow_inner"])]
-    access: Any = [["readonly", "aligned"]] * len(inputs) + [["writeonly", "allocate"]] * results
+    access: Any = [["readonly", "aligned"]] * len(inputs) + [["writeonly"]] * results
     size = NUMPY_BLOCK if small_blocks else _C_BLOCK
     totals: list[Tally] = []
     with np.nditer(operands, flags, access, [np.float64] * len(operands), "C", "same_kind", buffersize=size) as blocks:
@@ -97,5 +110,4 @@ def sweep(
             ]
             if totals[0][0]:
                 break
-        filled = blocks.operands[len(inputs) :]
     return [array if array.ndim else float(array) for array in filled], totals

@@ -29,8 +29,11 @@ static Kernel kernels[] = {
 
 #define KERNEL_COUNT ((long)(sizeof kernels / sizeof *kernels))
 #define MOST 32 /* inputs, or results and alarms together */
+#define MOST_ALARMS 8
+#define SPAN (8 * COPLANAR_BLOCK)
 
-#define KERNEL(name, inputs, results, alarms) typedef char name##_fits[inputs < MOST && results + alarms < MOST ? 1 : -1];
+#define KERNEL(name, inputs, results, alarms) \
+    typedef char name##_fits[inputs < MOST && results + alarms < MOST && alarms <= MOST_ALARMS ? 1 : -1];
 #include "kernels.h"
 #undef KERNEL
 
@@ -83,34 +86,45 @@ static void add_to(Tally *tally, coplanar_block *counter, Py_ssize_t start, size
     double found, *const out = &found;
     counter(size, &values, &out);
     const Py_ssize_t count = (Py_ssize_t)found;
-    if (count && !tally->count)
-        for (tally->first = start; counter(1, &values, &out), !found; values++) tally->first++;
+    if (count && !tally->count) {
+        for (tally->first = start;; tally->first++, values++) {
+            counter(1, &values, &out);
+            if (found > 0.0) break;
+        }
+    }
     tally->count += count;
 }
 
-/* `views` holds the inputs, then the results. tallies[0] is of NaN, and the rest are of the alarms. */
+/* One block of the arrays in `views`, which are the inputs and then the results. `out` has the alarms already. */
+static void run_block(const Kernel *kernel, const Py_buffer *views, Py_ssize_t start, Py_ssize_t size,
+                      double gathered[][COPLANAR_BLOCK], double **out)
+{
+    const double *in[MOST];
+    for (int k = 0; k < kernel->inputs; k++) {
+        const Py_ssize_t stride = views[k].strides[0];
+        const char *first = (const char *)views[k].buf + start * stride;
+        in[k] = stride == sizeof(double) ? (const double *)first : gathered[k];
+        /* A broadcast scalar fills its block once. */
+        if (stride != sizeof(double) && (stride || !start))
+            for (Py_ssize_t i = 0; i < size; i++) gathered[k][i] = *(const double *)(first + i * stride);
+    }
+    for (int k = 0; k < kernel->results; k++) out[k] = (double *)views[kernel->inputs + k].buf + start;
+    kernel->block((size_t)size, in, out);
+}
+
+/* tallies[0] is of NaN, and the rest are of the alarms. Tallying a span of several blocks at once is quicker. */
 static void sweep(const Kernel *kernel, const Py_buffer *views, int alarms, Tally *tallies)
 {
-    double gathered[MOST][COPLANAR_BLOCK], raised[MOST][COPLANAR_BLOCK];
-    const double *in[MOST];
-    double *out[MOST];
+    double gathered[MOST][COPLANAR_BLOCK], raised[MOST_ALARMS][SPAN], *out[MOST];
     const Py_ssize_t n = views[0].shape[0];
     out[kernel->results] = NULL;
-    for (int k = 0; k < alarms; k++) out[kernel->results + k] = raised[k];
-
-    for (Py_ssize_t start = 0; start < n; start += COPLANAR_BLOCK) {
-        const Py_ssize_t size = n - start < COPLANAR_BLOCK ? n - start : COPLANAR_BLOCK;
-        for (int k = 0; k < kernel->inputs; k++) {
-            const Py_ssize_t stride = views[k].strides[0];
-            const char *first = (const char *)views[k].buf + start * stride;
-            in[k] = stride == sizeof(double) ? (const double *)first : gathered[k];
-            /* A broadcast scalar fills its block once. */
-            if (stride != sizeof(double) && (stride || !start))
-                for (Py_ssize_t i = 0; i < size; i++) gathered[k][i] = *(const double *)(first + i * stride);
+    for (Py_ssize_t start = 0; start < n; start += SPAN) {
+        const Py_ssize_t size = Py_MIN(n - start, SPAN);
+        for (Py_ssize_t done = 0; done < size; done += COPLANAR_BLOCK) {
+            for (int k = 0; k < alarms; k++) out[kernel->results + k] = raised[k] + done;
+            run_block(kernel, views, start + done, Py_MIN(size - done, COPLANAR_BLOCK), gathered, out);
         }
-        for (int k = 0; k < kernel->results; k++) out[k] = (double *)views[kernel->inputs + k].buf + start;
-        kernel->block((size_t)size, in, out);
-        add_to(&tallies[0], count_nan, start, (size_t)size, out[0]);
+        add_to(&tallies[0], count_nan, start, (size_t)size, (double *)views[kernel->inputs].buf + start);
         for (int k = 0; k < alarms; k++) add_to(&tallies[1 + k], count_positive, start, (size_t)size, raised[k]);
     }
 }

@@ -22,7 +22,9 @@ def evaluate(request: Request, warnings: bool) -> LineProperties:
     else:
         key = request.model, "value", "t" in request.values
         fill, causes = backend.kernel(request.entry.name, *key), request.entry.kernels[key][1:]
-    (z0, eps_eff), tallies = backend.sweep(fill, list(request.values.values()), 2, warnings, small_blocks=layered)
+    (z0, eps_eff), tallies = backend.sweep(
+        fill, list(request.values.values()), request.shape, 2, warnings, small_blocks=layered
+    )
     refuse_bad(request, tallies)
     _warn(request, causes, tallies[1:])
     return LineProperties(z0, eps_eff)
@@ -45,7 +47,7 @@ def for_kernels(request: Request, keep_zero_thickness: bool = False) -> Request:
         first = entry.lengths[0]
         if np.broadcast_shapes(*(value.shape for value in values.values())) != shape:
             values[first] = np.broadcast_to(values[first], shape)
-    return replace(request, values=values)
+    return request if len(values) == len(request.values) else replace(request, values=values)
 
 
 def refuse_bad(request: Request, tallies: list[Tally]) -> None:

@@ -32,6 +32,6 @@ def differentiate(request: Request) -> dict[str, Derivative]:
     layered = len(request.stack) > 1
     fill = partial(layers.fill_gradient, request) if layered else kernel
     inputs = list(request.values.values())
-    results, tallies = backend.sweep(fill, inputs, 2 + 2 * len(inputs), False, small_blocks=layered)
+    results, tallies = backend.sweep(fill, inputs, request.shape, 2 + 2 * len(inputs), False, small_blocks=layered)
     closed_form.refuse_bad(request, tallies)
     return dict(zip(request.values, map(Derivative, results[2::2], results[3::2]), strict=True))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from numbers import Number
 from typing import Any
 
@@ -30,7 +31,7 @@ class Request:
     stack: tuple[tuple[str, str], ...]
     """The names of each layer's thickness and permittivity, from the metal down."""
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, ...]:
         return np.broadcast_shapes(*(value.shape for value in self.values.values()))
 
