@@ -91,11 +91,11 @@ def _signature(name: str, parameters: Iterable[str], result: str) -> str:
     return "\n".join(wrapped(f"def {name}({', '.join(parameters)}) -> {result}:", "", "        "))
 
 
-def _statements(listing: Listing, wanted: Iterable[Node]) -> list[str]:
+def _statements(listing: Listing, wanted: Iterable[Node], under_way: str = "") -> list[str]:
     lines, wanted = [], set(wanted)
     for section in listing.sections:
         variables = [node for node in section.variables if node in wanted]
-        if variables and section.title:
+        if variables and section.title not in ("", under_way):
             lines += ["", f"    # {section.title}"]
         lines += [_assignment(listing.names[node], listing.definition(node)) for node in variables]
     return lines
@@ -133,7 +133,7 @@ def _plain_kernel(kernel: Kernel) -> str:
             *_statements(listing, checking),
             f"    if not {listing.value(kernel.valid)}:",
             "        raise ValueError(_RANGE)",
-            *_statements(listing, set(listing.nodes) - set(checking)),
+            *_statements(listing, set(listing.nodes) - set(checking), kernel.valid.section),
             _return(", ".join(results)),
         ]
     )

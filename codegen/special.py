@@ -23,7 +23,7 @@ def _shared(body: Callable[..., Node]) -> Callable[..., Node]:
     def function() -> Function:
         graph = Graph()
         inputs = tuple(map(graph.input, list(inspect.signature(body).parameters)[1:]))
-        return Function(body.__name__, inspect.getdoc(body) or "", inputs, (body(graph, *inputs),))
+        return Function(body.__name__, inspect.getdoc(body) or "", inputs, (body(graph, *inputs).named("result"),))
 
     @wraps(body)
     def call(graph: Graph, *values: Node | float) -> Node:

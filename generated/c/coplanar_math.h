@@ -214,8 +214,8 @@ typedef struct { double of[3]; } coplanar_slopes;
 COPLANAR_INLINE double coplanar_series_variable(double above, double below)
 {
     const double lesser = coplanar_min(above, below);
-    const double quotient_1 = lesser / (lesser + 2.0 * coplanar_max(above, below));
-    return quotient_1;
+    const double result_2 = lesser / (lesser + 2.0 * coplanar_max(above, below));
+    return result_2;
 }
 
 /* The derivatives of series_variable with respect to above, below. */
@@ -223,8 +223,9 @@ static inline coplanar_slopes coplanar_series_variable_slopes(double above, doub
 {
     const double lesser = coplanar_min(above, below);
     const double sum_1 = lesser + 2.0 * coplanar_max(above, below);
+    const double result_2 = lesser / sum_1;
     const double quotient_1 = 1.0 / sum_1;
-    const double product_1 = quotient_1 * (lesser / sum_1);
+    const double product_1 = quotient_1 * result_2;
     const double d_result_d_lesser = quotient_1 - product_1;
     const double negative_1 = -(2.0 * product_1);
     const int is_less_1 = above < below;
@@ -243,8 +244,8 @@ COPLANAR_INLINE double coplanar_k_ratio(double x, double excess, double side)
         + square * (0.13134765624920186 + (square * square) * (0.054970544918057695 + (square * square)
         * (0.03305870416737044 + (square * square) * 0.02048015150378079)));
     const double minus_log_nome = excess - coplanar_log(0.125 * x) - square * series;
-    const double choice_1 = side < 0.0 ? 3.141592653589793 / minus_log_nome : 0.3183098861837907 * minus_log_nome;
-    return choice_1;
+    const double result_2 = side < 0.0 ? 3.141592653589793 / minus_log_nome : 0.3183098861837907 * minus_log_nome;
+    return result_2;
 }
 
 /* The derivatives of k_ratio with respect to x, excess, side. */
@@ -280,8 +281,8 @@ COPLANAR_INLINE double coplanar_complementary_k(double ratio)
     const double nome = coplanar_decay(coplanar_min(3.141592653589793 * (below_one ? inverse : ratio), 50.0));
     const double cube = nome * nome * nome;
     const double theta3 = 1.0 + 2.0 * nome * (1.0 + cube * (1.0 + cube * nome * nome));
-    const double product_1 = 1.5707963267948966 * theta3 * theta3 * (below_one ? inverse : 1.0);
-    return product_1;
+    const double result_2 = 1.5707963267948966 * theta3 * theta3 * (below_one ? inverse : 1.0);
+    return result_2;
 }
 
 /* The derivatives of complementary_k with respect to ratio. */
@@ -383,8 +384,8 @@ COPLANAR_INLINE double coplanar_elliptic_f(double cot_squared, double k_prime_sq
     const double series = 1.0 - product_2 * (0.07142857142857142 - 0.028846153846153848 * product_2) + e2 * (-0.1
         + 0.06818181818181818 * product_2 + e2 * (0.041666666666666664 - 0.02403846153846154 * e2 - 0.0625
         * product_2));
-    const double sum_2 = 128.0 * series * sqrt(inverse_mean) + 0.5 * coplanar_log(lift);
-    return sum_2;
+    const double result_2 = 128.0 * series * sqrt(inverse_mean) + 0.5 * coplanar_log(lift);
+    return result_2;
 }
 
 /* The derivatives of elliptic_f with respect to cot_squared, k_prime_squared. */
@@ -555,9 +556,9 @@ COPLANAR_INLINE double coplanar_theta_tail(double linear, double constant, doubl
     const double step3 = step2 * step;
     const double step4 = step3 * step;
     const double step5 = step4 * step;
-    const double product_1 = (1.0 - linear + constant) * (1.0 - step * (linear - constant * step)) * (1.0 - step2
+    const double result_2 = (1.0 - linear + constant) * (1.0 - step * (linear - constant * step)) * (1.0 - step2
         * (linear - constant * step2)) * (1.0 - step3 * linear) * (1.0 - step4 * linear) * (1.0 - step5 * linear);
-    return product_1;
+    return result_2;
 }
 
 /* The derivatives of theta_tail with respect to linear, constant, step. */

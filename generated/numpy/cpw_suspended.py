@@ -1756,18 +1756,18 @@ def _theta_tail(linear: Any, constant: Any, step: Any) -> Any:
     step3 = step2 * step
     step4 = step3 * step
     step5 = step4 * step
-    product_1 = (
+    result = (
         (1.0 - linear + constant) * (1.0 - step * (linear - constant * step)) * (1.0 - step2 * (linear - constant
         * step2)) * (1.0 - step3 * linear) * (1.0 - step4 * linear) * (1.0 - step5 * linear)
     )
-    return product_1
+    return result
 
 
 def _series_variable(above: Any, below: Any) -> Any:
     """m/(2 - m), where k^2 : k'^2 = above : below and m is the smaller of k^2 and k'^2. It is at most 1/3."""
     lesser = np.minimum(above, below)
-    quotient_1 = lesser / (lesser + 2.0 * np.maximum(above, below))
-    return quotient_1
+    result = lesser / (lesser + 2.0 * np.maximum(above, below))
+    return result
 
 
 def _k_ratio(x: Any, excess: Any, side: Any) -> Any:
@@ -1778,8 +1778,8 @@ def _k_ratio(x: Any, excess: Any, side: Any) -> Any:
         0.04155623854851477, 0.03305870416737044, 0.02759432026671819, 0.02048015150378079, 0.031521761581380134))
     )
     minus_log_nome = excess - np.log(0.125 * x) - square * series
-    choice_1 = np.where(side < 0.0, 3.141592653589793 / minus_log_nome, 0.3183098861837907 * minus_log_nome)
-    return choice_1
+    result = np.where(side < 0.0, 3.141592653589793 / minus_log_nome, 0.3183098861837907 * minus_log_nome)
+    return result
 
 
 def _k_ratio_slopes(x: Any, excess: Any, side: Any) -> tuple[Any, ...]:
@@ -1810,8 +1810,9 @@ def _series_variable_slopes(above: Any, below: Any) -> tuple[Any, ...]:
     """The derivatives of series_variable with respect to above, below."""
     lesser = np.minimum(above, below)
     sum_1 = lesser + 2.0 * np.maximum(above, below)
+    result = lesser / sum_1
     quotient_1 = 1.0 / sum_1
-    product_1 = quotient_1 * (lesser / sum_1)
+    product_1 = quotient_1 * result
     d_result_d_lesser = quotient_1 - product_1
     negative_1 = -(2.0 * product_1)
     is_less_1 = above < below
@@ -1885,7 +1886,7 @@ def _blockwise(block: Any, results: int, *arguments: Any) -> tuple[Any, ...]:
     access: Any = [["readonly"]] * count + [["writeonly", "allocate"]] * results
     flags: Any = ["external_loop", "buffered", "zerosize_ok"]
     with np.errstate(all="ignore"), np.nditer(
-        operands, flags, access, [np.float64] * len(operands), casting="same_kind", buffersize=8192
+        operands, flags, access, [np.float64] * len(operands), casting="same_kind", buffersize=16000
     ) as blocks:
         for arrays in blocks:
             valid, *values = block(*arrays[:count])

@@ -49,8 +49,6 @@ def cpw(w: float, s: float, h: float, eps_r: float) -> tuple[float, float]:
     )
     if not valid:
         raise ValueError(_RANGE)
-
-    # The accepted range
     finite_h = min(h, 1e+17 * longest)
 
     # air: the cross-ratio
@@ -115,8 +113,6 @@ def cpw_thick(w: float, s: float, h: float, eps_r: float, t: float) -> tuple[flo
     )
     if not valid:
         raise ValueError(_RANGE)
-
-    # The accepted range
     finite_h = min(h, 1e+17 * longest)
     nonzero_t = max(t, 1e-20 * least_allowed)
 
@@ -182,8 +178,6 @@ def cpw_slab(w: float, s: float, h: float) -> tuple[float, float]:
     valid = (least_allowed <= w) and (least_allowed <= s) and (least_allowed <= h) and (longest <= 1e+60)
     if not valid:
         raise ValueError(_RANGE)
-
-    # The accepted range
     finite_h = min(h, 1e+17 * longest)
 
     # air: the cross-ratio
@@ -249,8 +243,6 @@ def cpw_slab_thick(w: float, s: float, h: float, t: float) -> tuple[float, float
     valid = (least_allowed <= w) and (least_allowed <= s) and (least_allowed <= h) and (0.0 <= t) and (longest <= 1e+60)
     if not valid:
         raise ValueError(_RANGE)
-
-    # The accepted range
     finite_h = min(h, 1e+17 * longest)
     nonzero_t = max(t, 1e-20 * least_allowed)
 
@@ -326,8 +318,6 @@ def cpw_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[float, flo
     )
     if not valid:
         raise ValueError(_RANGE)
-
-    # The accepted range
     product_1 = 1e+17 * longest
     finite_h = min(h, product_1)
 
@@ -507,8 +497,6 @@ def cpw_thick_gradient(w: float, s: float, h: float, eps_r: float, t: float) -> 
     )
     if not valid:
         raise ValueError(_RANGE)
-
-    # The accepted range
     product_1 = 1e+17 * longest
     finite_h = min(h, product_1)
     nonzero_t = max(t, 1e-20 * least_allowed)
@@ -739,8 +727,8 @@ def _stack(slabs: list[tuple[float, float]], layers: list[tuple[float, float]]) 
 def _series_variable(above: float, below: float) -> float:
     """m/(2 - m), where k^2 : k'^2 = above : below and m is the smaller of k^2 and k'^2. It is at most 1/3."""
     lesser = min(above, below)
-    quotient_1 = lesser / (lesser + 2.0 * max(above, below))
-    return quotient_1
+    result = lesser / (lesser + 2.0 * max(above, below))
+    return result
 
 
 def _k_ratio(x: float, excess: float, side: float) -> float:
@@ -752,8 +740,8 @@ def _k_ratio(x: float, excess: float, side: float) -> float:
         * (0.02759432026671819 + square * (0.02048015150378079 + square * 0.031521761581380134)))))))
     )
     minus_log_nome = excess - math.log(0.125 * x) - square * series
-    choice_1 = 3.141592653589793 / minus_log_nome if side < 0.0 else 0.3183098861837907 * minus_log_nome
-    return choice_1
+    result = 3.141592653589793 / minus_log_nome if side < 0.0 else 0.3183098861837907 * minus_log_nome
+    return result
 
 
 def _k_ratio_slopes(x: float, excess: float, side: float) -> tuple[float, ...]:
@@ -786,8 +774,9 @@ def _series_variable_slopes(above: float, below: float) -> tuple[float, ...]:
     """The derivatives of series_variable with respect to above, below."""
     lesser = min(above, below)
     sum_1 = lesser + 2.0 * max(above, below)
+    result = lesser / sum_1
     quotient_1 = 1.0 / sum_1
-    product_1 = quotient_1 * (lesser / sum_1)
+    product_1 = quotient_1 * result
     d_result_d_lesser = quotient_1 - product_1
     negative_1 = -(2.0 * product_1)
     is_less_1 = above < below

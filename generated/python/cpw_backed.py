@@ -50,8 +50,6 @@ def cpw_backed(w: float, s: float, h: float, eps_r: float) -> tuple[float, float
     )
     if not valid:
         raise ValueError(_RANGE)
-
-    # The accepted range
     finite_h = min(h, 1e+17 * longest)
 
     # air: the cross-ratio
@@ -121,8 +119,6 @@ def cpw_backed_thick(w: float, s: float, h: float, eps_r: float, t: float) -> tu
     )
     if not valid:
         raise ValueError(_RANGE)
-
-    # The accepted range
     finite_h = min(h, 1e+17 * longest)
     nonzero_t = max(t, 1e-20 * least_allowed)
 
@@ -208,8 +204,6 @@ def cpw_backed_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[flo
     )
     if not valid:
         raise ValueError(_RANGE)
-
-    # The accepted range
     product_1 = 1e+17 * longest
     finite_h = min(h, product_1)
 
@@ -415,8 +409,6 @@ def cpw_backed_thick_gradient(w: float, s: float, h: float, eps_r: float, t: flo
     )
     if not valid:
         raise ValueError(_RANGE)
-
-    # The accepted range
     product_1 = 1e+17 * longest
     finite_h = min(h, product_1)
     nonzero_t = max(t, 1e-20 * least_allowed)
@@ -689,8 +681,8 @@ def cpw_backed_thick_gradient(w: float, s: float, h: float, eps_r: float, t: flo
 def _series_variable(above: float, below: float) -> float:
     """m/(2 - m), where k^2 : k'^2 = above : below and m is the smaller of k^2 and k'^2. It is at most 1/3."""
     lesser = min(above, below)
-    quotient_1 = lesser / (lesser + 2.0 * max(above, below))
-    return quotient_1
+    result = lesser / (lesser + 2.0 * max(above, below))
+    return result
 
 
 def _k_ratio(x: float, excess: float, side: float) -> float:
@@ -702,8 +694,8 @@ def _k_ratio(x: float, excess: float, side: float) -> float:
         * (0.02759432026671819 + square * (0.02048015150378079 + square * 0.031521761581380134)))))))
     )
     minus_log_nome = excess - math.log(0.125 * x) - square * series
-    choice_1 = 3.141592653589793 / minus_log_nome if side < 0.0 else 0.3183098861837907 * minus_log_nome
-    return choice_1
+    result = 3.141592653589793 / minus_log_nome if side < 0.0 else 0.3183098861837907 * minus_log_nome
+    return result
 
 
 def _k_ratio_slopes(x: float, excess: float, side: float) -> tuple[float, ...]:
@@ -736,8 +728,9 @@ def _series_variable_slopes(above: float, below: float) -> tuple[float, ...]:
     """The derivatives of series_variable with respect to above, below."""
     lesser = min(above, below)
     sum_1 = lesser + 2.0 * max(above, below)
+    result = lesser / sum_1
     quotient_1 = 1.0 / sum_1
-    product_1 = quotient_1 * (lesser / sum_1)
+    product_1 = quotient_1 * result
     d_result_d_lesser = quotient_1 - product_1
     negative_1 = -(2.0 * product_1)
     is_less_1 = above < below

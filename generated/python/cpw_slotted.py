@@ -62,8 +62,6 @@ def cpw_slotted(w: float, s: float, slot: float, h: float, eps_r: float) -> tupl
     )
     if not valid:
         raise ValueError(_RANGE)
-
-    # The accepted range
     finite_h = min(h, 1e+17 * longest)
 
     # air: the cross-ratio
@@ -141,8 +139,6 @@ def cpw_slotted_zhang(w: float, s: float, slot: float, h: float, eps_r: float) -
     )
     if not valid:
         raise ValueError(_RANGE)
-
-    # The accepted range
     finite_h = min(h, 1e+17 * longest)
 
     # air: the cross-ratio
@@ -262,8 +258,6 @@ def cpw_slotted_slab(w: float, s: float, slot: float, h: float) -> tuple[float, 
     )
     if not valid:
         raise ValueError(_RANGE)
-
-    # The accepted range
     finite_h = min(h, 1e+17 * longest)
 
     # air: the cross-ratio
@@ -345,8 +339,6 @@ def cpw_slotted_zhang_slab(w: float, s: float, slot: float, h: float) -> tuple[f
     )
     if not valid:
         raise ValueError(_RANGE)
-
-    # The accepted range
     finite_h = min(h, 1e+17 * longest)
 
     # air: the cross-ratio
@@ -474,8 +466,6 @@ def cpw_slotted_gradient(w: float, s: float, slot: float, h: float, eps_r: float
     )
     if not valid:
         raise ValueError(_RANGE)
-
-    # The accepted range
     product_1 = 1e+17 * longest
     finite_h = min(h, product_1)
 
@@ -710,8 +700,6 @@ def cpw_slotted_zhang_gradient(w: float, s: float, slot: float, h: float, eps_r:
     )
     if not valid:
         raise ValueError(_RANGE)
-
-    # The accepted range
     product_1 = 1e+17 * longest
     finite_h = min(h, product_1)
 
@@ -1166,8 +1154,8 @@ def _stack(slabs: list[tuple[float, float]], layers: list[tuple[float, float]]) 
 def _series_variable(above: float, below: float) -> float:
     """m/(2 - m), where k^2 : k'^2 = above : below and m is the smaller of k^2 and k'^2. It is at most 1/3."""
     lesser = min(above, below)
-    quotient_1 = lesser / (lesser + 2.0 * max(above, below))
-    return quotient_1
+    result = lesser / (lesser + 2.0 * max(above, below))
+    return result
 
 
 def _k_ratio(x: float, excess: float, side: float) -> float:
@@ -1179,8 +1167,8 @@ def _k_ratio(x: float, excess: float, side: float) -> float:
         * (0.02759432026671819 + square * (0.02048015150378079 + square * 0.031521761581380134)))))))
     )
     minus_log_nome = excess - math.log(0.125 * x) - square * series
-    choice_1 = 3.141592653589793 / minus_log_nome if side < 0.0 else 0.3183098861837907 * minus_log_nome
-    return choice_1
+    result = 3.141592653589793 / minus_log_nome if side < 0.0 else 0.3183098861837907 * minus_log_nome
+    return result
 
 
 def _elliptic_f(cot_squared: float, k_prime_squared: float) -> float:
@@ -1253,8 +1241,8 @@ def _elliptic_f(cot_squared: float, k_prime_squared: float) -> float:
         1.0 - product_2 * (0.07142857142857142 - 0.028846153846153848 * product_2) + e2 * (-0.1 + 0.06818181818181818
         * product_2 + e2 * (0.041666666666666664 - 0.02403846153846154 * e2 - 0.0625 * product_2))
     )
-    sum_2 = 128.0 * series * math.sqrt(inverse_mean) + 0.5 * math.log(lift)
-    return sum_2
+    result = 128.0 * series * math.sqrt(inverse_mean) + 0.5 * math.log(lift)
+    return result
 
 
 def _complementary_k(ratio: float) -> float:
@@ -1264,8 +1252,8 @@ def _complementary_k(ratio: float) -> float:
     nome = math.exp(-min(3.141592653589793 * (inverse if below_one else ratio), 50.0))
     cube = nome * nome * nome
     theta3 = 1.0 + 2.0 * nome * (1.0 + cube * (1.0 + cube * nome * nome))
-    product_1 = 1.5707963267948966 * theta3 * theta3 * (inverse if below_one else 1.0)
-    return product_1
+    result = 1.5707963267948966 * theta3 * theta3 * (inverse if below_one else 1.0)
+    return result
 
 
 def _k_ratio_slopes(x: float, excess: float, side: float) -> tuple[float, ...]:
@@ -1298,8 +1286,9 @@ def _series_variable_slopes(above: float, below: float) -> tuple[float, ...]:
     """The derivatives of series_variable with respect to above, below."""
     lesser = min(above, below)
     sum_1 = lesser + 2.0 * max(above, below)
+    result = lesser / sum_1
     quotient_1 = 1.0 / sum_1
-    product_1 = quotient_1 * (lesser / sum_1)
+    product_1 = quotient_1 * result
     d_result_d_lesser = quotient_1 - product_1
     negative_1 = -(2.0 * product_1)
     is_less_1 = above < below

@@ -77,8 +77,6 @@ def cpw_suspended(w: float, s: float, upper_width: float, upper_height: float, l
     )
     if not valid:
         raise ValueError(_RANGE)
-
-    # The accepted range
     upper_width_margin = max(upper_width_room, 0.0)
     lower_width_margin = max(lower_width_room, 0.0)
 
@@ -519,8 +517,6 @@ def cpw_suspended_gradient(w: float, s: float, upper_width: float, upper_height:
     )
     if not valid:
         raise ValueError(_RANGE)
-
-    # The accepted range
     upper_width_margin = max(upper_width_room, 0.0)
     lower_width_margin = max(lower_width_room, 0.0)
 
@@ -1624,18 +1620,18 @@ def _theta_tail(linear: float, constant: float, step: float) -> float:
     step3 = step2 * step
     step4 = step3 * step
     step5 = step4 * step
-    product_1 = (
+    result = (
         (1.0 - linear + constant) * (1.0 - step * (linear - constant * step)) * (1.0 - step2 * (linear - constant
         * step2)) * (1.0 - step3 * linear) * (1.0 - step4 * linear) * (1.0 - step5 * linear)
     )
-    return product_1
+    return result
 
 
 def _series_variable(above: float, below: float) -> float:
     """m/(2 - m), where k^2 : k'^2 = above : below and m is the smaller of k^2 and k'^2. It is at most 1/3."""
     lesser = min(above, below)
-    quotient_1 = lesser / (lesser + 2.0 * max(above, below))
-    return quotient_1
+    result = lesser / (lesser + 2.0 * max(above, below))
+    return result
 
 
 def _k_ratio(x: float, excess: float, side: float) -> float:
@@ -1647,8 +1643,8 @@ def _k_ratio(x: float, excess: float, side: float) -> float:
         * (0.02759432026671819 + square * (0.02048015150378079 + square * 0.031521761581380134)))))))
     )
     minus_log_nome = excess - math.log(0.125 * x) - square * series
-    choice_1 = 3.141592653589793 / minus_log_nome if side < 0.0 else 0.3183098861837907 * minus_log_nome
-    return choice_1
+    result = 3.141592653589793 / minus_log_nome if side < 0.0 else 0.3183098861837907 * minus_log_nome
+    return result
 
 
 def _k_ratio_slopes(x: float, excess: float, side: float) -> tuple[float, ...]:
@@ -1681,8 +1677,9 @@ def _series_variable_slopes(above: float, below: float) -> tuple[float, ...]:
     """The derivatives of series_variable with respect to above, below."""
     lesser = min(above, below)
     sum_1 = lesser + 2.0 * max(above, below)
+    result = lesser / sum_1
     quotient_1 = 1.0 / sum_1
-    product_1 = quotient_1 * (lesser / sum_1)
+    product_1 = quotient_1 * result
     d_result_d_lesser = quotient_1 - product_1
     negative_1 = -(2.0 * product_1)
     is_less_1 = above < below

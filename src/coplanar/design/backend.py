@@ -22,7 +22,7 @@ Fill: TypeAlias = Callable[[tuple[Array, ...], bool], list[Tally]]
 answer and, if its second argument says so, each alarm."""
 
 # NumPy's temporaries should stay in the cache. C should take the interpreter's lock seldom.
-NUMPY_BLOCK, _C_BLOCK = 8192, 65536
+NUMPY_BLOCK, _C_BLOCK = 16000, 65536
 _HUGE_PAGE = 2**21
 _VECTOR_BITS = {"avx512": 512, "avx2": 256, "baseline": 0}
 
@@ -78,7 +78,7 @@ def tally(marks: Array) -> Tally:
 
 
 def _result_array(shape: tuple[int, ...]) -> Array:
-    """A large one fills whole huge pages: the small pages at its ends would take a third of the kernel's time to map."""
+    """A large one fills whole huge pages: mapping small pages at its ends takes half as long as the kernel."""
     size = prod(shape) * 8
     if not 2 * _HUGE_PAGE <= size <= 16 * _HUGE_PAGE:
         return np.empty(shape)
