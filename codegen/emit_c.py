@@ -158,6 +158,7 @@ def _loops(kernel: Kernel) -> str:
         if names := [f"{listing.names[n]}[COPLANAR_BLOCK]" for n in carried if _precision(n, listing) == kind]:
             lines += wrapped(f"{kind} {', '.join(names)};", "    ")
     lines.append("    size_t i;")
+    lines += [f"    (void){listing.names[node]};" for node in kernel.inputs if node not in listing.nodes]
     for node in [*kernel.inputs, *carried]:
         listing.names[node] += "[i]"
 
@@ -170,7 +171,7 @@ def _loops(kernel: Kernel) -> str:
             if node not in crossing:
                 body.append(_declaration(node, listing))
             elif node.op in CONDITIONS:
-                body.append(f"{listing.names[node]} = {listing.definition(node)} ? 1.0 : 0.0;")
+                body.append(f"{listing.names[node]} = ({listing.definition(node)}) ? 1.0 : 0.0;")
                 listing.names[node] = f"({listing.names[node]} != 0.0)"
             else:
                 body.append(f"{listing.names[node]} = {listing.definition(node)};")

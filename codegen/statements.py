@@ -104,9 +104,9 @@ class Listing:
         spelling = dialect.spelling[op]
         if op == "and":
             return spelling.format(*(self._operand(o, 1 if o.op == "and" else 3) for o in node.operands)), _BINDING[op]
-        operands = (
-            self._operand(o, _ATOM if f"-{{{i}}}" in spelling else 1, suffix) for i, o in enumerate(node.operands)
-        )
+        # A negated operand needs its brackets, and compilers ask for them round a condition with an "and".
+        bindings = [_ATOM if f"-{{{i}}}" in spelling else _BINDING["<"] for i in range(len(node.operands))]
+        operands = (self._operand(o, binding, suffix) for o, binding in zip(node.operands, bindings, strict=True))
         is_infix = op == "where" and not spelling.endswith(")")
         strength = 0 if is_infix else _BINDING["negate"] if spelling.startswith("-") else _ATOM
         return spelling.format(*operands, detail=node.detail, suffix=suffix), strength

@@ -3146,12 +3146,15 @@ COPLANAR_INLINE void cps_interface_loops(size_t n, const double *COPLANAR_RESTRI
         log_depth_over_depth_s_2[COPLANAR_BLOCK], log_depth_w_s_over_w_s_2[COPLANAR_BLOCK],
         log_w_over_s_2[COPLANAR_BLOCK];
     size_t i;
+    (void)sheet;
+    (void)series;
+    (void)is_first;
 
     /* The interface */
     for (i = 0; i < n; i++) {
         const int valid = 0.0 < permittivity[i];
         one_if_valid[i] = valid ? 1.0 : NAN;
-        is_less_1[i] = depth[i] < INFINITY ? 1.0 : 0.0;
+        is_less_1[i] = (depth[i] < INFINITY) ? 1.0 : 0.0;
         eps_step[i] = coplanar_max(eps_above[i] - eps_below[i], eps_below[i] - eps_above[i]);
     }
 
@@ -3199,7 +3202,7 @@ COPLANAR_INLINE void cps_interface_loops(size_t n, const double *COPLANAR_RESTRI
             * (-0.03565252f * log_w_over_s[i] - 0.05736063f) + (0.2759992f * log_eps_step_over_eps_eff[i] - 2.041773f))
             + (log_w_over_s[i] * (0.00638183f * log_w_over_s[i] + 3.334164f) + (-7.170152f
             * log_eps_above_over_eps_eff[i] + 3.8628f))));
-        choice_1[i] = (is_less_1[i] != 0.0) & (eps_below[i] < eps_above[i]) ? score : -INFINITY;
+        choice_1[i] = ((is_less_1[i] != 0.0) & (eps_below[i] < eps_above[i])) ? score : -INFINITY;
     }
 
     /* The fitted error against the field: logarithms */
@@ -3237,7 +3240,7 @@ COPLANAR_INLINE void cps_interface_loops(size_t n, const double *COPLANAR_RESTRI
             * (log_eps_step_over_eps_eff_2[i] * (-0.003723526f * log_eps_above_over_eps_eff_2[i] - 0.04292522f)
             + 3.786045f) + (log_eps_below_over_eps_eff_2[i] * (-0.1248985f * log_eps_above_over_eps_eff_2[i]
             + (0.8738838f * log_eps_below_over_eps_eff_2[i] + 2.276942f)) - 41.1857f)));
-        const float choice_2 = (is_less_1[i] != 0.0) & (eps_above[i] < eps_below[i]) ? score_2 : -INFINITY;
+        const float choice_2 = ((is_less_1[i] != 0.0) & (eps_above[i] < eps_below[i])) ? score_2 : -INFINITY;
         doubt1[i] = one_if_valid[i] * choice_1[i];
         doubt2[i] = one_if_valid[i] * choice_2;
     }
@@ -3263,12 +3266,15 @@ COPLANAR_INLINE void cps_duality_interface_loops(size_t n, const double *COPLANA
         log_depth_over_depth_s_2[COPLANAR_BLOCK], log_depth_w_s_over_w_s_2[COPLANAR_BLOCK],
         log_w_over_s_2[COPLANAR_BLOCK];
     size_t i;
+    (void)sheet;
+    (void)series;
+    (void)is_first;
 
     /* The interface */
     for (i = 0; i < n; i++) {
         const int valid = 0.0 < permittivity[i];
         one_if_valid[i] = valid ? 1.0 : NAN;
-        is_less_1[i] = depth[i] < INFINITY ? 1.0 : 0.0;
+        is_less_1[i] = (depth[i] < INFINITY) ? 1.0 : 0.0;
         eps_step[i] = coplanar_max(eps_above[i] - eps_below[i], eps_below[i] - eps_above[i]);
     }
 
@@ -3317,7 +3323,7 @@ COPLANAR_INLINE void cps_duality_interface_loops(size_t n, const double *COPLANA
             + (log_eps_below_over_eps_eff[i] * (log_w_over_s[i] * (0.04129358f * log_w_over_s[i] - 0.3504651f)
             - 0.074712f) + (4.472568f * log_eps_step_over_eps_eff[i] + (-7.217228f * log_eps_above_over_eps_eff[i]
             - 10.8781f))));
-        choice_1[i] = (is_less_1[i] != 0.0) & (eps_below[i] < eps_above[i]) ? score : -INFINITY;
+        choice_1[i] = ((is_less_1[i] != 0.0) & (eps_below[i] < eps_above[i])) ? score : -INFINITY;
     }
 
     /* The fitted error against the field: logarithms */
@@ -3356,7 +3362,7 @@ COPLANAR_INLINE void cps_duality_interface_loops(size_t n, const double *COPLANA
             * log_eps_below_over_eps_eff_2[i] + 2.112186f))) + (log_eps_step_over_eps_eff_2[i] * (0.1724498f
             * log_eps_below_over_eps_eff_2[i] + 6.167096f) + (-4.415755f * log_eps_below_over_eps_eff_2[i]
             - 52.3638f)));
-        const float choice_2 = (is_less_1[i] != 0.0) & (eps_above[i] < eps_below[i]) ? score_2 : -INFINITY;
+        const float choice_2 = ((is_less_1[i] != 0.0) & (eps_above[i] < eps_below[i])) ? score_2 : -INFINITY;
         doubt1[i] = one_if_valid[i] * choice_1[i];
         doubt2[i] = one_if_valid[i] * choice_2;
     }
@@ -3380,12 +3386,15 @@ COPLANAR_INLINE void cps_sinh_interface_loops(size_t n, const double *COPLANAR_R
         log_eps_below_over_eps_eff[COPLANAR_BLOCK], log_depth_over_depth_s_2[COPLANAR_BLOCK],
         log_depth_w_s_over_w_s_2[COPLANAR_BLOCK], log_w_over_s_2[COPLANAR_BLOCK];
     size_t i;
+    (void)sheet;
+    (void)series;
+    (void)is_first;
 
     /* The interface */
     for (i = 0; i < n; i++) {
         const int valid = 0.0 < permittivity[i];
         one_if_valid[i] = valid ? 1.0 : NAN;
-        is_less_1[i] = depth[i] < INFINITY ? 1.0 : 0.0;
+        is_less_1[i] = (depth[i] < INFINITY) ? 1.0 : 0.0;
         eps_step[i] = coplanar_max(eps_above[i] - eps_below[i], eps_below[i] - eps_above[i]);
     }
 
@@ -3428,7 +3437,7 @@ COPLANAR_INLINE void cps_sinh_interface_loops(size_t n, const double *COPLANAR_R
             * log_eps_step_over_eps_eff[i] - 1.556621f)) + (-0.1706995f * log_eps_step_over_eps_eff[i] + 0.6077677f))
             + (log_eps_step_over_eps_eff[i] * (-0.001968281f * log_w_over_s[i] + 0.6485289f) + 1.957505f)) + (6.787004f
             * log_eps_step_over_eps_eff[i] - 17.9994f));
-        choice_1[i] = (is_less_1[i] != 0.0) & (eps_below[i] < eps_above[i]) ? score : -INFINITY;
+        choice_1[i] = ((is_less_1[i] != 0.0) & (eps_below[i] < eps_above[i])) ? score : -INFINITY;
     }
 
     /* The fitted error against the field: logarithms */
@@ -3453,7 +3462,7 @@ COPLANAR_INLINE void cps_sinh_interface_loops(size_t n, const double *COPLANAR_R
             * (log_depth_over_depth_s_2[i] * (0.006289657f * log_eps_above_over_eps_eff_2[i] - 0.05257103f)
             + 0.01408814f) + 2.091699f) + (log_w_over_s_2[i] * (-0.005656619f * log_w_over_s_2[i] + 0.04890222f)
             - 6.3469f));
-        const float choice_2 = (is_less_1[i] != 0.0) & (eps_above[i] < eps_below[i]) ? score_2 : -INFINITY;
+        const float choice_2 = ((is_less_1[i] != 0.0) & (eps_above[i] < eps_below[i])) ? score_2 : -INFINITY;
         doubt1[i] = one_if_valid[i] * choice_1[i];
         doubt2[i] = one_if_valid[i] * choice_2;
     }

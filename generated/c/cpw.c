@@ -985,12 +985,15 @@ COPLANAR_INLINE void cpw_interface_loops(size_t n, const double *COPLANAR_RESTRI
         log_depth_over_depth_s_2[COPLANAR_BLOCK], log_depth_w_s_over_w_s_2[COPLANAR_BLOCK],
         log_w_over_s_2[COPLANAR_BLOCK];
     size_t i;
+    (void)sheet;
+    (void)series;
+    (void)is_first;
 
     /* The interface */
     for (i = 0; i < n; i++) {
         const int valid = 0.0 < permittivity[i];
         one_if_valid[i] = valid ? 1.0 : NAN;
-        is_less_1[i] = depth[i] < INFINITY ? 1.0 : 0.0;
+        is_less_1[i] = (depth[i] < INFINITY) ? 1.0 : 0.0;
         eps_step[i] = coplanar_max(eps_above[i] - eps_below[i], eps_below[i] - eps_above[i]);
     }
 
@@ -1035,7 +1038,7 @@ COPLANAR_INLINE void cpw_interface_loops(size_t n, const double *COPLANAR_RESTRI
             * log_eps_above_over_eps_eff[i] - 0.06809501f) - 1.983493f)) + (log_w_over_s[i] * (log_w_over_s[i]
             * (-0.001966474f * log_eps_above_over_eps_eff[i] - 0.1987889f) - 1.192611f) + (log_eps_below_over_eps_eff[i]
             * (-0.1552958f * log_eps_below_over_eps_eff[i] - 1.272888f) + 12.999f)));
-        choice_1[i] = (is_less_1[i] != 0.0) & (eps_below[i] < eps_above[i]) ? score : -INFINITY;
+        choice_1[i] = ((is_less_1[i] != 0.0) & (eps_below[i] < eps_above[i])) ? score : -INFINITY;
     }
 
     /* The fitted error against the field: logarithms */
@@ -1076,7 +1079,7 @@ COPLANAR_INLINE void cpw_interface_loops(size_t n, const double *COPLANAR_RESTRI
             * (0.02137398f * log_eps_below_over_eps_eff_2[i] - 0.04372532f) + (0.07322022f
             * log_eps_above_over_eps_eff_2[i] + 4.909557f)))) + (log_eps_step_over_eps_eff_2[i] * (0.7705284f
             * log_eps_below_over_eps_eff_2[i] + 1.241689f) - 27.6236f));
-        const float choice_2 = (is_less_1[i] != 0.0) & (eps_above[i] < eps_below[i]) ? score_2 : -INFINITY;
+        const float choice_2 = ((is_less_1[i] != 0.0) & (eps_above[i] < eps_below[i])) ? score_2 : -INFINITY;
         doubt1[i] = one_if_valid[i] * choice_1[i];
         doubt2[i] = one_if_valid[i] * choice_2;
     }

@@ -1335,12 +1335,15 @@ COPLANAR_INLINE void cpw_finite_ground_interface_loops(size_t n, const double *C
         log_depth_over_depth_s_2[COPLANAR_BLOCK], log_depth_w_s_over_w_s_2[COPLANAR_BLOCK],
         log_w_over_s_2[COPLANAR_BLOCK], log_ground_over_ground_s_2[COPLANAR_BLOCK];
     size_t i;
+    (void)sheet;
+    (void)series;
+    (void)is_first;
 
     /* The interface */
     for (i = 0; i < n; i++) {
         const int valid = 0.0 < permittivity[i];
         one_if_valid[i] = valid ? 1.0 : NAN;
-        is_less_1[i] = depth[i] < INFINITY ? 1.0 : 0.0;
+        is_less_1[i] = (depth[i] < INFINITY) ? 1.0 : 0.0;
         eps_step[i] = coplanar_max(eps_above[i] - eps_below[i], eps_below[i] - eps_above[i]);
     }
 
@@ -1393,7 +1396,7 @@ COPLANAR_INLINE void cpw_finite_ground_interface_loops(size_t n, const double *C
             - 0.5968105f)))) + (log_eps_above_over_eps_eff[i] * (-0.01089911f * log_eps_above_over_eps_eff[i]
             - 3.888605f) + (log_eps_below_over_eps_eff[i] * (-0.1729423f * log_eps_below_over_eps_eff[i] + 0.3841116f)
             + (5.909925f * log_eps_step_over_eps_eff[i] + (-0.0900488f * log_w_over_s[i] - 0.7128f))))));
-        choice_1[i] = (is_less_1[i] != 0.0) & (eps_below[i] < eps_above[i]) ? score : -INFINITY;
+        choice_1[i] = ((is_less_1[i] != 0.0) & (eps_below[i] < eps_above[i])) ? score : -INFINITY;
     }
 
     /* The fitted error against the field: logarithms */
@@ -1435,7 +1438,7 @@ COPLANAR_INLINE void cpw_finite_ground_interface_loops(size_t n, const double *C
             - 3.299082f)) + (log_depth_over_depth_s_2[i] * (-0.1211391f * log_depth_over_depth_s_2[i] - 0.5498944f)
             + (7.49376f * log_eps_step_over_eps_eff_2[i] + (1.321634f * log_eps_above_over_eps_eff_2[i] + (3.713635f
             * log_ground_over_ground_s_2[i] - 14.641f)))));
-        const float choice_2 = (is_less_1[i] != 0.0) & (eps_above[i] < eps_below[i]) ? score_2 : -INFINITY;
+        const float choice_2 = ((is_less_1[i] != 0.0) & (eps_above[i] < eps_below[i])) ? score_2 : -INFINITY;
         doubt1[i] = one_if_valid[i] * choice_1[i];
         doubt2[i] = one_if_valid[i] * choice_2;
     }

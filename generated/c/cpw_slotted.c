@@ -1432,12 +1432,15 @@ COPLANAR_INLINE void cpw_slotted_interface_loops(size_t n, const double *COPLANA
         log_depth_over_depth_s_2[COPLANAR_BLOCK], log_depth_w_s_over_w_s_2[COPLANAR_BLOCK],
         log_w_over_s_2[COPLANAR_BLOCK], log_w_slot_over_w_2[COPLANAR_BLOCK];
     size_t i;
+    (void)sheet;
+    (void)series;
+    (void)is_first;
 
     /* The interface */
     for (i = 0; i < n; i++) {
         const int valid = 0.0 < permittivity[i];
         one_if_valid[i] = valid ? 1.0 : NAN;
-        is_less_1[i] = depth[i] < INFINITY ? 1.0 : 0.0;
+        is_less_1[i] = (depth[i] < INFINITY) ? 1.0 : 0.0;
         eps_step[i] = coplanar_max(eps_above[i] - eps_below[i], eps_below[i] - eps_above[i]);
     }
 
@@ -1497,7 +1500,7 @@ COPLANAR_INLINE void cpw_slotted_interface_loops(size_t n, const double *COPLANA
             + (-0.6485513f * log_eps_below_over_eps_eff[i] - 3.468301f)) + (log_eps_below_over_eps_eff[i] * (-0.1595927f
             * log_eps_below_over_eps_eff[i] + 0.307695f) + (log_w_over_s[i] * (-0.07368253f * log_w_over_s[i]
             - 0.1727619f) + (2.448004f * log_eps_step_over_eps_eff[i] - 9.1311f)))));
-        choice_1[i] = (is_less_1[i] != 0.0) & (eps_below[i] < eps_above[i]) ? score : -INFINITY;
+        choice_1[i] = ((is_less_1[i] != 0.0) & (eps_below[i] < eps_above[i])) ? score : -INFINITY;
     }
 
     /* The fitted error against the field: logarithms */
@@ -1533,7 +1536,7 @@ COPLANAR_INLINE void cpw_slotted_interface_loops(size_t n, const double *COPLANA
             * (log_eps_below_over_eps_eff_2[i] * (log_w_over_s_2[i] * (-0.0004720957f * log_w_over_s_2[i]
             - 0.004313785f) - 0.1704834f) + 2.883149f) + (log_depth_over_depth_s_2[i] * (0.01631502f
             * log_w_slot_over_w_2[i] - 1.124058f) - 3.2843f));
-        const float choice_2 = (is_less_1[i] != 0.0) & (eps_above[i] < eps_below[i]) ? score_2 : -INFINITY;
+        const float choice_2 = ((is_less_1[i] != 0.0) & (eps_above[i] < eps_below[i])) ? score_2 : -INFINITY;
         doubt1[i] = one_if_valid[i] * choice_1[i];
         doubt2[i] = one_if_valid[i] * choice_2;
     }
@@ -1562,12 +1565,14 @@ COPLANAR_INLINE void cpw_slotted_zhang_interface_loops(size_t n, const double *C
         log_depth_over_depth_s_2[COPLANAR_BLOCK], log_depth_w_s_over_w_s_2[COPLANAR_BLOCK],
         log_w_over_s_3[COPLANAR_BLOCK], log_slot_over_w_slot_2[COPLANAR_BLOCK];
     size_t i;
+    (void)sheet;
+    (void)series;
 
     /* The interface */
     for (i = 0; i < n; i++) {
         const int valid = 0.0 < permittivity[i];
         one_if_valid[i] = valid ? 1.0 : NAN;
-        is_less_1[i] = depth[i] < INFINITY ? 1.0 : 0.0;
+        is_less_1[i] = (depth[i] < INFINITY) ? 1.0 : 0.0;
         eps_step[i] = coplanar_max(eps_above[i] - eps_below[i], eps_below[i] - eps_above[i]);
     }
 
@@ -1622,7 +1627,7 @@ COPLANAR_INLINE void cpw_slotted_zhang_interface_loops(size_t n, const double *C
             * log_depth_over_depth_s[i] + 0.008038598f)) + (log_w_over_s_2[i] * (0.0003039511f * log_w_over_s_2[i]
             + 0.01498039f) - 0.1399404f)) + (-0.2327121f * log_eps_step_over_eps_eff[i] + 0.2806376f))) + (0.03261689f
             * log_eps_below_over_eps_eff[i] + (-1.195283f * log_depth_over_depth_s[i] + 9.5901f));
-        choice_2[i] = (is_less_1[i] != 0.0) & (eps_below[i] < eps_above[i]) ? score_2 : -INFINITY;
+        choice_2[i] = ((is_less_1[i] != 0.0) & (eps_below[i] < eps_above[i])) ? score_2 : -INFINITY;
     }
 
     /* The fitted error against the field: logarithms */
@@ -1669,7 +1674,7 @@ COPLANAR_INLINE void cpw_slotted_zhang_interface_loops(size_t n, const double *C
             * log_eps_above_over_eps_eff_2[i] + 6.736745f)) + (log_w_over_s_3[i] * (log_slot_over_w_slot_2[i]
             * (0.004245899f * log_slot_over_w_slot_2[i] + 0.07912113f) + 0.06558784f) + (0.5397785f
             * log_eps_above_over_eps_eff_2[i] - 34.3108f))));
-        const float choice_3 = (is_less_1[i] != 0.0) & (eps_above[i] < eps_below[i]) ? score_3 : -INFINITY;
+        const float choice_3 = ((is_less_1[i] != 0.0) & (eps_above[i] < eps_below[i])) ? score_3 : -INFINITY;
         doubt1[i] = one_if_valid[i] * choice_1[i];
         doubt2[i] = one_if_valid[i] * choice_2[i];
         doubt3[i] = one_if_valid[i] * choice_3;

@@ -160,7 +160,7 @@ COPLANAR_INLINE void cpw_suspended_loops(size_t n, const double *COPLANAR_RESTRI
 
     /* upper: the smaller of the two nomes */
     for (i = 0; i < n; i++) {
-        upper_is_tall[i] = 3.141592653589793 < upper_minus_log_nome[i] ? 1.0 : 0.0;
+        upper_is_tall[i] = (3.141592653589793 < upper_minus_log_nome[i]) ? 1.0 : 0.0;
         const double upper_decay_2s = upper_decay_s[i] * upper_decay_s[i];
         const double upper_rise_2s = upper_rise_s[i] + upper_decay_s[i] * upper_rise_s[i];
         upper_decay_2s_upper_width_margin[i] = upper_decay_2s * upper_decay_upper_width_margin[i];
@@ -307,7 +307,7 @@ COPLANAR_INLINE void cpw_suspended_loops(size_t n, const double *COPLANAR_RESTRI
 
     /* lower: the smaller of the two nomes */
     for (i = 0; i < n; i++) {
-        lower_is_tall[i] = 3.141592653589793 < lower_minus_log_nome[i] ? 1.0 : 0.0;
+        lower_is_tall[i] = (3.141592653589793 < lower_minus_log_nome[i]) ? 1.0 : 0.0;
         const double lower_decay_2s = lower_decay_s[i] * lower_decay_s[i];
         const double lower_rise_2s = lower_rise_s[i] + lower_decay_s[i] * lower_rise_s[i];
         lower_decay_lower_width_margin_2s[i] = lower_decay_lower_width_margin[i] * lower_decay_2s;
@@ -456,7 +456,7 @@ COPLANAR_INLINE void cpw_suspended_loops(size_t n, const double *COPLANAR_RESTRI
 
     /* substrate: the smaller of the two nomes */
     for (i = 0; i < n; i++) {
-        substrate_is_tall[i] = 3.141592653589793 < substrate_minus_log_nome[i] ? 1.0 : 0.0;
+        substrate_is_tall[i] = (3.141592653589793 < substrate_minus_log_nome[i]) ? 1.0 : 0.0;
         substrate_decay_lower_width_margin[i] = substrate_decay_half_lower_width_margin[i]
             * substrate_decay_half_lower_width_margin[i];
         substrate_rise_lower_width_margin[i] = substrate_rise_half_lower_width_margin[i]

@@ -2466,7 +2466,7 @@ def _cps_interface_block(w: Any, s: Any, depth: Any, eps_above: Any, eps_below: 
         - 2.041773)) + (log_w_over_s * (0.00638183 * log_w_over_s + 3.334164) + (-7.170152 * log_eps_above_over_eps_eff
         + 3.8628))))
     )
-    choice_1 = np.where(is_less_1 & (eps_below < eps_above), score, -np.inf)
+    choice_1 = np.where((is_less_1 & (eps_below < eps_above)), score, -np.inf)
 
     # The fitted error against the field: logarithms
     log_eps_step_over_eps_eff_2 = np.minimum(np.maximum(rough_log_1 - 1.825329, -8.637774), 8.637774)
@@ -2497,7 +2497,7 @@ def _cps_interface_block(w: Any, s: Any, depth: Any, eps_above: Any, eps_below: 
         * (-0.1248985 * log_eps_above_over_eps_eff_2 + (0.8738838 * log_eps_below_over_eps_eff_2 + 2.276942))
         - 41.1857)))
     )
-    choice_2 = np.where(is_less_1 & (eps_above < eps_below), score_2, -np.inf)
+    choice_2 = np.where((is_less_1 & (eps_above < eps_below)), score_2, -np.inf)
     return valid, choice_1, choice_2
 
 
@@ -2550,7 +2550,7 @@ def _cps_duality_interface_block(w: Any, s: Any, depth: Any, eps_above: Any, eps
         + (log_eps_below_over_eps_eff * (log_w_over_s * (0.04129358 * log_w_over_s - 0.3504651) - 0.074712) + (4.472568
         * log_eps_step_over_eps_eff + (-7.217228 * log_eps_above_over_eps_eff - 10.8781))))
     )
-    choice_1 = np.where(is_less_1 & (eps_below < eps_above), score, -np.inf)
+    choice_1 = np.where((is_less_1 & (eps_below < eps_above)), score, -np.inf)
 
     # The fitted error against the field: logarithms
     log_eps_step_over_eps_eff_2 = np.minimum(np.maximum(rough_log_1 - 1.871684, -8.820261), 8.820261)
@@ -2581,7 +2581,7 @@ def _cps_duality_interface_block(w: Any, s: Any, depth: Any, eps_above: Any, eps
         * log_eps_below_over_eps_eff_2 + 2.112186))) + (log_eps_step_over_eps_eff_2 * (0.1724498
         * log_eps_below_over_eps_eff_2 + 6.167096) + (-4.415755 * log_eps_below_over_eps_eff_2 - 52.3638)))
     )
-    choice_2 = np.where(is_less_1 & (eps_above < eps_below), score_2, -np.inf)
+    choice_2 = np.where((is_less_1 & (eps_above < eps_below)), score_2, -np.inf)
     return valid, choice_1, choice_2
 
 
@@ -2629,7 +2629,7 @@ def _cps_sinh_interface_block(w: Any, s: Any, depth: Any, eps_above: Any, eps_be
         + (log_eps_step_over_eps_eff * (-0.001968281 * log_w_over_s + 0.6485289) + 1.957505)) + (6.787004
         * log_eps_step_over_eps_eff - 17.9994))
     )
-    choice_1 = np.where(is_less_1 & (eps_below < eps_above), score, -np.inf)
+    choice_1 = np.where((is_less_1 & (eps_below < eps_above)), score, -np.inf)
 
     # The fitted error against the field: logarithms
     log_eps_above_over_eps_eff_2 = np.minimum(np.maximum(rough_log_1 + 1.387095, -7.560881), 7.560881)
@@ -2651,7 +2651,7 @@ def _cps_sinh_interface_block(w: Any, s: Any, depth: Any, eps_above: Any, eps_be
         - 0.05257103) + 0.01408814) + 2.091699) + (log_w_over_s_2 * (-0.005656619 * log_w_over_s_2 + 0.04890222)
         - 6.3469))
     )
-    choice_2 = np.where(is_less_1 & (eps_above < eps_below), score_2, -np.inf)
+    choice_2 = np.where((is_less_1 & (eps_above < eps_below)), score_2, -np.inf)
     return valid, choice_1, choice_2
 
 

@@ -786,7 +786,7 @@ def _cpw_interface_block(w: Any, s: Any, depth: Any, eps_above: Any, eps_below: 
         + (log_w_over_s * (log_w_over_s * (-0.001966474 * log_eps_above_over_eps_eff - 0.1987889) - 1.192611)
         + (log_eps_below_over_eps_eff * (-0.1552958 * log_eps_below_over_eps_eff - 1.272888) + 12.999)))
     )
-    choice_1 = np.where(is_less_1 & (eps_below < eps_above), score, -np.inf)
+    choice_1 = np.where((is_less_1 & (eps_below < eps_above)), score, -np.inf)
 
     # The fitted error against the field: logarithms
     log_eps_step_over_eps_eff_2 = np.minimum(np.maximum(rough_log_1 - 1.93975, -8.752195), 8.752195)
@@ -819,7 +819,7 @@ def _cpw_interface_block(w: Any, s: Any, depth: Any, eps_above: Any, eps_below: 
         * log_eps_below_over_eps_eff_2 - 0.04372532) + (0.07322022 * log_eps_above_over_eps_eff_2 + 4.909557))))
         + (log_eps_step_over_eps_eff_2 * (0.7705284 * log_eps_below_over_eps_eff_2 + 1.241689) - 27.6236))
     )
-    choice_2 = np.where(is_less_1 & (eps_above < eps_below), score_2, -np.inf)
+    choice_2 = np.where((is_less_1 & (eps_above < eps_below)), score_2, -np.inf)
     return valid, choice_1, choice_2
 
 

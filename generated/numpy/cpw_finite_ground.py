@@ -1107,7 +1107,7 @@ def _cpw_finite_ground_interface_block(w: Any, s: Any, ground: Any, depth: Any, 
         - 3.888605) + (log_eps_below_over_eps_eff * (-0.1729423 * log_eps_below_over_eps_eff + 0.3841116) + (5.909925
         * log_eps_step_over_eps_eff + (-0.0900488 * log_w_over_s - 0.7128))))))
     )
-    choice_1 = np.where(is_less_1 & (eps_below < eps_above), score, -np.inf)
+    choice_1 = np.where((is_less_1 & (eps_below < eps_above)), score, -np.inf)
 
     # The fitted error against the field: logarithms
     log_eps_step_over_eps_eff_2 = np.minimum(np.maximum(rough_log_1 - 1.604413, -9.620831), 9.620831)
@@ -1141,7 +1141,7 @@ def _cpw_finite_ground_interface_block(w: Any, s: Any, ground: Any, depth: Any, 
         + (7.49376 * log_eps_step_over_eps_eff_2 + (1.321634 * log_eps_above_over_eps_eff_2 + (3.713635
         * log_ground_over_ground_s_2 - 14.641)))))
     )
-    choice_2 = np.where(is_less_1 & (eps_above < eps_below), score_2, -np.inf)
+    choice_2 = np.where((is_less_1 & (eps_above < eps_below)), score_2, -np.inf)
     return valid, choice_1, choice_2
 
 

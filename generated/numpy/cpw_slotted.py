@@ -1216,7 +1216,7 @@ def _cpw_slotted_interface_block(w: Any, s: Any, slot: Any, depth: Any, eps_abov
         + (log_eps_below_over_eps_eff * (-0.1595927 * log_eps_below_over_eps_eff + 0.307695) + (log_w_over_s
         * (-0.07368253 * log_w_over_s - 0.1727619) + (2.448004 * log_eps_step_over_eps_eff - 9.1311)))))
     )
-    choice_1 = np.where(is_less_1 & (eps_below < eps_above), score, -np.inf)
+    choice_1 = np.where((is_less_1 & (eps_below < eps_above)), score, -np.inf)
 
     # The fitted error against the field: logarithms
     log_eps_step_over_eps_eff_2 = np.minimum(np.maximum(rough_log_1 - 1.406205, -9.112468), 9.112468)
@@ -1245,7 +1245,7 @@ def _cpw_slotted_interface_block(w: Any, s: Any, slot: Any, depth: Any, eps_abov
         * (log_w_over_s_2 * (-0.0004720957 * log_w_over_s_2 - 0.004313785) - 0.1704834) + 2.883149)
         + (log_depth_over_depth_s_2 * (0.01631502 * log_w_slot_over_w_2 - 1.124058) - 3.2843))
     )
-    choice_2 = np.where(is_less_1 & (eps_above < eps_below), score_2, -np.inf)
+    choice_2 = np.where((is_less_1 & (eps_above < eps_below)), score_2, -np.inf)
     return valid, choice_1, choice_2
 
 
@@ -1303,7 +1303,7 @@ def _cpw_slotted_zhang_interface_block(w: Any, s: Any, slot: Any, depth: Any, ep
         - 0.1399404)) + (-0.2327121 * log_eps_step_over_eps_eff + 0.2806376))) + (0.03261689
         * log_eps_below_over_eps_eff + (-1.195283 * log_depth_over_depth_s + 9.5901))
     )
-    choice_2 = np.where(is_less_1 & (eps_below < eps_above), score_2, -np.inf)
+    choice_2 = np.where((is_less_1 & (eps_below < eps_above)), score_2, -np.inf)
 
     # The fitted error against the field: logarithms
     log_eps_step_over_eps_eff_2 = np.minimum(np.maximum(rough_log_3 - 1.096385, -9.277106), 9.277106)
@@ -1340,7 +1340,7 @@ def _cpw_slotted_zhang_interface_block(w: Any, s: Any, slot: Any, depth: Any, ep
         * log_eps_above_over_eps_eff_2 + 6.736745)) + (log_w_over_s_3 * (log_slot_over_w_slot_2 * (0.004245899
         * log_slot_over_w_slot_2 + 0.07912113) + 0.06558784) + (0.5397785 * log_eps_above_over_eps_eff_2 - 34.3108))))
     )
-    choice_3 = np.where(is_less_1 & (eps_above < eps_below), score_3, -np.inf)
+    choice_3 = np.where((is_less_1 & (eps_above < eps_below)), score_3, -np.inf)
     return valid, choice_1, choice_2, choice_3
 
 
