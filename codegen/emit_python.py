@@ -119,6 +119,11 @@ def _result_type(kernel: Kernel, number: str) -> str:
     return f"tuple[{number}, {number}{f', tuple[{number}, ...]' * 2 * (kernel.form == 'gradient')}]"
 
 
+def _name(kernel: Kernel) -> str:
+    """A slab serves the layered form alone, so it is private."""
+    return f"_{kernel.name}" if kernel.form == "slab" else kernel.name
+
+
 def _plain_kernel(kernel: Kernel) -> str:
     listing = Listing(kernel.inputs, [kernel.valid, *kernel.outputs.values()], PLAIN)
     names = [listing.names[node] for node in kernel.inputs]
@@ -127,7 +132,7 @@ def _plain_kernel(kernel: Kernel) -> str:
     results = [first, second, *(f"({', '.join(slopes[side::2])})" for side in (0, 1) if slopes)]
     return "\n".join(
         [
-            _signature(kernel.name, [f"{name}: float" for name in names], _result_type(kernel, "float")),
+            _signature(_name(kernel), [f"{name}: float" for name in names], _result_type(kernel, "float")),
             _docstring([preamble.about_kernel(kernel)], "    "),
             *(f"    {name} = float({name})" for name in names),
             *_statements(listing, checking),
@@ -147,7 +152,7 @@ def _array_kernel(kernel: Kernel) -> list[str]:
     summary = _docstring([preamble.about_kernel(kernel)], "    ")
     results = f"_blockwise(_{kernel.name}_block, {len(kernel.outputs)}, {', '.join(names)})"
     public = [
-        _signature(kernel.name, parameters, _result_type(kernel, "Any")),
+        _signature(_name(kernel), parameters, _result_type(kernel, "Any")),
         summary,
         _assignment("results", results),
     ]
@@ -177,6 +182,6 @@ def _layers(slab: Kernel, number: str) -> str:
             _signature(slab.name_as("layers"), parameters, f"tuple[{number}, {number}]"),
             _docstring([preamble.about_kernel(slab, layers=True)], "    "),
             "    layers = list(layers)",
-            _return(f"_stack([{slab.name}({', '.join(names)}) for {names[count]} in _depths(layers)], layers)"),
+            _return(f"_stack([{_name(slab)}({', '.join(names)}) for {names[count]} in _depths(layers)], layers)"),
         ]
     )

@@ -49,6 +49,11 @@ def about_line(line: Line, source: str) -> list[str]:
             lines += _paragraph(f"{part.symbol} = {integral}, k^2/k'^2 = {_formula(part.rho.expression)}", "  ")
             if part.cot_squared is not None:
                 lines += _paragraph(f"cot(psi)^2 = {_formula(part.cot_squared.expression)}", "      ")
+    if any("Theta(" in text for text in lines):
+        lines += [
+            "",
+            "Theta(j, x, width, height) is Jacobi's theta_j(pi x/(2 width)) in the nome exp(-pi height/width).",
+        ]
     return [
         *lines,
         "",

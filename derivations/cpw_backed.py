@@ -19,7 +19,7 @@ cpw_backed = Line(
     air=2 * above.capacitance + 2 * below.capacitance,
     substrate=2 * below.capacitance,
     section=CrossSection(signal=((-a, a),), ground=((-oo, -b), (b, oo)), lower=Cavity(height=h)),
-    thickness=Thickness(4 * above.capacitance, strips=(w,), gap=s, gaps=2),
+    thickness=Thickness(4 * above.capacitance, strips=(w,), gap=s, gaps=2, floor=h),
     limits=[
         THICK_SUBSTRATE,
         Tends(

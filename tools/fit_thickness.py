@@ -17,17 +17,17 @@ from scipy.optimize import least_squares
 
 from coplanar import field
 from coplanar.conformal.evaluate import evaluate
+from coplanar.conformal.numeric import model_at, named, section_at
 from coplanar.conformal.thickness import Constants
 from coplanar.derivations import BUILT_IN, built_in
 from coplanar.geometry.constants import ETA0
-from coplanar.report.error_map import model_at, section_at
 
 THICK_LINES = [name for name in BUILT_IN if built_in(name).thickness]
 FITTING_SEED, FRESH_SEED, POINTS = 1, 2, 120
 
 
 def solved(line: str, lengths: dict[str, float], layers: list[tuple[float, float]], t: float) -> dict:
-    section = section_at(built_in(line), lengths, layers)
+    section = section_at(built_in(line), named(built_in(line), lengths, layers))
     flat, thick = field.solve(section, tolerance=1e-5), field.solve(replace(section, thickness=t), tolerance=2e-3)
     return {"lengths": lengths, "layers": layers, "t": t, "flat_z0": flat.z0, "z0": thick.z0}
 
@@ -72,7 +72,7 @@ def errors(line: str, rows: list[dict], constants: Constants = Constants()) -> n
     found = []
     for row in rows:
         if "model" not in row:
-            row["model"] = model_at(derivation, "conformal", row["lengths"], row["layers"])
+            row["model"] = model_at(derivation, "conformal", named(derivation, row["lengths"], row["layers"]))
         z0, eps_eff = row["model"]
         air = ETA0 / (z0 * np.sqrt(eps_eff))
         more = float(evaluate(added, row["lengths"] | {"h": row["layers"][0][0], "t": row["t"]}, digits=1))

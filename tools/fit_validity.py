@@ -110,7 +110,7 @@ def fit_model(line: str, model: str, cache: Path) -> Validity:
         return Validity(line, model, tuple(one_layer))
     rows = draw_rows(line, model, True, FITTING_SEED, plans.layered_points, cache)
     # Interfaces err both ways, and their sum cannot see that cancel: it is made to warn too often instead.
-    layers = fit_terms(plans.layers, rows, np.abs([row["error"] for row in rows]), miss_weight=12)
+    layers = fit_terms(plans.layers, rows, np.abs([row["error"] for row in rows]), miss_weight=8)
     return Validity(line, model, tuple(one_layer), tuple(layers))
 
 

@@ -12,8 +12,8 @@ from rich.console import Console
 from rich.progress import track
 
 from coplanar import field
+from coplanar.conformal.numeric import model_at, named, section_at
 from coplanar.derivations import built_in
-from coplanar.report.error_map import model_at, section_at
 
 CACHE = Path(tempfile.gettempdir()) / "coplanar-samples"
 
@@ -108,7 +108,8 @@ def flat_rows(draw: Draw, folder: Path) -> list[dict]:
     def solve(index: int, random: np.random.Generator) -> dict:
         kind = "extreme" if draw.extreme else ("ordinary", "wide")[index % 2]
         lengths, layers = geometry(draw.line, draw.layered, kind, random)
-        z0 = field.solve(section_at(built_in(draw.line), lengths, layers), tolerance=3e-3).z0
+        line = built_in(draw.line)
+        z0 = field.solve(section_at(line, named(line, lengths, layers), len(layers)), tolerance=3e-3).z0
         return {"lengths": lengths, "layers": layers, "kind": kind, "z0": z0}
 
     return cached(folder / f"{draw.line}.{draw.name}", draw.seed, draw.count, solve)
@@ -119,7 +120,8 @@ def model_rows(draw: Draw, model: str, folder: Path) -> list[dict]:
     rows = flat_rows(draw, folder)
 
     def solve(index: int, _: np.random.Generator) -> dict:
-        z0, eps_eff = model_at(built_in(draw.line), model, rows[index]["lengths"], rows[index]["layers"])
+        line, layers = built_in(draw.line), rows[index]["layers"]
+        z0, eps_eff = model_at(line, model, named(line, rows[index]["lengths"], layers), len(layers))
         return {"z0": z0, "eps_eff": eps_eff}
 
     found = cached(folder / f"{draw.line}.{model}.{draw.name}", draw.seed, len(rows), solve)

@@ -60,6 +60,9 @@ _UNDER_SLAB = ratios(
 _CAVITIES = ratios("w / s", "eps_eff / 1", "upper_width - w / lower_width - w", "upper_height / lower_height")
 
 _THIN = Cause("the substrate is thin for its permittivity, so that field leaks through its assumed magnetic walls")
+# On an open line the true eps_eff lies between the default model's and a half-space's. Where those two are within 3%,
+# Z0 is within 1.5%, whatever a polynomial makes of proportions far beyond those that it was fitted to.
+_THIN_OPEN = Cause(_THIN.words, ratio("eps_r + 1 / 2.06 eps_eff"))
 _THIN_LAYER = Cause("a layer is thin for its permittivity, so that field leaks through its assumed magnetic walls")
 _RISING = Cause("the permittivity rises with depth, which partial capacitances in parallel cannot describe")
 _BACKED = Cause("the gaps are wide for so near a ground plane, so that field crosses their assumed magnetic walls")
@@ -75,19 +78,19 @@ def _interfaces(more: list[Ratio], size: int, falling: Cause = _THIN_LAYER) -> l
 
 
 PLANS = {
-    ("cps", "conformal"): Plans([Plan("line", _SLAB, 18, (_THIN,))], 4000, _interfaces([], 65)),
+    ("cps", "conformal"): Plans([Plan("line", _SLAB, 18, (_THIN_OPEN,))], 4000, _interfaces([], 65)),
     ("cps", "duality"): Plans(
         [Plan("line", _SLAB, 30, (_DUALITY,), share) for share in (np.positive, np.negative)],
         4000,
         _interfaces([], 65, _DUALITY),
     ),
     ("cps", "sinh"): Plans([Plan("line", _SLAB, 14, (_SINH,))], 4000, _interfaces([], 30, _SINH)),
-    ("cpw", "conformal"): Plans([Plan("line", _SLAB, 18, (_THIN,))], 3000, _interfaces([], 65)),
+    ("cpw", "conformal"): Plans([Plan("line", _SLAB, 18, (_THIN_OPEN,))], 3000, _interfaces([], 65)),
     ("cpw_finite_ground", "conformal"): Plans(
-        [Plan("line", _SLAB + _GROUND, 34, (_THIN,))], 5000, _interfaces(_GROUND, 70)
+        [Plan("line", _SLAB + _GROUND, 34, (_THIN_OPEN,))], 5000, _interfaces(_GROUND, 70)
     ),
     ("cpw_backed", "conformal"): Plans([Plan("line", ratios("h / s", "w / h", "eps_r / 1"), 18, (_BACKED,))], 3000, []),
-    ("cpw_slotted", "conformal"): Plans([Plan("line", _SLAB + _SLOT, 38, (_THIN,))], 5000, _interfaces(_SLOT, 70)),
+    ("cpw_slotted", "conformal"): Plans([Plan("line", _SLAB + _SLOT, 38, (_THIN_OPEN,))], 5000, _interfaces(_SLOT, 70)),
     ("cpw_slotted", "zhang"): Plans(
         [Plan("line", _SLAB + _SLOT_ODDS, 50, (Cause(_FROZEN.words, ratio("10 slot / w")), _THIN))],
         5000,

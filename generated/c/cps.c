@@ -143,13 +143,14 @@ COPLANAR_INLINE void cps_loops(size_t n, const double *COPLANAR_RESTRICT w, cons
     /* The fitted error against the field: its polynomial */
     for (i = 0; i < n; i++) {
         const float score = log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
-            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (-4.414556e-05f
-            * log_eps_eff_1_over_1[i] + (3.225199e-05f * log_eps_r_over_eps_eff[i] + (1.788327e-05f * log_w_over_s[i]
-            - 0.0001238839f))) + (log_w_over_s[i] * (6.121049e-07f * log_w_over_s[i] - 2.272058e-05f) - 0.001781666f))
-            + (0.0009158883f * log_eps_eff_1_over_1[i] + 0.005055963f)) + 0.0239801f) + (-0.004026008f * log_w_over_s[i]
-            - 0.06177202f)) - 0.1044062f) + (log_eps_eff_1_over_1[i] * (-0.2494635f * log_eps_eff_1_over_1[i]
-            + (0.1112956f * log_w_over_s[i] + 1.12386f)) + (-1.287245f * log_w_over_s[i] + 2.2627f));
-        doubt1[i] = score;
+            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (-3.332204e-05f
+            * log_eps_eff_1_over_1[i] + (3.128152e-05f * log_eps_r_over_eps_eff[i] + (1.640465e-05f * log_w_over_s[i]
+            - 0.0001256871f))) - 0.001694549f) + (0.0005193864f * log_eps_eff_1_over_1[i] + 0.005469626f))
+            + (-0.0009054673f * log_w_over_s[i] + 0.02459949f)) - 0.06760948f) - 0.1528623f) + (log_eps_eff_1_over_1[i]
+            * (log_eps_eff_1_over_1[i] * (0.0005690504f * log_w_over_s[i] - 0.2357023f) + (0.1069367f * log_w_over_s[i]
+            + 1.111547f)) + (log_w_over_s[i] * (-0.005789088f * log_w_over_s[i] - 1.349459f) + 2.1886f));
+        const float choice_1 = 2.06 * permittivity[i] < eps_r[i] + 1.0 ? score : -INFINITY;
+        doubt1[i] = choice_1;
     }
 }
 
@@ -183,9 +184,10 @@ COPLANAR_INLINE void cps_thick_loops(size_t n, const double *COPLANAR_RESTRICT w
         substrate_x[COPLANAR_BLOCK], substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK],
         shifted_w[COPLANAR_BLOCK], shifted_s[COPLANAR_BLOCK], thick_open_x[COPLANAR_BLOCK],
         thick_open_side[COPLANAR_BLOCK], ratio_thick_open[COPLANAR_BLOCK], product_2[COPLANAR_BLOCK],
-        difference_1[COPLANAR_BLOCK], air_x[COPLANAR_BLOCK], air_side[COPLANAR_BLOCK], ratio_air[COPLANAR_BLOCK];
+        difference_1[COPLANAR_BLOCK], air_x[COPLANAR_BLOCK], air_side[COPLANAR_BLOCK], ratio_air[COPLANAR_BLOCK],
+        flat_permittivity[COPLANAR_BLOCK];
     float log_eps_eff_1_over_1[COPLANAR_BLOCK], log_eps_r_over_eps_eff[COPLANAR_BLOCK], log_w_over_s[COPLANAR_BLOCK],
-        score[COPLANAR_BLOCK];
+        choice_1[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -296,30 +298,31 @@ COPLANAR_INLINE void cps_thick_loops(size_t n, const double *COPLANAR_RESTRICT w
 
     /* The fitted error against the field: logarithms */
     for (i = 0; i < n; i++) {
-        const double flat_permittivity = 1.0 + difference_1[i] * (product_2[i] / ratio_air[i]);
-        log_eps_eff_1_over_1[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(coplanar_max(flat_permittivity - 1.0,
-            0.0)) - coplanar_rough_log(1.0)) + 2.471021f, -8.299967f), 8.299967f);
+        flat_permittivity[i] = 1.0 + difference_1[i] * (product_2[i] / ratio_air[i]);
+        log_eps_eff_1_over_1[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(coplanar_max(flat_permittivity[i]
+            - 1.0, 0.0)) - coplanar_rough_log(1.0)) + 2.471021f, -8.299967f), 8.299967f);
         log_eps_r_over_eps_eff[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(eps_r[i])
-            - coplanar_rough_log(flat_permittivity)) - 6.567146f, -6.471836f), 6.471836f);
+            - coplanar_rough_log(flat_permittivity[i])) - 6.567146f, -6.471836f), 6.471836f);
         log_w_over_s[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(w[i]) - coplanar_rough_log(s[i])) + 1.836306f,
             -10.78528f), 10.78528f);
     }
 
     /* The fitted error against the field: its polynomial */
     for (i = 0; i < n; i++) {
-        score[i] = log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
-            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (-4.414556e-05f
-            * log_eps_eff_1_over_1[i] + (3.225199e-05f * log_eps_r_over_eps_eff[i] + (1.788327e-05f * log_w_over_s[i]
-            - 0.0001238839f))) + (log_w_over_s[i] * (6.121049e-07f * log_w_over_s[i] - 2.272058e-05f) - 0.001781666f))
-            + (0.0009158883f * log_eps_eff_1_over_1[i] + 0.005055963f)) + 0.0239801f) + (-0.004026008f * log_w_over_s[i]
-            - 0.06177202f)) - 0.1044062f) + (log_eps_eff_1_over_1[i] * (-0.2494635f * log_eps_eff_1_over_1[i]
-            + (0.1112956f * log_w_over_s[i] + 1.12386f)) + (-1.287245f * log_w_over_s[i] + 2.2627f));
+        const float score = log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
+            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (-3.332204e-05f
+            * log_eps_eff_1_over_1[i] + (3.128152e-05f * log_eps_r_over_eps_eff[i] + (1.640465e-05f * log_w_over_s[i]
+            - 0.0001256871f))) - 0.001694549f) + (0.0005193864f * log_eps_eff_1_over_1[i] + 0.005469626f))
+            + (-0.0009054673f * log_w_over_s[i] + 0.02459949f)) - 0.06760948f) - 0.1528623f) + (log_eps_eff_1_over_1[i]
+            * (log_eps_eff_1_over_1[i] * (0.0005690504f * log_w_over_s[i] - 0.2357023f) + (0.1069367f * log_w_over_s[i]
+            + 1.111547f)) + (log_w_over_s[i] * (-0.005789088f * log_w_over_s[i] - 1.349459f) + 2.1886f));
+        choice_1[i] = 2.06 * flat_permittivity[i] < eps_r[i] + 1.0 ? score : -INFINITY;
     }
 
     /* The range of the correction for thickness */
     for (i = 0; i < n; i++) {
         const double difference_2 = nonzero_t[i] - 1.000000000001 * coplanar_min(s[i], 0.2 * w[i]);
-        doubt1[i] = score[i];
+        doubt1[i] = choice_1[i];
         too_thick[i] = difference_2;
     }
 }
@@ -457,18 +460,18 @@ COPLANAR_INLINE void cps_duality_loops(size_t n, const double *COPLANAR_RESTRICT
     /* The fitted error against the field: its polynomial */
     for (i = 0; i < n; i++) {
         score[i] = log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
-            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (2.738412e-05f
-            * log_eps_r_over_eps_eff[i] + (-1.591611e-05f * log_w_over_s[i] + 1.882835e-06f)) + (log_w_over_s[i]
-            * (6.541423e-06f * log_w_over_s[i] + 0.0001136996f) + (0.0001773749f * log_eps_eff_1_over_1[i]
-            - 0.0006546651f))) + (log_eps_eff_1_over_1[i] * (log_w_over_s[i] * (3.853807e-05f * log_w_over_s[i]
-            - 0.0001581905f) + (-8.06633e-05f * log_eps_eff_1_over_1[i] - 0.0009766811f)) - 0.002555417f))
-            + (0.002771356f * log_w_over_s[i] + 0.007757419f)) + (0.006137716f * log_eps_eff_1_over_1[i]
-            - 0.009134038f)) + 0.05846619f) + (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i]
-            * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (-2.066253e-05f
-            * log_eps_eff_1_over_1[i] + 0.0001248986f) + 0.001520543f) + 0.01909278f) + (0.02202868f * log_w_over_s[i]
-            - 0.2464595f)) + (log_w_over_s[i] * (log_w_over_s[i] * (0.0006589438f * log_w_over_s[i] - 0.05785697f))
-            + 1.890306f)) + (log_w_over_s[i] * (log_w_over_s[i] * (0.003231222f * log_w_over_s[i] + 0.03781554f)
-            + 2.710028f) + 10.6689f));
+            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (-0.0002917875f * log_eps_r_over_eps_eff[i]
+            + (0.0001695922f * log_w_over_s[i] - 0.0008439144f)) + (-0.001604108f * log_eps_eff_1_over_1[i]
+            + 0.007429301f)) + (log_w_over_s[i] * (log_w_over_s[i] * (-0.0002381169f * log_eps_eff_1_over_1[i]
+            + (-7.051796e-06f * log_w_over_s[i] - 0.0008478411f)) + 0.0008669962f * log_eps_eff_1_over_1[i])
+            + (0.002963609f * log_eps_eff_1_over_1[i] + 0.05316327f))) + (log_w_over_s[i] * (log_w_over_s[i]
+            * (log_eps_eff_1_over_1[i] * (7.488794e-06f * log_w_over_s[i] + 1.443409e-05f) - 0.008439901f) - 0.0477648f)
+            - 0.04640101f)) - 0.07844035f) + (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i]
+            * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (-2.789048e-05f
+            * log_eps_eff_1_over_1[i] + 0.0001089634f) + 0.002756522f) + 0.01855652f) + (0.01660886f * log_w_over_s[i]
+            - 0.3509078f)) + (log_w_over_s[i] * (log_w_over_s[i] * (log_w_over_s[i] * (-0.0003366656f * log_w_over_s[i]
+            + 0.001563969f) - 0.04583162f)) + 2.160486f)) + (log_w_over_s[i] * (0.1010071f * log_w_over_s[i]
+            + 3.552421f) + 12.6745f));
     }
 
     /* The fitted error against the field: logarithms */
@@ -481,19 +484,18 @@ COPLANAR_INLINE void cps_duality_loops(size_t n, const double *COPLANAR_RESTRICT
     /* The fitted error against the field: its polynomial */
     for (i = 0; i < n; i++) {
         const float score_2 = log_eps_r_over_eps_eff_2[i] * (log_eps_r_over_eps_eff_2[i] * (log_eps_r_over_eps_eff_2[i]
-            * (log_eps_r_over_eps_eff_2[i] * (log_eps_r_over_eps_eff_2[i] * (log_eps_r_over_eps_eff_2[i]
-            * (-4.799715e-05f * log_eps_eff_1_over_1_2[i] + (6.151801e-05f * log_eps_r_over_eps_eff_2[i]
-            - 0.0002014701f)) + (0.0003021606f * log_eps_eff_1_over_1_2[i] + (-0.0001031191f * log_w_over_s_2[i]
-            - 0.003076694f))) + (0.002672746f * log_eps_eff_1_over_1_2[i] + (0.001270119f * log_w_over_s_2[i]
-            + 0.01217388f))) + (log_w_over_s_2[i] * (-0.002383047f * log_eps_eff_1_over_1_2[i] + (3.738867e-05f
-            * log_w_over_s_2[i] - 0.01422564f)) + (-0.01161759f * log_eps_eff_1_over_1_2[i] + 0.03687365f)))
-            + (log_eps_eff_1_over_1_2[i] * (log_eps_eff_1_over_1_2[i] * (-0.0009734309f * log_w_over_s_2[i]
-            + 0.004658768f)) - 0.1496094f)) + (log_eps_eff_1_over_1_2[i] * (-0.0003844019f * log_eps_eff_1_over_1_2[i])
-            - 0.5221755f)) + (log_eps_eff_1_over_1_2[i] * (log_eps_eff_1_over_1_2[i] * (log_eps_eff_1_over_1_2[i]
-            * (log_eps_eff_1_over_1_2[i] * (log_eps_eff_1_over_1_2[i] * (log_eps_eff_1_over_1_2[i] * (3.516808e-06f
-            * log_w_over_s_2[i] + 3.569989e-05f) + 7.091598e-05f) - 0.002858344f) - 0.003258881f) + (0.02628434f
-            * log_w_over_s_2[i] - 0.1593354f)) + (-0.5867867f * log_w_over_s_2[i] - 1.12097f)) + (-6.574038f
-            * log_w_over_s_2[i] - 1.9402f));
+            * (log_eps_r_over_eps_eff_2[i] * (log_eps_eff_1_over_1_2[i] * (1.421407e-05f * log_eps_eff_1_over_1_2[i]
+            + (log_eps_r_over_eps_eff_2[i] * (-7.600304e-05f * log_eps_r_over_eps_eff_2[i]) + (0.0001871599f
+            * log_w_over_s_2[i] + 0.003342679f))) + (log_eps_r_over_eps_eff_2[i] * (log_eps_r_over_eps_eff_2[i]
+            * (6.040463e-05f * log_eps_r_over_eps_eff_2[i] - 0.0002756438f) - 0.003872193f) + (0.002131225f
+            * log_w_over_s_2[i] + 0.01150094f))) + (log_w_over_s_2[i] * (log_eps_eff_1_over_1_2[i]
+            * (log_eps_eff_1_over_1_2[i] * (-2.939626e-05f * log_eps_eff_1_over_1_2[i] + 5.36204e-05f) - 0.0001753876f)
+            - 0.01705549f) + 0.05922501f)) + (log_eps_eff_1_over_1_2[i] * (0.003208295f * log_eps_eff_1_over_1_2[i]
+            + 0.0106262f) + (log_w_over_s_2[i] * (-0.0002791954f * log_w_over_s_2[i] - 0.03799406f) - 0.03490273f)))
+            - 0.2357524f) + (log_eps_eff_1_over_1_2[i] * (log_eps_eff_1_over_1_2[i] * (log_eps_eff_1_over_1_2[i]
+            * (log_eps_eff_1_over_1_2[i] * (0.0001827507f * log_w_over_s_2[i] - 0.0006255107f) + (-0.007336209f
+            * log_w_over_s_2[i] + 0.003796638f)) - 0.1456203f) + (-0.310385f * log_w_over_s_2[i] - 0.9722736f))
+            + (log_w_over_s_2[i] * (0.0009510837f * log_w_over_s_2[i] - 6.106483f) - 1.7226f));
         doubt1[i] = score[i];
         doubt2[i] = score_2;
     }
@@ -661,18 +663,18 @@ COPLANAR_INLINE void cps_duality_thick_loops(size_t n, const double *COPLANAR_RE
     /* The fitted error against the field: its polynomial */
     for (i = 0; i < n; i++) {
         score[i] = log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
-            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (2.738412e-05f
-            * log_eps_r_over_eps_eff[i] + (-1.591611e-05f * log_w_over_s[i] + 1.882835e-06f)) + (log_w_over_s[i]
-            * (6.541423e-06f * log_w_over_s[i] + 0.0001136996f) + (0.0001773749f * log_eps_eff_1_over_1[i]
-            - 0.0006546651f))) + (log_eps_eff_1_over_1[i] * (log_w_over_s[i] * (3.853807e-05f * log_w_over_s[i]
-            - 0.0001581905f) + (-8.06633e-05f * log_eps_eff_1_over_1[i] - 0.0009766811f)) - 0.002555417f))
-            + (0.002771356f * log_w_over_s[i] + 0.007757419f)) + (0.006137716f * log_eps_eff_1_over_1[i]
-            - 0.009134038f)) + 0.05846619f) + (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i]
-            * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (-2.066253e-05f
-            * log_eps_eff_1_over_1[i] + 0.0001248986f) + 0.001520543f) + 0.01909278f) + (0.02202868f * log_w_over_s[i]
-            - 0.2464595f)) + (log_w_over_s[i] * (log_w_over_s[i] * (0.0006589438f * log_w_over_s[i] - 0.05785697f))
-            + 1.890306f)) + (log_w_over_s[i] * (log_w_over_s[i] * (0.003231222f * log_w_over_s[i] + 0.03781554f)
-            + 2.710028f) + 10.6689f));
+            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (-0.0002917875f * log_eps_r_over_eps_eff[i]
+            + (0.0001695922f * log_w_over_s[i] - 0.0008439144f)) + (-0.001604108f * log_eps_eff_1_over_1[i]
+            + 0.007429301f)) + (log_w_over_s[i] * (log_w_over_s[i] * (-0.0002381169f * log_eps_eff_1_over_1[i]
+            + (-7.051796e-06f * log_w_over_s[i] - 0.0008478411f)) + 0.0008669962f * log_eps_eff_1_over_1[i])
+            + (0.002963609f * log_eps_eff_1_over_1[i] + 0.05316327f))) + (log_w_over_s[i] * (log_w_over_s[i]
+            * (log_eps_eff_1_over_1[i] * (7.488794e-06f * log_w_over_s[i] + 1.443409e-05f) - 0.008439901f) - 0.0477648f)
+            - 0.04640101f)) - 0.07844035f) + (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i]
+            * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (-2.789048e-05f
+            * log_eps_eff_1_over_1[i] + 0.0001089634f) + 0.002756522f) + 0.01855652f) + (0.01660886f * log_w_over_s[i]
+            - 0.3509078f)) + (log_w_over_s[i] * (log_w_over_s[i] * (log_w_over_s[i] * (-0.0003366656f * log_w_over_s[i]
+            + 0.001563969f) - 0.04583162f)) + 2.160486f)) + (log_w_over_s[i] * (0.1010071f * log_w_over_s[i]
+            + 3.552421f) + 12.6745f));
     }
 
     /* The fitted error against the field: logarithms */
@@ -685,19 +687,18 @@ COPLANAR_INLINE void cps_duality_thick_loops(size_t n, const double *COPLANAR_RE
     /* The fitted error against the field: its polynomial */
     for (i = 0; i < n; i++) {
         score_2[i] = log_eps_r_over_eps_eff_2[i] * (log_eps_r_over_eps_eff_2[i] * (log_eps_r_over_eps_eff_2[i]
-            * (log_eps_r_over_eps_eff_2[i] * (log_eps_r_over_eps_eff_2[i] * (log_eps_r_over_eps_eff_2[i]
-            * (-4.799715e-05f * log_eps_eff_1_over_1_2[i] + (6.151801e-05f * log_eps_r_over_eps_eff_2[i]
-            - 0.0002014701f)) + (0.0003021606f * log_eps_eff_1_over_1_2[i] + (-0.0001031191f * log_w_over_s_2[i]
-            - 0.003076694f))) + (0.002672746f * log_eps_eff_1_over_1_2[i] + (0.001270119f * log_w_over_s_2[i]
-            + 0.01217388f))) + (log_w_over_s_2[i] * (-0.002383047f * log_eps_eff_1_over_1_2[i] + (3.738867e-05f
-            * log_w_over_s_2[i] - 0.01422564f)) + (-0.01161759f * log_eps_eff_1_over_1_2[i] + 0.03687365f)))
-            + (log_eps_eff_1_over_1_2[i] * (log_eps_eff_1_over_1_2[i] * (-0.0009734309f * log_w_over_s_2[i]
-            + 0.004658768f)) - 0.1496094f)) + (log_eps_eff_1_over_1_2[i] * (-0.0003844019f * log_eps_eff_1_over_1_2[i])
-            - 0.5221755f)) + (log_eps_eff_1_over_1_2[i] * (log_eps_eff_1_over_1_2[i] * (log_eps_eff_1_over_1_2[i]
-            * (log_eps_eff_1_over_1_2[i] * (log_eps_eff_1_over_1_2[i] * (log_eps_eff_1_over_1_2[i] * (3.516808e-06f
-            * log_w_over_s_2[i] + 3.569989e-05f) + 7.091598e-05f) - 0.002858344f) - 0.003258881f) + (0.02628434f
-            * log_w_over_s_2[i] - 0.1593354f)) + (-0.5867867f * log_w_over_s_2[i] - 1.12097f)) + (-6.574038f
-            * log_w_over_s_2[i] - 1.9402f));
+            * (log_eps_r_over_eps_eff_2[i] * (log_eps_eff_1_over_1_2[i] * (1.421407e-05f * log_eps_eff_1_over_1_2[i]
+            + (log_eps_r_over_eps_eff_2[i] * (-7.600304e-05f * log_eps_r_over_eps_eff_2[i]) + (0.0001871599f
+            * log_w_over_s_2[i] + 0.003342679f))) + (log_eps_r_over_eps_eff_2[i] * (log_eps_r_over_eps_eff_2[i]
+            * (6.040463e-05f * log_eps_r_over_eps_eff_2[i] - 0.0002756438f) - 0.003872193f) + (0.002131225f
+            * log_w_over_s_2[i] + 0.01150094f))) + (log_w_over_s_2[i] * (log_eps_eff_1_over_1_2[i]
+            * (log_eps_eff_1_over_1_2[i] * (-2.939626e-05f * log_eps_eff_1_over_1_2[i] + 5.36204e-05f) - 0.0001753876f)
+            - 0.01705549f) + 0.05922501f)) + (log_eps_eff_1_over_1_2[i] * (0.003208295f * log_eps_eff_1_over_1_2[i]
+            + 0.0106262f) + (log_w_over_s_2[i] * (-0.0002791954f * log_w_over_s_2[i] - 0.03799406f) - 0.03490273f)))
+            - 0.2357524f) + (log_eps_eff_1_over_1_2[i] * (log_eps_eff_1_over_1_2[i] * (log_eps_eff_1_over_1_2[i]
+            * (log_eps_eff_1_over_1_2[i] * (0.0001827507f * log_w_over_s_2[i] - 0.0006255107f) + (-0.007336209f
+            * log_w_over_s_2[i] + 0.003796638f)) - 0.1456203f) + (-0.310385f * log_w_over_s_2[i] - 0.9722736f))
+            + (log_w_over_s_2[i] * (0.0009510837f * log_w_over_s_2[i] - 6.106483f) - 1.7226f));
     }
 
     /* The range of the correction for thickness */
@@ -824,12 +825,13 @@ COPLANAR_INLINE void cps_sinh_loops(size_t n, const double *COPLANAR_RESTRICT w,
 
     /* The fitted error against the field: its polynomial */
     for (i = 0; i < n; i++) {
-        const float score = log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
-            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (-1713.049f * log_eps_r_over_eps_eff[i]
-            + 90.90571f) + 89.2511f) - 15.14037f) - 38.96247f) + (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i]
-            * (log_eps_eff_1_over_1[i] * (-0.00771112f * log_eps_eff_1_over_1[i] + 0.03395175f) - 0.3274385f)
-            + 1.563495f) - 6.051873f)) + (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (0.04669637f
-            * log_eps_eff_1_over_1[i] - 0.2128389f) - 0.04758144f) + 13.9604f);
+        const float score = log_eps_r_over_eps_eff[i] * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i]
+            * (log_eps_eff_1_over_1[i] * (-0.003861901f * log_eps_eff_1_over_1[i] + 0.04825376f) - 0.04025868f)
+            + (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (-102.3776f
+            * log_eps_r_over_eps_eff[i] - 49.71196f))) + 3.371094f)) + (log_eps_r_over_eps_eff[i]
+            * (log_eps_r_over_eps_eff[i] * (-399.9727f * log_eps_r_over_eps_eff[i] - 52.07506f) - 25.92219f)
+            - 4.047063f)) + (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (0.02136729f * log_eps_eff_1_over_1[i]
+            - 0.2433602f) + 1.641825f) + 19.8746f);
         doubt1[i] = score;
     }
 }
@@ -982,12 +984,13 @@ COPLANAR_INLINE void cps_sinh_thick_loops(size_t n, const double *COPLANAR_RESTR
 
     /* The fitted error against the field: its polynomial */
     for (i = 0; i < n; i++) {
-        score[i] = log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
-            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (-1713.049f * log_eps_r_over_eps_eff[i]
-            + 90.90571f) + 89.2511f) - 15.14037f) - 38.96247f) + (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i]
-            * (log_eps_eff_1_over_1[i] * (-0.00771112f * log_eps_eff_1_over_1[i] + 0.03395175f) - 0.3274385f)
-            + 1.563495f) - 6.051873f)) + (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (0.04669637f
-            * log_eps_eff_1_over_1[i] - 0.2128389f) - 0.04758144f) + 13.9604f);
+        score[i] = log_eps_r_over_eps_eff[i] * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i]
+            * (log_eps_eff_1_over_1[i] * (-0.003861901f * log_eps_eff_1_over_1[i] + 0.04825376f) - 0.04025868f)
+            + (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (-102.3776f
+            * log_eps_r_over_eps_eff[i] - 49.71196f))) + 3.371094f)) + (log_eps_r_over_eps_eff[i]
+            * (log_eps_r_over_eps_eff[i] * (-399.9727f * log_eps_r_over_eps_eff[i] - 52.07506f) - 25.92219f)
+            - 4.047063f)) + (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (0.02136729f * log_eps_eff_1_over_1[i]
+            - 0.2433602f) + 1.641825f) + 19.8746f);
     }
 
     /* The range of the correction for thickness */
@@ -3139,15 +3142,16 @@ COPLANAR_INLINE void cps_interface_loops(size_t n, const double *COPLANAR_RESTRI
     double one_if_valid[COPLANAR_BLOCK], is_less_1[COPLANAR_BLOCK], eps_step[COPLANAR_BLOCK];
     float rough_log_1[COPLANAR_BLOCK], log_eps_step_over_eps_eff[COPLANAR_BLOCK], rough_log_2[COPLANAR_BLOCK],
         log_eps_above_over_eps_eff[COPLANAR_BLOCK], rough_log_3[COPLANAR_BLOCK],
-        log_eps_below_over_eps_eff[COPLANAR_BLOCK], rough_log_4[COPLANAR_BLOCK], log_depth_over_depth_s[COPLANAR_BLOCK],
-        rough_log_5[COPLANAR_BLOCK], log_depth_w_s_over_w_s[COPLANAR_BLOCK], rough_log_6[COPLANAR_BLOCK],
-        log_w_over_s[COPLANAR_BLOCK], choice_1[COPLANAR_BLOCK], log_eps_step_over_eps_eff_2[COPLANAR_BLOCK],
-        log_eps_above_over_eps_eff_2[COPLANAR_BLOCK], log_eps_below_over_eps_eff_2[COPLANAR_BLOCK],
+        log_eps_below_over_eps_eff[COPLANAR_BLOCK], rough_log_4[COPLANAR_BLOCK], log_eps_eff_over_1[COPLANAR_BLOCK],
+        rough_log_5[COPLANAR_BLOCK], log_depth_over_depth_s[COPLANAR_BLOCK], rough_log_6[COPLANAR_BLOCK],
+        log_depth_w_s_over_w_s[COPLANAR_BLOCK], rough_log_7[COPLANAR_BLOCK], log_w_over_s[COPLANAR_BLOCK],
+        rough_log_8[COPLANAR_BLOCK], log_series_over_depth[COPLANAR_BLOCK], choice_1[COPLANAR_BLOCK],
+        log_eps_step_over_eps_eff_2[COPLANAR_BLOCK], log_eps_above_over_eps_eff_2[COPLANAR_BLOCK],
+        log_eps_below_over_eps_eff_2[COPLANAR_BLOCK], log_eps_eff_over_1_2[COPLANAR_BLOCK],
         log_depth_over_depth_s_2[COPLANAR_BLOCK], log_depth_w_s_over_w_s_2[COPLANAR_BLOCK],
-        log_w_over_s_2[COPLANAR_BLOCK];
+        log_w_over_s_2[COPLANAR_BLOCK], log_series_over_depth_2[COPLANAR_BLOCK];
     size_t i;
     (void)sheet;
-    (void)series;
     (void)is_first;
 
     /* The interface */
@@ -3161,85 +3165,110 @@ COPLANAR_INLINE void cps_interface_loops(size_t n, const double *COPLANAR_RESTRI
     /* The fitted error against the field: logarithms */
     for (i = 0; i < n; i++) {
         rough_log_1[i] = (coplanar_rough_log(eps_step[i]) - coplanar_rough_log(permittivity[i]));
-        log_eps_step_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] - 0.5987761f, -10.13762f), 10.13762f);
+        log_eps_step_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] - 0.009901314f, -12.03365f),
+            12.03365f);
         rough_log_2[i] = (coplanar_rough_log(eps_above[i]) - coplanar_rough_log(permittivity[i]));
-        log_eps_above_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] - 2.117053f, -8.619343f), 8.619343f);
+        log_eps_above_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] - 1.948962f, -10.09459f), 10.09459f);
         rough_log_3[i] = (coplanar_rough_log(eps_below[i]) - coplanar_rough_log(permittivity[i]));
-        log_eps_below_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] + 1.057638f, -7.564916f), 7.564916f);
-        rough_log_4[i] = (coplanar_rough_log(depth[i]) - coplanar_rough_log(depth[i] + s[i]));
-        log_depth_over_depth_s[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] + 9.681145f, -9.681145f), 9.681145f);
-        rough_log_5[i] = (coplanar_rough_log(depth[i] + w[i] + s[i]) - coplanar_rough_log(w[i] + s[i]));
-        log_depth_w_s_over_w_s[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] - 4.003184f, -4.003184f), 4.003184f);
-        rough_log_6[i] = (coplanar_rough_log(w[i]) - coplanar_rough_log(s[i]));
-        log_w_over_s[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] + 0.3080931f, -12.22648f), 12.22648f);
+        log_eps_below_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] + 1.859669f, -8.736965f), 8.736965f);
+        rough_log_4[i] = (coplanar_rough_log(permittivity[i]) - coplanar_rough_log(1.0));
+        log_eps_eff_over_1[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] - 5.663298f, -5.663298f), 5.663298f);
+        rough_log_5[i] = (coplanar_rough_log(depth[i]) - coplanar_rough_log(depth[i] + s[i]));
+        log_depth_over_depth_s[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] + 11.07519f, -11.07519f), 11.07519f);
+        rough_log_6[i] = (coplanar_rough_log(depth[i] + w[i] + s[i]) - coplanar_rough_log(w[i] + s[i]));
+        log_depth_w_s_over_w_s[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] - 4.397412f, -4.397412f), 4.397412f);
+        rough_log_7[i] = (coplanar_rough_log(w[i]) - coplanar_rough_log(s[i]));
+        log_w_over_s[i] = coplanar_minf(coplanar_maxf(rough_log_7[i] + 0.4409447f, -12.54166f), 12.54166f);
+        rough_log_8[i] = (coplanar_rough_log(series[i]) - coplanar_rough_log(depth[i]));
+        log_series_over_depth[i] = coplanar_minf(coplanar_maxf(rough_log_8[i] + 6.907755f, -6.907755f), 6.907755f);
     }
 
     /* The fitted error against the field: its polynomial */
     for (i = 0; i < n; i++) {
         const float score = log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i]
-            * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_eps_below_over_eps_eff[i] * (-0.002084898f
-            * log_eps_above_over_eps_eff[i] + (-0.0007013292f * log_depth_w_s_over_w_s[i] + (-9.506817e-06f
-            * log_w_over_s[i] - 0.002333738f))) + (log_depth_w_s_over_w_s[i] * (-0.001265368f
-            * log_eps_step_over_eps_eff[i] + (0.001061269f * log_eps_above_over_eps_eff[i] - 0.004371173f))
-            + (0.001503848f * log_w_over_s[i] - 0.001226556f))) + (log_eps_step_over_eps_eff[i]
-            * (log_eps_below_over_eps_eff[i] * (0.0003723017f * log_eps_below_over_eps_eff[i] + 0.004821439f))
-            + (0.01221101f * log_depth_over_depth_s[i] + 0.02966209f))) + (log_eps_step_over_eps_eff[i]
-            * (log_eps_below_over_eps_eff[i] * (-0.001871392f * log_eps_below_over_eps_eff[i] + 0.002549724f)
-            + (0.00541748f * log_depth_over_depth_s[i] - 0.04880772f)) + (log_w_over_s[i] * (log_depth_over_depth_s[i]
-            * (-0.0004910354f * log_depth_over_depth_s[i] - 0.001101013f) + 0.03017524f)
-            + (log_eps_above_over_eps_eff[i] * (0.004731839f * log_eps_below_over_eps_eff[i] - 0.06846437f)
-            - 0.0340452f)))) + (log_eps_step_over_eps_eff[i] * (log_eps_below_over_eps_eff[i] * (0.006954291f
-            * log_eps_below_over_eps_eff[i] - 0.015732f) + (log_w_over_s[i] * (-0.0003783547f * log_w_over_s[i])
-            + 0.3578143f)) + (log_eps_below_over_eps_eff[i] * (log_eps_above_over_eps_eff[i] * (-0.008095426f
-            * log_eps_below_over_eps_eff[i]) + 0.373993f) + (log_w_over_s[i] * (-0.001523752f * log_w_over_s[i]
-            - 0.03961053f) - 0.4767345f)))) + (log_eps_below_over_eps_eff[i] * (log_eps_below_over_eps_eff[i]
-            * (0.02570833f * log_eps_above_over_eps_eff[i] + 0.09935398f) + (0.3819965f * log_eps_step_over_eps_eff[i]
-            + log_depth_over_depth_s[i] * (log_depth_over_depth_s[i] * (-9.617666e-05f * log_w_over_s[i]))))
-            + (1.165321f * log_eps_above_over_eps_eff[i] + (log_depth_over_depth_s[i] * (log_depth_over_depth_s[i]
-            * (-0.0004411711f * log_w_over_s[i])) - 0.4570112f)))) + (log_eps_below_over_eps_eff[i]
-            * (log_eps_below_over_eps_eff[i] * (-0.07397469f * log_eps_above_over_eps_eff[i] - 0.2494952f) + (-1.164135f
-            * log_eps_step_over_eps_eff[i] - 2.260673f)) + (log_depth_over_depth_s[i] * (log_depth_over_depth_s[i]
-            * (-0.03565252f * log_w_over_s[i] - 0.05736063f) + (0.2759992f * log_eps_step_over_eps_eff[i] - 2.041773f))
-            + (log_w_over_s[i] * (0.00638183f * log_w_over_s[i] + 3.334164f) + (-7.170152f
-            * log_eps_above_over_eps_eff[i] + 3.8628f))));
+            * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_eps_above_over_eps_eff[i] * (-0.0002549156f
+            * log_eps_below_over_eps_eff[i] + (0.0001450019f * log_depth_w_s_over_w_s[i] + (8.981341e-06f
+            * log_series_over_depth[i] - 0.001021536f))) + (log_depth_over_depth_s[i] * (4.220676e-05f
+            * log_eps_eff_over_1[i] - 0.0009990311f) + (log_depth_w_s_over_w_s[i] * (-0.0002694619f * log_w_over_s[i]
+            - 0.004179664f) + (log_w_over_s[i] * (-6.177581e-05f * log_w_over_s[i]) + 0.01514092f)))) + (log_w_over_s[i]
+            * (0.0005309859f * log_eps_eff_over_1[i] + (0.0001102787f * log_w_over_s[i] + 0.00541354f)) + (0.00168448f
+            * log_eps_below_over_eps_eff[i] + 0.1882214f))) + (log_eps_above_over_eps_eff[i]
+            * (log_eps_below_over_eps_eff[i] * (-0.0006162817f * log_eps_step_over_eps_eff[i] + 0.0005378867f
+            * log_eps_above_over_eps_eff[i])) - 0.0523333f)) + (log_eps_below_over_eps_eff[i]
+            * (log_eps_step_over_eps_eff[i] * (log_eps_step_over_eps_eff[i] * (0.0002533188f
+            * log_eps_step_over_eps_eff[i] + 0.001036788f) + (0.003756577f * log_eps_above_over_eps_eff[i]
+            - 0.009258802f)) + (log_eps_above_over_eps_eff[i] * (-0.005614518f * log_eps_above_over_eps_eff[i]
+            - 0.02103369f) + (log_eps_below_over_eps_eff[i] * (0.0002233436f * log_w_over_s[i] + 0.002124315f)
+            + log_series_over_depth[i] * (-0.0008259009f * log_series_over_depth[i])))) + (log_w_over_s[i]
+            * (-0.009440988f * log_eps_eff_over_1[i] + (-0.001686933f * log_w_over_s[i] - 0.02710899f)) + (-0.04803088f
+            * log_eps_above_over_eps_eff[i] - 2.156079f)))) + (log_eps_below_over_eps_eff[i] * (0.02668896f
+            * log_eps_step_over_eps_eff[i] + (0.1271189f * log_eps_above_over_eps_eff[i] + (0.01936638f
+            * log_eps_below_over_eps_eff[i] + (log_series_over_depth[i] * (0.002695151f * log_series_over_depth[i])
+            - 0.3779902f)))) + (log_depth_over_depth_s[i] * (log_eps_eff_over_1[i] * (log_eps_above_over_eps_eff[i]
+            * (0.0003315214f * log_series_over_depth[i]) - 0.03363595f) + log_w_over_s[i] * (log_w_over_s[i]
+            * (-3.540753e-05f * log_w_over_s[i] + 0.001811339f))) + (0.4292242f * log_eps_above_over_eps_eff[i]
+            - 2.237975f)))) + (log_eps_below_over_eps_eff[i] * (log_series_over_depth[i] * (log_series_over_depth[i]
+            * (log_series_over_depth[i] * (log_series_over_depth[i] * (log_series_over_depth[i] * (-1.611002e-05f
+            * log_series_over_depth[i] - 7.610108e-05f) + 0.0006566811f) + 0.001781406f) + 0.01781328f) - 0.04658937f)
+            + (log_eps_above_over_eps_eff[i] * (log_eps_above_over_eps_eff[i] * (-0.005620194f
+            * log_eps_above_over_eps_eff[i] - 0.02160106f) - 0.1291134f) + (log_eps_step_over_eps_eff[i] * (0.0292033f
+            * log_eps_step_over_eps_eff[i] + 0.256695f) - 1.685711f))) + (log_eps_above_over_eps_eff[i]
+            * (log_series_over_depth[i] * (log_eps_eff_over_1[i] * (log_depth_over_depth_s[i] * (7.703825e-05f
+            * log_series_over_depth[i] + 0.002028729f) + 0.002642139f) + 0.03635114f) - 1.199494f)
+            + (log_depth_over_depth_s[i] * (-0.09973676f * log_eps_eff_over_1[i] + (log_w_over_s[i] * (0.009540761f
+            * log_w_over_s[i]) - 1.33446f)) + (log_w_over_s[i] * (-0.1245343f * log_w_over_s[i] + 0.0008611302f)
+            + (1.72119f * log_eps_step_over_eps_eff[i] + 5.8267f)))));
         choice_1[i] = ((is_less_1[i] != 0.0) & (eps_below[i] < eps_above[i])) ? score : -INFINITY;
     }
 
     /* The fitted error against the field: logarithms */
     for (i = 0; i < n; i++) {
-        log_eps_step_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] - 1.825329f, -8.637774f),
-            8.637774f);
-        log_eps_above_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] + 0.8615833f, -7.60682f),
-            7.60682f);
-        log_eps_below_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] - 3.060149f, -7.402955f),
-            7.402955f);
-        log_depth_over_depth_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] + 10.1589f, -10.1589f), 10.1589f);
-        log_depth_w_s_over_w_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] - 2.970086f, -2.970086f), 2.970086f);
-        log_w_over_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] - 0.7966543f, -12.12726f), 12.12726f);
+        log_eps_step_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] - 1.928255f, -9.67998f), 9.67998f);
+        log_eps_above_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] + 1.550546f, -8.352941f),
+            8.352941f);
+        log_eps_below_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] - 3.017741f, -8.590495f),
+            8.590495f);
+        log_eps_eff_over_1_2[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] - 6.021777f, -6.021777f), 6.021777f);
+        log_depth_over_depth_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] + 11.78529f, -11.78529f), 11.78529f);
+        log_depth_w_s_over_w_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] - 3.65661f, -3.65661f), 3.65661f);
+        log_w_over_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_7[i] - 0.143716f, -12.82782f), 12.82782f);
+        log_series_over_depth_2[i] = coplanar_minf(coplanar_maxf(rough_log_8[i] + 4.868987f, -4.868987f), 4.868987f);
     }
 
     /* The fitted error against the field: its polynomial */
     for (i = 0; i < n; i++) {
-        const float score_2 = log_depth_w_s_over_w_s_2[i] * (log_depth_over_depth_s_2[i] * (log_depth_w_s_over_w_s_2[i]
-            * (log_eps_below_over_eps_eff_2[i] * (0.01367781f * log_eps_step_over_eps_eff_2[i] + 0.008082339f)
-            + (log_depth_over_depth_s_2[i] * (-0.02136274f * log_depth_w_s_over_w_s_2[i] - 0.05428263f)
-            + log_eps_above_over_eps_eff_2[i] * (-0.004596476f * log_depth_w_s_over_w_s_2[i])))
-            + (log_eps_step_over_eps_eff_2[i] * (log_w_over_s_2[i] * (0.0002944045f * log_eps_step_over_eps_eff_2[i]
-            + 0.005038256f) + 0.1010594f) + (0.03707971f * log_eps_above_over_eps_eff_2[i] + (-0.1575643f
-            * log_eps_below_over_eps_eff_2[i] + (0.1100901f * log_depth_over_depth_s_2[i] + -0.006098984f
-            * log_w_over_s_2[i]))))) + (log_eps_step_over_eps_eff_2[i] * (log_w_over_s_2[i] * (-0.003328145f
-            * log_eps_above_over_eps_eff_2[i] - 0.0568558f) + (0.02522005f * log_eps_step_over_eps_eff_2[i]
-            + (-0.1089598f * log_eps_below_over_eps_eff_2[i] + (0.7373355f * log_depth_w_s_over_w_s_2[i] + 2.339383f))))
-            + (log_depth_w_s_over_w_s_2[i] * (log_eps_below_over_eps_eff_2[i] * (-0.1337382f
-            * log_eps_below_over_eps_eff_2[i] - 0.6880109f) + (log_depth_w_s_over_w_s_2[i] * (0.03212825f
-            * log_eps_above_over_eps_eff_2[i] + 1.890876f) + 2.18371f)) + (0.04435715f * log_w_over_s_2[i] - 21.973f))))
-            + (log_depth_over_depth_s_2[i] * (log_eps_step_over_eps_eff_2[i] * (-0.04110323f
-            * log_eps_step_over_eps_eff_2[i] + 0.2371331f) + (log_eps_below_over_eps_eff_2[i] * (-0.06633908f
-            * log_eps_below_over_eps_eff_2[i] - 0.4889432f) + (0.05740782f * log_eps_above_over_eps_eff_2[i]
-            + (0.1957419f * log_depth_over_depth_s_2[i] + 0.9467954f)))) + (log_eps_step_over_eps_eff_2[i]
-            * (log_eps_step_over_eps_eff_2[i] * (-0.003723526f * log_eps_above_over_eps_eff_2[i] - 0.04292522f)
-            + 3.786045f) + (log_eps_below_over_eps_eff_2[i] * (-0.1248985f * log_eps_above_over_eps_eff_2[i]
-            + (0.8738838f * log_eps_below_over_eps_eff_2[i] + 2.276942f)) - 41.1857f)));
+        const float score_2 = log_depth_w_s_over_w_s_2[i] * (log_eps_eff_over_1_2[i] * (log_eps_eff_over_1_2[i]
+            * (log_eps_eff_over_1_2[i] * (log_eps_eff_over_1_2[i] * (log_eps_eff_over_1_2[i] * (7.447697e-05f
+            * log_eps_eff_over_1_2[i] - 5.356164e-05f) + (0.000596701f * log_depth_w_s_over_w_s_2[i] - 0.0009606621f))
+            + (log_depth_w_s_over_w_s_2[i] * (0.0001139386f * log_eps_above_over_eps_eff_2[i] - 0.01052591f)
+            + (log_depth_over_depth_s_2[i] * (7.073497e-05f * log_series_over_depth_2[i]) - 0.04479967f)))
+            + (log_series_over_depth_2[i] * (log_depth_over_depth_s_2[i] * (0.001392479f * log_depth_w_s_over_w_s_2[i]
+            + 0.004664621f) + (-0.02794706f * log_depth_w_s_over_w_s_2[i] - 0.1062963f)) + 0.0669662f))
+            + (log_eps_step_over_eps_eff_2[i] * (log_eps_above_over_eps_eff_2[i] * (log_depth_over_depth_s_2[i]
+            * (7.108787e-05f * log_eps_below_over_eps_eff_2[i] + 0.00205566f))) + (log_depth_w_s_over_w_s_2[i]
+            * (0.03404449f * log_series_over_depth_2[i] + 0.1123616f) + (0.1448574f * log_series_over_depth_2[i]
+            + 0.2793914f)))) + (log_depth_over_depth_s_2[i] * (log_depth_w_s_over_w_s_2[i]
+            * (log_depth_w_s_over_w_s_2[i] * (-0.007295412f * log_eps_above_over_eps_eff_2[i] + 0.01889653f
+            * log_depth_w_s_over_w_s_2[i]) + (-0.006169207f * log_depth_over_depth_s_2[i] - 0.1787221f))
+            + (log_w_over_s_2[i] * (log_eps_step_over_eps_eff_2[i] * (0.0002702112f * log_depth_over_depth_s_2[i]
+            - 0.001375856f) + (0.000604277f * log_w_over_s_2[i] - 0.01295339f)) + log_eps_above_over_eps_eff_2[i]
+            * (0.03414441f * log_eps_step_over_eps_eff_2[i] + -0.04220714f * log_eps_below_over_eps_eff_2[i])))
+            + (log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i] * (0.06914121f
+            * log_eps_above_over_eps_eff_2[i] + (-0.2248668f * log_depth_w_s_over_w_s_2[i] - 0.09737216f)) + (0.1664026f
+            * log_eps_below_over_eps_eff_2[i] + (0.1230803f * log_series_over_depth_2[i] + 1.568253f)))
+            + (log_eps_step_over_eps_eff_2[i] * (log_eps_above_over_eps_eff_2[i] * (0.01025727f
+            * log_series_over_depth_2[i] + 0.08850876f) + (-0.2594199f * log_eps_below_over_eps_eff_2[i] + (-0.06809476f
+            * log_w_over_s_2[i] + 1.485807f))) + (log_w_over_s_2[i] * (0.05081787f * log_eps_below_over_eps_eff_2[i]
+            + (-0.005815793f * log_w_over_s_2[i] + 0.1763151f)) + (log_eps_below_over_eps_eff_2[i] * (0.230645f
+            * log_eps_below_over_eps_eff_2[i]) + (0.3470346f * log_series_over_depth_2[i] - 8.007061f)))))))
+            + (log_eps_above_over_eps_eff_2[i] * (log_depth_over_depth_s_2[i] * (log_eps_step_over_eps_eff_2[i]
+            * (0.00343682f * log_eps_eff_over_1_2[i] - 0.00304046f) + (log_eps_below_over_eps_eff_2[i] * (-0.002188955f
+            * log_eps_above_over_eps_eff_2[i] - 0.04913169f) - 0.1665491f)) + (log_series_over_depth_2[i] * (0.01866524f
+            * log_eps_above_over_eps_eff_2[i] + 0.08380797f) + (1.568224f * log_eps_step_over_eps_eff_2[i] + (-1.148781f
+            * log_eps_below_over_eps_eff_2[i] + 1.512222f)))) + (log_eps_step_over_eps_eff_2[i] * (-1.041809f
+            * log_eps_step_over_eps_eff_2[i] + (1.308403f * log_eps_below_over_eps_eff_2[i] + 6.6721f))
+            + (log_eps_below_over_eps_eff_2[i] * (-0.3966145f * log_eps_below_over_eps_eff_2[i] - 3.364079f)
+            + (0.4221874f * log_depth_over_depth_s_2[i] - 18.8016f))));
         const float choice_2 = ((is_less_1[i] != 0.0) & (eps_above[i] < eps_below[i])) ? score_2 : -INFINITY;
         doubt1[i] = one_if_valid[i] * choice_1[i];
         doubt2[i] = one_if_valid[i] * choice_2;
@@ -3259,15 +3288,16 @@ COPLANAR_INLINE void cps_duality_interface_loops(size_t n, const double *COPLANA
     double one_if_valid[COPLANAR_BLOCK], is_less_1[COPLANAR_BLOCK], eps_step[COPLANAR_BLOCK];
     float rough_log_1[COPLANAR_BLOCK], log_eps_step_over_eps_eff[COPLANAR_BLOCK], rough_log_2[COPLANAR_BLOCK],
         log_eps_above_over_eps_eff[COPLANAR_BLOCK], rough_log_3[COPLANAR_BLOCK],
-        log_eps_below_over_eps_eff[COPLANAR_BLOCK], rough_log_4[COPLANAR_BLOCK], log_depth_over_depth_s[COPLANAR_BLOCK],
-        rough_log_5[COPLANAR_BLOCK], log_depth_w_s_over_w_s[COPLANAR_BLOCK], rough_log_6[COPLANAR_BLOCK],
-        log_w_over_s[COPLANAR_BLOCK], choice_1[COPLANAR_BLOCK], log_eps_step_over_eps_eff_2[COPLANAR_BLOCK],
-        log_eps_above_over_eps_eff_2[COPLANAR_BLOCK], log_eps_below_over_eps_eff_2[COPLANAR_BLOCK],
+        log_eps_below_over_eps_eff[COPLANAR_BLOCK], rough_log_4[COPLANAR_BLOCK], log_eps_eff_over_1[COPLANAR_BLOCK],
+        rough_log_5[COPLANAR_BLOCK], log_depth_over_depth_s[COPLANAR_BLOCK], rough_log_6[COPLANAR_BLOCK],
+        log_depth_w_s_over_w_s[COPLANAR_BLOCK], rough_log_7[COPLANAR_BLOCK], log_w_over_s[COPLANAR_BLOCK],
+        rough_log_8[COPLANAR_BLOCK], log_series_over_depth[COPLANAR_BLOCK], choice_1[COPLANAR_BLOCK],
+        log_eps_step_over_eps_eff_2[COPLANAR_BLOCK], log_eps_above_over_eps_eff_2[COPLANAR_BLOCK],
+        log_eps_below_over_eps_eff_2[COPLANAR_BLOCK], log_eps_eff_over_1_2[COPLANAR_BLOCK],
         log_depth_over_depth_s_2[COPLANAR_BLOCK], log_depth_w_s_over_w_s_2[COPLANAR_BLOCK],
-        log_w_over_s_2[COPLANAR_BLOCK];
+        log_w_over_s_2[COPLANAR_BLOCK], log_series_over_depth_2[COPLANAR_BLOCK];
     size_t i;
     (void)sheet;
-    (void)series;
     (void)is_first;
 
     /* The interface */
@@ -3281,87 +3311,112 @@ COPLANAR_INLINE void cps_duality_interface_loops(size_t n, const double *COPLANA
     /* The fitted error against the field: logarithms */
     for (i = 0; i < n; i++) {
         rough_log_1[i] = (coplanar_rough_log(eps_step[i]) - coplanar_rough_log(permittivity[i]));
-        log_eps_step_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] + 0.164252f, -10.76089f), 10.76089f);
+        log_eps_step_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] + 0.00654262f, -12.26141f),
+            12.26141f);
         rough_log_2[i] = (coplanar_rough_log(eps_above[i]) - coplanar_rough_log(permittivity[i]));
-        log_eps_above_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] - 1.225503f, -9.371132f), 9.371132f);
+        log_eps_above_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] - 1.613422f, -10.64144f), 10.64144f);
         rough_log_3[i] = (coplanar_rough_log(eps_below[i]) - coplanar_rough_log(permittivity[i]));
-        log_eps_below_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] + 1.88094f, -8.602366f), 8.602366f);
-        rough_log_4[i] = (coplanar_rough_log(depth[i]) - coplanar_rough_log(depth[i] + s[i]));
-        log_depth_over_depth_s[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] + 9.609594f, -9.609594f), 9.609594f);
-        rough_log_5[i] = (coplanar_rough_log(depth[i] + w[i] + s[i]) - coplanar_rough_log(w[i] + s[i]));
-        log_depth_w_s_over_w_s[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] - 3.688879f, -3.688879f), 3.688879f);
-        rough_log_6[i] = (coplanar_rough_log(w[i]) - coplanar_rough_log(s[i]));
-        log_w_over_s[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] + 0.3146169f, -12.08991f), 12.08991f);
+        log_eps_below_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] + 2.603234f, -9.371727f), 9.371727f);
+        rough_log_4[i] = (coplanar_rough_log(permittivity[i]) - coplanar_rough_log(1.0));
+        log_eps_eff_over_1[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] - 6.214608f, -6.214608f), 6.214608f);
+        rough_log_5[i] = (coplanar_rough_log(depth[i]) - coplanar_rough_log(depth[i] + s[i]));
+        log_depth_over_depth_s[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] + 9.967404f, -9.967404f), 9.967404f);
+        rough_log_6[i] = (coplanar_rough_log(depth[i] + w[i] + s[i]) - coplanar_rough_log(w[i] + s[i]));
+        log_depth_w_s_over_w_s[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] - 4.324111f, -4.324111f), 4.324111f);
+        rough_log_7[i] = (coplanar_rough_log(w[i]) - coplanar_rough_log(s[i]));
+        log_w_over_s[i] = coplanar_minf(coplanar_maxf(rough_log_7[i] - 0.1749762f, -12.79656f), 12.79656f);
+        rough_log_8[i] = (coplanar_rough_log(series[i]) - coplanar_rough_log(depth[i]));
+        log_series_over_depth[i] = coplanar_minf(coplanar_maxf(rough_log_8[i] + 6.816595f, -6.816595f), 6.816595f);
     }
 
     /* The fitted error against the field: its polynomial */
     for (i = 0; i < n; i++) {
         const float score = log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i]
-            * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_eps_step_over_eps_eff[i] * (0.000763291f
-            * log_eps_step_over_eps_eff[i] + (0.0002020613f * log_eps_above_over_eps_eff[i] + 0.003088881f))
-            + (log_depth_w_s_over_w_s[i] * (0.002016287f * log_depth_w_s_over_w_s[i] - 0.001120881f) - 0.07640322f))
-            + (log_eps_above_over_eps_eff[i] * (log_depth_over_depth_s[i] * (-0.0002383219f * log_depth_over_depth_s[i]
-            + 0.003003973f) + (0.003569014f * log_eps_above_over_eps_eff[i] + 0.02056347f))
-            + (log_eps_below_over_eps_eff[i] * (log_w_over_s[i] * (-0.0001916957f * log_w_over_s[i])) - 0.0109935f)))
-            + (log_w_over_s[i] * (log_eps_above_over_eps_eff[i] * (0.0001645915f * log_depth_over_depth_s[i]
-            - 0.002798056f) + (log_eps_below_over_eps_eff[i] * (8.373005e-05f * log_w_over_s[i] - 0.007618214f)
-            + (-0.002274346f * log_depth_over_depth_s[i] + 0.02271716f))) + (log_eps_step_over_eps_eff[i] * (-0.0042589f
-            * log_eps_step_over_eps_eff[i] - 0.04056566f) + (log_eps_above_over_eps_eff[i] * (log_depth_over_depth_s[i]
-            * (log_depth_over_depth_s[i] * (-8.524067e-05f * log_eps_above_over_eps_eff[i] - 9.778181e-05f)))
-            + 0.5077967f)))) + (log_eps_above_over_eps_eff[i] * (log_depth_over_depth_s[i] * (log_depth_over_depth_s[i]
-            * (-0.0002710423f * log_eps_step_over_eps_eff[i] - 0.0001181659f)) + (-0.0214728f
-            * log_eps_above_over_eps_eff[i] - 0.07287831f)) + (log_eps_step_over_eps_eff[i] * (-0.04129985f
-            * log_depth_over_depth_s[i] + 0.1956706f) + (log_depth_over_depth_s[i] * (0.005155953f
-            * log_depth_over_depth_s[i]) - 0.2143178f)))) + (log_depth_over_depth_s[i] * (log_eps_below_over_eps_eff[i]
-            * (log_w_over_s[i] * (-0.0003065913f * log_eps_below_over_eps_eff[i] + (0.0005859675f
-            * log_depth_over_depth_s[i] + 0.0003407092f))) + -0.02543249f * log_depth_over_depth_s[i]) + 1.37104f))
-            + (log_depth_over_depth_s[i] * (log_eps_below_over_eps_eff[i] * (log_depth_over_depth_s[i]
-            * (log_w_over_s[i] * (-0.0002089033f * log_w_over_s[i] + 0.001858012f) - 0.02145222f) + (-0.01241783f
-            * log_eps_step_over_eps_eff[i] + (-0.006481355f * log_eps_below_over_eps_eff[i] + (0.02418755f
-            * log_w_over_s[i] + 0.152203f)))) + (log_depth_over_depth_s[i] * (0.04692729f
-            * log_eps_above_over_eps_eff[i] - 0.2403776f) + (-0.1896976f * log_eps_step_over_eps_eff[i] + 2.702237f)))
-            + (log_eps_below_over_eps_eff[i] * (log_w_over_s[i] * (0.04129358f * log_w_over_s[i] - 0.3504651f)
-            - 0.074712f) + (4.472568f * log_eps_step_over_eps_eff[i] + (-7.217228f * log_eps_above_over_eps_eff[i]
-            - 10.8781f))));
+            * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_w_over_s[i] * (-0.0005023701f
+            * log_eps_step_over_eps_eff[i] + (0.0003098535f * log_eps_above_over_eps_eff[i] + (0.0004122889f
+            * log_depth_over_depth_s[i] + (0.0004223135f * log_depth_w_s_over_w_s[i] - 0.00277782f))))
+            + (log_depth_over_depth_s[i] * (0.0003108178f * log_depth_over_depth_s[i] + -0.001006391f
+            * log_depth_w_s_over_w_s[i]) + (log_eps_step_over_eps_eff[i] * (-0.0005747376f
+            * log_eps_above_over_eps_eff[i]) + (0.009156781f * log_depth_w_s_over_w_s[i] - 0.02426734f))))
+            + (log_depth_over_depth_s[i] * (log_depth_over_depth_s[i] * (7.120562e-05f * log_eps_above_over_eps_eff[i]
+            + (6.861222e-05f * log_depth_over_depth_s[i] + (-7.549288e-05f * log_w_over_s[i] + 0.0001204996f)))
+            + (log_eps_step_over_eps_eff[i] * (0.0001308354f * log_eps_above_over_eps_eff[i]) + 0.002118614f))
+            + (log_eps_step_over_eps_eff[i] * (0.001263326f * log_eps_above_over_eps_eff[i] - 0.01246807f)
+            + (0.005747822f * log_eps_above_over_eps_eff[i] - 0.001829453f)))) + (log_depth_over_depth_s[i]
+            * (log_w_over_s[i] * (0.0002807413f * log_eps_step_over_eps_eff[i] + (log_depth_over_depth_s[i]
+            * (-5.320843e-05f * log_depth_over_depth_s[i]) + 0.001620667f)) + (log_eps_above_over_eps_eff[i]
+            * (0.0006874351f * log_eps_above_over_eps_eff[i]) + log_depth_over_depth_s[i] * (-0.0005158906f
+            * log_depth_over_depth_s[i]))) + (log_eps_above_over_eps_eff[i] * (-0.002063208f
+            * log_eps_above_over_eps_eff[i]) + (0.02984245f * log_w_over_s[i] + 0.369557f))))
+            + (log_depth_over_depth_s[i] * (log_depth_over_depth_s[i] * (log_depth_over_depth_s[i] * (0.0001945123f
+            * log_w_over_s[i] + 0.0007016645f) + (-0.001988512f * log_eps_step_over_eps_eff[i] + (0.001937176f
+            * log_eps_above_over_eps_eff[i] + 0.009721829f))) + (-0.01900833f * log_eps_step_over_eps_eff[i]
+            + 0.05558409f)) + (log_eps_step_over_eps_eff[i] * (-0.01196954f * log_eps_step_over_eps_eff[i]
+            + (0.009694313f * log_eps_above_over_eps_eff[i] + 0.0742584f)) + (log_eps_above_over_eps_eff[i]
+            * (-0.03102086f * log_eps_above_over_eps_eff[i]) + (-0.2076622f * log_w_over_s[i] - 2.835271f)))))
+            + (log_w_over_s[i] * (log_depth_over_depth_s[i] * (log_eps_step_over_eps_eff[i] * (0.001113713f
+            * log_eps_step_over_eps_eff[i]) + (log_eps_above_over_eps_eff[i] * (-0.002304737f
+            * log_eps_above_over_eps_eff[i]) + (-0.005135099f * log_depth_over_depth_s[i] - 0.06790751f)))
+            + (log_eps_above_over_eps_eff[i] * (0.01333201f * log_eps_above_over_eps_eff[i] - 0.1564607f) + (0.1267495f
+            * log_eps_step_over_eps_eff[i] + 0.7773229f))) + (log_eps_above_over_eps_eff[i] * (log_depth_over_depth_s[i]
+            * (-0.007450744f * log_eps_step_over_eps_eff[i] - 0.09800963f) + (0.1073952f * log_eps_above_over_eps_eff[i]
+            + 1.474831f)) + (log_eps_step_over_eps_eff[i] * (0.07364177f * log_eps_step_over_eps_eff[i] - 0.2318007f)
+            + (-0.7487861f * log_depth_over_depth_s[i] + 7.091447f))))) + (log_w_over_s[i] * (log_depth_over_depth_s[i]
+            * (log_eps_step_over_eps_eff[i] * (-0.005106871f * log_eps_step_over_eps_eff[i] + 0.03585397f)
+            + (log_depth_over_depth_s[i] * (-0.008271934f * log_depth_over_depth_s[i]) + 0.6901185f))
+            + (log_eps_above_over_eps_eff[i] * (0.04705524f * log_eps_above_over_eps_eff[i] + 0.2721675f)
+            + (log_eps_below_over_eps_eff[i] * (-0.001948765f * log_eps_eff_over_1[i] + 0.003343731f) + (-0.4371001f
+            * log_eps_step_over_eps_eff[i] + 1.636721f)))) + (log_series_over_depth[i] * (log_series_over_depth[i]
+            * (log_series_over_depth[i] * (log_series_over_depth[i] * (log_series_over_depth[i] * (-4.514972e-05f
+            * log_series_over_depth[i] - 0.0001674049f) + 0.002516806f) + 0.003635163f) - 0.05079632f) - 0.01684125f)
+            + (log_depth_over_depth_s[i] * (log_depth_over_depth_s[i] * (-0.07394322f * log_depth_over_depth_s[i]
+            + 0.07394427f) + (0.1842361f * log_eps_step_over_eps_eff[i] + (-0.9007638f * log_eps_above_over_eps_eff[i]
+            + 4.807811f))) + (log_eps_step_over_eps_eff[i] * (-0.2190873f * log_eps_above_over_eps_eff[i] + 8.54827f)
+            - 1.0747f))));
         choice_1[i] = ((is_less_1[i] != 0.0) & (eps_below[i] < eps_above[i])) ? score : -INFINITY;
     }
 
     /* The fitted error against the field: logarithms */
     for (i = 0; i < n; i++) {
-        log_eps_step_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] - 1.871684f, -8.820261f),
-            8.820261f);
-        log_eps_above_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] + 1.25542f, -7.618448f),
-            7.618448f);
-        log_eps_below_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] - 2.452637f, -8.26178f), 8.26178f);
-        log_depth_over_depth_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] + 9.11918f, -9.11918f), 9.11918f);
-        log_depth_w_s_over_w_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] - 3.107304f, -3.107304f), 3.107304f);
-        log_w_over_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] - 0.7293075f, -10.78362f), 10.78362f);
+        log_eps_step_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] - 1.517476f, -10.46545f),
+            10.46545f);
+        log_eps_above_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] + 2.737647f, -9.117769f),
+            9.117769f);
+        log_eps_below_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] - 2.628748f, -9.354181f),
+            9.354181f);
+        log_eps_eff_over_1_2[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] - 6.353424f, -6.353424f), 6.353424f);
+        log_depth_over_depth_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] + 10.72862f, -10.72862f), 10.72862f);
+        log_depth_w_s_over_w_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] - 3.774805f, -3.774805f), 3.774805f);
+        log_w_over_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_7[i] - 0.2184819f, -12.75306f), 12.75306f);
+        log_series_over_depth_2[i] = coplanar_minf(coplanar_maxf(rough_log_8[i] + 5.130081f, -5.130081f), 5.130081f);
     }
 
     /* The fitted error against the field: its polynomial */
     for (i = 0; i < n; i++) {
-        const float score_2 = log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i] * (log_w_over_s_2[i]
-            * (log_w_over_s_2[i] * (log_w_over_s_2[i] * (1.604646e-05f * log_w_over_s_2[i] - 5.287552e-05f)
-            + (-0.0005784862f * log_eps_above_over_eps_eff_2[i] - 0.001941868f)) + (-0.01293725f
-            * log_eps_above_over_eps_eff_2[i] + (0.01364162f * log_depth_over_depth_s_2[i] - 0.09273577f)))
-            + (log_eps_below_over_eps_eff_2[i] * (log_eps_above_over_eps_eff_2[i] * (0.004607988f
-            * log_eps_step_over_eps_eff_2[i] - 0.04486629f) + (log_depth_over_depth_s_2[i] * (0.0113202f
-            * log_depth_over_depth_s_2[i]) - 0.273464f)) + (log_eps_step_over_eps_eff_2[i]
-            * (log_depth_over_depth_s_2[i] * (-0.002110752f * log_depth_over_depth_s_2[i]) - 0.430635f)
-            + (log_depth_over_depth_s_2[i] * (0.08169404f * log_depth_over_depth_s_2[i]) - 7.5213f))))
-            + (log_depth_over_depth_s_2[i] * (log_depth_over_depth_s_2[i] * (log_eps_step_over_eps_eff_2[i]
-            * (log_depth_over_depth_s_2[i] * (0.0002377335f * log_depth_over_depth_s_2[i])) + 0.3677418f) + -0.06162357f
-            * log_eps_above_over_eps_eff_2[i]) + (-0.8470282f * log_eps_step_over_eps_eff_2[i] + (0.6546322f
-            * log_eps_above_over_eps_eff_2[i] - 36.56781f)))) + (log_depth_over_depth_s_2[i]
-            * (log_depth_over_depth_s_2[i] * (log_depth_over_depth_s_2[i] * (log_depth_over_depth_s_2[i]
-            * (log_eps_step_over_eps_eff_2[i] * (-9.151261e-05f * log_eps_step_over_eps_eff_2[i] + 0.0003483006f)
-            + log_eps_below_over_eps_eff_2[i] * (4.499155e-05f * log_eps_below_over_eps_eff_2[i] + 0.0003790334f))
-            + (-0.003228154f * log_eps_step_over_eps_eff_2[i] + 0.002480094f * log_eps_below_over_eps_eff_2[i]))
-            + (-0.01539548f * log_eps_step_over_eps_eff_2[i] + (-0.04896812f * log_eps_below_over_eps_eff_2[i]
-            + 0.2866758f))) + (0.1011394f * log_eps_step_over_eps_eff_2[i] + (0.09822186f
-            * log_eps_below_over_eps_eff_2[i] + 2.112186f))) + (log_eps_step_over_eps_eff_2[i] * (0.1724498f
-            * log_eps_below_over_eps_eff_2[i] + 6.167096f) + (-4.415755f * log_eps_below_over_eps_eff_2[i]
-            - 52.3638f)));
+        const float score_2 = log_depth_w_s_over_w_s_2[i] * (log_depth_over_depth_s_2[i] * (log_depth_over_depth_s_2[i]
+            * (log_depth_over_depth_s_2[i] * (log_eps_below_over_eps_eff_2[i] * (-7.60549e-05f * log_eps_eff_over_1_2[i]
+            + (-4.085407e-05f * log_depth_over_depth_s_2[i] - 0.001025297f)) + (log_eps_step_over_eps_eff_2[i]
+            * (0.0001108101f * log_depth_over_depth_s_2[i]) + (7.156514e-05f * log_series_over_depth_2[i]
+            - 0.001354285f))) + (0.01027941f * log_eps_step_over_eps_eff_2[i] + (-0.001023097f
+            * log_eps_above_over_eps_eff_2[i] - 0.03227998f))) + (log_w_over_s_2[i] * (0.0001366241f * log_w_over_s_2[i]
+            - 0.01678423f) + (0.08554378f * log_eps_step_over_eps_eff_2[i] + (-0.08090575f
+            * log_eps_below_over_eps_eff_2[i] - 0.6603811f)))) + (log_eps_eff_over_1_2[i] * (log_eps_eff_over_1_2[i]
+            * (log_eps_eff_over_1_2[i] * (log_eps_eff_over_1_2[i] * (log_eps_eff_over_1_2[i] * (9.09812e-05f
+            * log_eps_eff_over_1_2[i] + (5.43537e-05f * log_series_over_depth_2[i] - 0.0002440368f)) - 0.002996642f)
+            + (0.001647316f * log_depth_w_s_over_w_s_2[i] + 0.003866459f)) + (-0.01417084f * log_series_over_depth_2[i]
+            + 0.05847267f)) + (0.06880071f * log_eps_below_over_eps_eff_2[i] - 0.2212156f)) + (0.4078492f
+            * log_eps_step_over_eps_eff_2[i] + (0.02141043f * log_eps_above_over_eps_eff_2[i] + (-1.18681f
+            * log_eps_below_over_eps_eff_2[i] + (0.1870262f * log_w_over_s_2[i] + (-0.2584191f
+            * log_series_over_depth_2[i] + 5.99994f))))))) + (log_depth_over_depth_s_2[i] * (log_depth_over_depth_s_2[i]
+            * (log_depth_over_depth_s_2[i] * (log_depth_over_depth_s_2[i] * (log_eps_below_over_eps_eff_2[i]
+            * (log_depth_over_depth_s_2[i] * (1.649617e-06f * log_depth_over_depth_s_2[i] + (-3.079449e-07f
+            * log_w_over_s_2[i] - 3.710792e-05f)) + (5.26878e-05f * log_eps_step_over_eps_eff_2[i] - 1.441122e-06f))
+            + log_eps_step_over_eps_eff_2[i] * (-5.650092e-05f * log_eps_step_over_eps_eff_2[i] + 0.0002378392f))
+            + (0.00164134f * log_eps_step_over_eps_eff_2[i] + 0.00182853f * log_eps_below_over_eps_eff_2[i]))
+            + (0.0260484f * log_eps_step_over_eps_eff_2[i] + (-0.01259426f * log_eps_below_over_eps_eff_2[i]
+            - 0.194932f))) + (0.2452854f * log_eps_step_over_eps_eff_2[i] + (-0.3034543f
+            * log_eps_below_over_eps_eff_2[i] - 1.070669f))) + (log_eps_step_over_eps_eff_2[i] * (0.03213765f
+            * log_w_over_s_2[i] + 2.538371f) + (-6.205909f * log_eps_below_over_eps_eff_2[i] + 15.4963f)));
         const float choice_2 = ((is_less_1[i] != 0.0) & (eps_above[i] < eps_below[i])) ? score_2 : -INFINITY;
         doubt1[i] = one_if_valid[i] * choice_1[i];
         doubt2[i] = one_if_valid[i] * choice_2;
@@ -3379,15 +3434,17 @@ COPLANAR_INLINE void cps_sinh_interface_loops(size_t n, const double *COPLANAR_R
     const double *COPLANAR_RESTRICT is_first, double *COPLANAR_RESTRICT doubt1, double *COPLANAR_RESTRICT doubt2)
 {
     double one_if_valid[COPLANAR_BLOCK], is_less_1[COPLANAR_BLOCK], eps_step[COPLANAR_BLOCK];
-    float log_eps_step_over_eps_eff[COPLANAR_BLOCK], rough_log_1[COPLANAR_BLOCK],
-        log_eps_above_over_eps_eff[COPLANAR_BLOCK], rough_log_2[COPLANAR_BLOCK], log_depth_over_depth_s[COPLANAR_BLOCK],
-        rough_log_3[COPLANAR_BLOCK], log_depth_w_s_over_w_s[COPLANAR_BLOCK], rough_log_4[COPLANAR_BLOCK],
-        log_w_over_s[COPLANAR_BLOCK], choice_1[COPLANAR_BLOCK], log_eps_above_over_eps_eff_2[COPLANAR_BLOCK],
-        log_eps_below_over_eps_eff[COPLANAR_BLOCK], log_depth_over_depth_s_2[COPLANAR_BLOCK],
-        log_depth_w_s_over_w_s_2[COPLANAR_BLOCK], log_w_over_s_2[COPLANAR_BLOCK];
+    float rough_log_1[COPLANAR_BLOCK], log_eps_step_over_eps_eff[COPLANAR_BLOCK], rough_log_2[COPLANAR_BLOCK],
+        log_eps_above_over_eps_eff[COPLANAR_BLOCK], rough_log_3[COPLANAR_BLOCK],
+        log_eps_below_over_eps_eff[COPLANAR_BLOCK], rough_log_4[COPLANAR_BLOCK], log_eps_eff_over_1[COPLANAR_BLOCK],
+        log_depth_over_depth_s[COPLANAR_BLOCK], rough_log_5[COPLANAR_BLOCK], log_depth_w_s_over_w_s[COPLANAR_BLOCK],
+        log_w_over_s[COPLANAR_BLOCK], rough_log_6[COPLANAR_BLOCK], log_series_over_depth[COPLANAR_BLOCK],
+        choice_1[COPLANAR_BLOCK], log_eps_step_over_eps_eff_2[COPLANAR_BLOCK],
+        log_eps_above_over_eps_eff_2[COPLANAR_BLOCK], log_eps_below_over_eps_eff_2[COPLANAR_BLOCK],
+        log_eps_eff_over_1_2[COPLANAR_BLOCK], log_depth_w_s_over_w_s_2[COPLANAR_BLOCK],
+        log_series_over_depth_2[COPLANAR_BLOCK];
     size_t i;
     (void)sheet;
-    (void)series;
     (void)is_first;
 
     /* The interface */
@@ -3400,68 +3457,76 @@ COPLANAR_INLINE void cps_sinh_interface_loops(size_t n, const double *COPLANAR_R
 
     /* The fitted error against the field: logarithms */
     for (i = 0; i < n; i++) {
-        log_eps_step_over_eps_eff[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(eps_step[i])
-            - coplanar_rough_log(permittivity[i])) + 3.057155f, -11.86702f), 11.86702f);
-        rough_log_1[i] = (coplanar_rough_log(eps_above[i]) - coplanar_rough_log(permittivity[i]));
-        log_eps_above_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] + 1.260371f, -10.07023f), 10.07023f);
-        rough_log_2[i] = (coplanar_rough_log(depth[i]) - coplanar_rough_log(depth[i] + s[i]));
-        log_depth_over_depth_s[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] + 3.535137f, -3.535137f), 3.535137f);
-        rough_log_3[i] = (coplanar_rough_log(depth[i] + w[i] + s[i]) - coplanar_rough_log(w[i] + s[i]));
-        log_depth_w_s_over_w_s[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] - 3.688879f, -3.688879f), 3.688879f);
-        rough_log_4[i] = (coplanar_rough_log(w[i]) - coplanar_rough_log(s[i]));
-        log_w_over_s[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] + 0.8518743f, -12.62716f), 12.62716f);
+        rough_log_1[i] = (coplanar_rough_log(eps_step[i]) - coplanar_rough_log(permittivity[i]));
+        log_eps_step_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] + 3.541054f, -12.57704f), 12.57704f);
+        rough_log_2[i] = (coplanar_rough_log(eps_above[i]) - coplanar_rough_log(permittivity[i]));
+        log_eps_above_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] + 1.190814f, -10.58348f), 10.58348f);
+        rough_log_3[i] = (coplanar_rough_log(eps_below[i]) - coplanar_rough_log(permittivity[i]));
+        log_eps_below_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] + 4.188716f, -8.793886f), 8.793886f);
+        rough_log_4[i] = (coplanar_rough_log(permittivity[i]) - coplanar_rough_log(1.0));
+        log_eps_eff_over_1[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] - 6.594076f, -6.710609f), 6.710609f);
+        log_depth_over_depth_s[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(depth[i])
+            - coplanar_rough_log(depth[i] + s[i])) + 3.406223f, -3.406223f), 3.406223f);
+        rough_log_5[i] = (coplanar_rough_log(depth[i] + w[i] + s[i]) - coplanar_rough_log(w[i] + s[i]));
+        log_depth_w_s_over_w_s[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] - 4.19468f, -4.19468f), 4.19468f);
+        log_w_over_s[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(w[i]) - coplanar_rough_log(s[i]))
+            + 0.3337397f, -12.83992f), 12.83992f);
+        rough_log_6[i] = (coplanar_rough_log(series[i]) - coplanar_rough_log(depth[i]));
+        log_series_over_depth[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] + 6.816595f, -6.816595f), 6.816595f);
     }
 
     /* The fitted error against the field: its polynomial */
     for (i = 0; i < n; i++) {
-        const float score = log_eps_above_over_eps_eff[i] * (log_eps_above_over_eps_eff[i]
-            * (log_eps_step_over_eps_eff[i] * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i]
-            * (log_eps_step_over_eps_eff[i] * (-0.0001313484f * log_depth_over_depth_s[i] + (2.59048e-05f
-            * log_depth_w_s_over_w_s[i] - 0.0002008906f)) + (log_eps_above_over_eps_eff[i] * (0.0001699391f
-            * log_depth_over_depth_s[i] + 0.00011542f) - 0.001036256f)) + -0.0003493446f
-            * log_eps_above_over_eps_eff[i]) + (log_eps_step_over_eps_eff[i] * (log_eps_step_over_eps_eff[i]
-            * (-4.590547e-06f * log_eps_step_over_eps_eff[i] - 8.581006e-05f) - 0.001978787f)
-            + (log_eps_above_over_eps_eff[i] * (log_eps_above_over_eps_eff[i] * (log_eps_above_over_eps_eff[i]
-            * (5.071219e-06f * log_depth_over_depth_s[i] - 1.363514e-05f)) + 0.003564374f) - 0.01630208f)))
-            + (log_eps_above_over_eps_eff[i] * (log_eps_above_over_eps_eff[i] * (log_depth_w_s_over_w_s[i]
-            * (log_depth_w_s_over_w_s[i] * (3.679421e-05f * log_depth_w_s_over_w_s[i] + 6.222878e-05f) - 0.0001986314f)
-            + (-0.000159124f * log_eps_above_over_eps_eff[i] + 0.004536564f)) + 0.04940178f)
-            + (log_depth_w_s_over_w_s[i] * (0.03458327f * log_depth_w_s_over_w_s[i]) - 0.5632396f)))
-            + (log_eps_step_over_eps_eff[i] * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i]
-            * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (-0.0003483604f * log_depth_w_s_over_w_s[i]
-            + 0.0006237647f)))) - 0.2662814f) + (log_depth_w_s_over_w_s[i] * (0.2623494f * log_depth_w_s_over_w_s[i])
-            - 3.97104f))) + (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i]
-            * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (0.001289619f
-            * log_eps_step_over_eps_eff[i] + (-0.002180166f * log_depth_w_s_over_w_s[i] + 0.002158184f)) + 0.1093317f)
-            + (-0.03295698f * log_eps_step_over_eps_eff[i] - 0.05745436f)) + (-0.01679211f
-            * log_eps_step_over_eps_eff[i] - 1.556621f)) + (-0.1706995f * log_eps_step_over_eps_eff[i] + 0.6077677f))
-            + (log_eps_step_over_eps_eff[i] * (-0.001968281f * log_w_over_s[i] + 0.6485289f) + 1.957505f)) + (6.787004f
-            * log_eps_step_over_eps_eff[i] - 17.9994f));
+        const float score = log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i]
+            * (log_depth_w_s_over_w_s[i] * (log_eps_below_over_eps_eff[i] * (log_eps_below_over_eps_eff[i]
+            * (-0.000137957f * log_eps_step_over_eps_eff[i] + 0.0004838273f)) + (log_depth_w_s_over_w_s[i]
+            * (-0.006822243f * log_depth_w_s_over_w_s[i] - 0.009545561f) + (log_series_over_depth[i] * (-0.0002704218f
+            * log_series_over_depth[i] - 0.0008433511f) + 0.1816978f))) + (log_eps_below_over_eps_eff[i] * (0.001925307f
+            * log_eps_below_over_eps_eff[i]) + 0.1453877f)) + (log_eps_below_over_eps_eff[i]
+            * (log_eps_below_over_eps_eff[i] * (log_eps_step_over_eps_eff[i] * (-3.150835e-05f * log_w_over_s[i]
+            + 0.001448118f) - 0.007668607f)) - 1.029614f)) + (log_series_over_depth[i] * (log_series_over_depth[i]
+            * (log_series_over_depth[i] * (log_series_over_depth[i] * (log_series_over_depth[i] * (4.32995e-05f
+            * log_series_over_depth[i] - 0.0001843829f) - 0.008300532f)) + log_eps_eff_over_1[i] * (0.005321597f
+            * log_eps_eff_over_1[i]))) + (0.1054775f * log_eps_above_over_eps_eff[i] + (log_eps_below_over_eps_eff[i]
+            * (-0.08719675f * log_eps_below_over_eps_eff[i]) - 1.090667f)))) + (log_series_over_depth[i]
+            * (log_series_over_depth[i] * (log_eps_eff_over_1[i] * (log_eps_eff_over_1[i] * (log_eps_eff_over_1[i]
+            * (-9.319145e-05f * log_eps_eff_over_1[i] + 0.0009332821f) + 0.02150786f) - 0.03107966f)
+            + (log_series_over_depth[i] * (-0.01815597f * log_series_over_depth[i] - 0.02642833f) - 0.1396678f))
+            + 0.1140599f) + (log_eps_below_over_eps_eff[i] * (log_eps_below_over_eps_eff[i] * (0.01097435f
+            * log_eps_step_over_eps_eff[i] - 0.2501008f) - 0.1191396f) + (log_w_over_s[i] * (0.0450228f
+            * log_depth_over_depth_s[i] + (-0.01390181f * log_w_over_s[i] - 0.02858274f)) + (0.3354525f
+            * log_eps_step_over_eps_eff[i] - 3.3385f))));
         choice_1[i] = ((is_less_1[i] != 0.0) & (eps_below[i] < eps_above[i])) ? score : -INFINITY;
     }
 
     /* The fitted error against the field: logarithms */
     for (i = 0; i < n; i++) {
-        log_eps_above_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] + 1.387095f, -7.560881f),
-            7.560881f);
-        log_eps_below_over_eps_eff[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(eps_below[i])
-            - coplanar_rough_log(permittivity[i])) - 2.76073f, -8.059048f), 8.059048f);
-        log_depth_over_depth_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] + 4.108544f, -4.108544f), 4.108544f);
-        log_depth_w_s_over_w_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] - 3.163968f, -3.163968f), 3.163968f);
-        log_w_over_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] + 1.79497f, -11.18763f), 11.18763f);
+        log_eps_step_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] - 0.9209093f, -10.40569f),
+            10.40569f);
+        log_eps_above_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] + 2.968488f, -9.365418f),
+            9.365418f);
+        log_eps_below_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] - 1.607434f, -9.719162f),
+            9.719162f);
+        log_eps_eff_over_1_2[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] - 6.079753f, -6.266082f), 6.266082f);
+        log_depth_w_s_over_w_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] - 3.800451f, -3.800451f), 3.800451f);
+        log_series_over_depth_2[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] + 4.729401f, -4.729401f), 4.729401f);
     }
 
     /* The fitted error against the field: its polynomial */
     for (i = 0; i < n; i++) {
-        const float score_2 = log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i]
-            * (log_eps_above_over_eps_eff_2[i] * (log_eps_above_over_eps_eff_2[i] * (log_eps_above_over_eps_eff_2[i]
-            * (-0.00566406f * log_depth_w_s_over_w_s_2[i] - 0.02124159f) + (0.00178368f * log_eps_below_over_eps_eff[i]
-            - 0.05008469f)) + (log_depth_over_depth_s_2[i] * (0.00255813f * log_depth_over_depth_s_2[i] + 0.004349554f)
-            + 0.4081877f)) - 1.360315f) + (log_eps_below_over_eps_eff[i] * (0.007756548f * log_w_over_s_2[i]
-            + 0.7060552f) - 4.857476f)) + (log_eps_below_over_eps_eff[i] * (log_eps_below_over_eps_eff[i]
-            * (log_depth_over_depth_s_2[i] * (0.006289657f * log_eps_above_over_eps_eff_2[i] - 0.05257103f)
-            + 0.01408814f) + 2.091699f) + (log_w_over_s_2[i] * (-0.005656619f * log_w_over_s_2[i] + 0.04890222f)
-            - 6.3469f));
+        const float score_2 = log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i] * (log_eps_eff_over_1_2[i]
+            * (log_eps_eff_over_1_2[i] * (log_eps_eff_over_1_2[i] * (log_eps_eff_over_1_2[i] * (0.0001523864f
+            * log_eps_below_over_eps_eff_2[i] + (0.000399617f * log_eps_eff_over_1_2[i] - 0.001129353f))
+            + (log_series_over_depth_2[i] * (-0.00136385f * log_series_over_depth_2[i]) - 0.002414255f))
+            + (log_series_over_depth_2[i] * (0.006012705f * log_series_over_depth_2[i]) + 0.001021859f))
+            + (log_series_over_depth_2[i] * (log_series_over_depth_2[i] * (0.008516923f * log_series_over_depth_2[i]
+            - 0.04770645f)) - 1.076807f)) + (log_series_over_depth_2[i] * (log_series_over_depth_2[i]
+            * (log_eps_below_over_eps_eff_2[i] * (0.0003873954f * log_eps_below_over_eps_eff_2[i] - 0.009217648f)
+            + (-0.06137394f * log_series_over_depth_2[i] - 0.08728948f)) - 0.9766887f)
+            + (log_eps_above_over_eps_eff_2[i] * (-0.01180244f * log_eps_above_over_eps_eff_2[i]) - 3.189263f)))
+            + (log_eps_above_over_eps_eff_2[i] * (0.002246044f * log_eps_above_over_eps_eff_2[i] - 0.1289137f)
+            + (0.8466559f * log_eps_below_over_eps_eff_2[i] - 7.16707f))) + (log_eps_below_over_eps_eff_2[i]
+            * (-0.1269368f * log_eps_step_over_eps_eff_2[i] + 2.661557f) - 12.6052f);
         const float choice_2 = ((is_less_1[i] != 0.0) & (eps_above[i] < eps_below[i])) ? score_2 : -INFINITY;
         doubt1[i] = one_if_valid[i] * choice_1[i];
         doubt2[i] = one_if_valid[i] * choice_2;

@@ -126,14 +126,15 @@ COPLANAR_INLINE void cpw_loops(size_t n, const double *COPLANAR_RESTRICT w, cons
     /* The fitted error against the field: its polynomial */
     for (i = 0; i < n; i++) {
         const float score = log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
-            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (-1.343466e-05f
-            * log_eps_eff_1_over_1[i] + (9.176866e-06f * log_w_over_s[i] - 0.000142451f)) + (-1.255283e-05f
-            * log_w_over_s[i] + 0.0001464999f)) + 0.009096571f) - 0.006674918f) + (0.003712624f * log_w_over_s[i]
-            - 0.1280535f)) + 0.02348055f) + (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (-0.0138415f
-            * log_eps_eff_1_over_1[i] + (log_w_over_s[i] * (-0.0006430488f * log_w_over_s[i]) - 0.1656674f))
-            + (log_w_over_s[i] * (0.0003722834f * log_w_over_s[i] + 0.06727378f) + 1.481053f)) + (-1.308417f
-            * log_w_over_s[i] - 0.4351f));
-        doubt1[i] = score;
+            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (1.101279e-05f
+            * log_w_over_s[i] - 0.0001521341f) + (-5.708931e-06f * log_w_over_s[i] + 0.0003495166f)) + (-0.0009307234f
+            * log_eps_eff_1_over_1[i] + 0.01027128f)) - 0.01789568f) + (log_eps_eff_1_over_1[i] * (0.001553322f
+            * log_w_over_s[i] + 0.02044865f) - 0.1750522f)) + 0.1876977f) + (log_eps_eff_1_over_1[i]
+            * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (0.0001960302f
+            * log_w_over_s[i] + 0.0004268406f) - 0.01931712f) - 0.15222f) + 1.345501f) + (-1.221865f * log_w_over_s[i]
+            + 0.2891f));
+        const float choice_1 = 2.06 * permittivity[i] < eps_r[i] + 1.0 ? score : -INFINITY;
+        doubt1[i] = choice_1;
     }
 }
 
@@ -167,9 +168,9 @@ COPLANAR_INLINE void cpw_thick_loops(size_t n, const double *COPLANAR_RESTRICT w
         substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK], shifted_w[COPLANAR_BLOCK],
         shifted_s[COPLANAR_BLOCK], thick_open_x[COPLANAR_BLOCK], thick_open_side[COPLANAR_BLOCK],
         ratio_thick_open[COPLANAR_BLOCK], difference_1[COPLANAR_BLOCK], air_x[COPLANAR_BLOCK], air_side[COPLANAR_BLOCK],
-        ratio_air[COPLANAR_BLOCK];
+        ratio_air[COPLANAR_BLOCK], flat_permittivity[COPLANAR_BLOCK];
     float log_eps_eff_1_over_1[COPLANAR_BLOCK], log_eps_r_over_eps_eff[COPLANAR_BLOCK], log_w_over_s[COPLANAR_BLOCK],
-        score[COPLANAR_BLOCK];
+        choice_1[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -271,31 +272,32 @@ COPLANAR_INLINE void cpw_thick_loops(size_t n, const double *COPLANAR_RESTRICT w
 
     /* The fitted error against the field: logarithms */
     for (i = 0; i < n; i++) {
-        const double flat_permittivity = 1.0 + difference_1[i] * (0.5 * ratio_substrate[i] / ratio_air[i]);
-        log_eps_eff_1_over_1[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(coplanar_max(flat_permittivity - 1.0,
-            0.0)) - coplanar_rough_log(1.0)) + 3.61398f, -7.803635f), 7.803635f);
+        flat_permittivity[i] = 1.0 + difference_1[i] * (0.5 * ratio_substrate[i] / ratio_air[i]);
+        log_eps_eff_1_over_1[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(coplanar_max(flat_permittivity[i]
+            - 1.0, 0.0)) - coplanar_rough_log(1.0)) + 3.61398f, -7.803635f), 7.803635f);
         log_eps_r_over_eps_eff[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(eps_r[i])
-            - coplanar_rough_log(flat_permittivity)) - 6.91372f, -6.818409f), 6.818409f);
+            - coplanar_rough_log(flat_permittivity[i])) - 6.91372f, -6.818409f), 6.818409f);
         log_w_over_s[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(w[i]) - coplanar_rough_log(s[i])) + 2.001247f,
             -10.74955f), 10.74955f);
     }
 
     /* The fitted error against the field: its polynomial */
     for (i = 0; i < n; i++) {
-        score[i] = log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
-            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (-1.343466e-05f
-            * log_eps_eff_1_over_1[i] + (9.176866e-06f * log_w_over_s[i] - 0.000142451f)) + (-1.255283e-05f
-            * log_w_over_s[i] + 0.0001464999f)) + 0.009096571f) - 0.006674918f) + (0.003712624f * log_w_over_s[i]
-            - 0.1280535f)) + 0.02348055f) + (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (-0.0138415f
-            * log_eps_eff_1_over_1[i] + (log_w_over_s[i] * (-0.0006430488f * log_w_over_s[i]) - 0.1656674f))
-            + (log_w_over_s[i] * (0.0003722834f * log_w_over_s[i] + 0.06727378f) + 1.481053f)) + (-1.308417f
-            * log_w_over_s[i] - 0.4351f));
+        const float score = log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
+            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (1.101279e-05f
+            * log_w_over_s[i] - 0.0001521341f) + (-5.708931e-06f * log_w_over_s[i] + 0.0003495166f)) + (-0.0009307234f
+            * log_eps_eff_1_over_1[i] + 0.01027128f)) - 0.01789568f) + (log_eps_eff_1_over_1[i] * (0.001553322f
+            * log_w_over_s[i] + 0.02044865f) - 0.1750522f)) + 0.1876977f) + (log_eps_eff_1_over_1[i]
+            * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (0.0001960302f
+            * log_w_over_s[i] + 0.0004268406f) - 0.01931712f) - 0.15222f) + 1.345501f) + (-1.221865f * log_w_over_s[i]
+            + 0.2891f));
+        choice_1[i] = 2.06 * flat_permittivity[i] < eps_r[i] + 1.0 ? score : -INFINITY;
     }
 
     /* The range of the correction for thickness */
     for (i = 0; i < n; i++) {
         const double difference_2 = nonzero_t[i] - 1.000000000001 * coplanar_min(s[i], 0.2 * w[i]);
-        doubt1[i] = score[i];
+        doubt1[i] = choice_1[i];
         too_thick[i] = difference_2;
     }
 }
@@ -978,15 +980,16 @@ COPLANAR_INLINE void cpw_interface_loops(size_t n, const double *COPLANAR_RESTRI
     double one_if_valid[COPLANAR_BLOCK], is_less_1[COPLANAR_BLOCK], eps_step[COPLANAR_BLOCK];
     float rough_log_1[COPLANAR_BLOCK], log_eps_step_over_eps_eff[COPLANAR_BLOCK], rough_log_2[COPLANAR_BLOCK],
         log_eps_above_over_eps_eff[COPLANAR_BLOCK], rough_log_3[COPLANAR_BLOCK],
-        log_eps_below_over_eps_eff[COPLANAR_BLOCK], rough_log_4[COPLANAR_BLOCK], log_depth_over_depth_s[COPLANAR_BLOCK],
-        rough_log_5[COPLANAR_BLOCK], log_depth_w_s_over_w_s[COPLANAR_BLOCK], rough_log_6[COPLANAR_BLOCK],
-        log_w_over_s[COPLANAR_BLOCK], choice_1[COPLANAR_BLOCK], log_eps_step_over_eps_eff_2[COPLANAR_BLOCK],
-        log_eps_above_over_eps_eff_2[COPLANAR_BLOCK], log_eps_below_over_eps_eff_2[COPLANAR_BLOCK],
+        log_eps_below_over_eps_eff[COPLANAR_BLOCK], rough_log_4[COPLANAR_BLOCK], log_eps_eff_over_1[COPLANAR_BLOCK],
+        rough_log_5[COPLANAR_BLOCK], log_depth_over_depth_s[COPLANAR_BLOCK], rough_log_6[COPLANAR_BLOCK],
+        log_depth_w_s_over_w_s[COPLANAR_BLOCK], rough_log_7[COPLANAR_BLOCK], log_w_over_s[COPLANAR_BLOCK],
+        rough_log_8[COPLANAR_BLOCK], log_series_over_depth[COPLANAR_BLOCK], choice_1[COPLANAR_BLOCK],
+        log_eps_step_over_eps_eff_2[COPLANAR_BLOCK], log_eps_above_over_eps_eff_2[COPLANAR_BLOCK],
+        log_eps_below_over_eps_eff_2[COPLANAR_BLOCK], log_eps_eff_over_1_2[COPLANAR_BLOCK],
         log_depth_over_depth_s_2[COPLANAR_BLOCK], log_depth_w_s_over_w_s_2[COPLANAR_BLOCK],
-        log_w_over_s_2[COPLANAR_BLOCK];
+        log_w_over_s_2[COPLANAR_BLOCK], log_series_over_depth_2[COPLANAR_BLOCK];
     size_t i;
     (void)sheet;
-    (void)series;
     (void)is_first;
 
     /* The interface */
@@ -1000,85 +1003,106 @@ COPLANAR_INLINE void cpw_interface_loops(size_t n, const double *COPLANAR_RESTRI
     /* The fitted error against the field: logarithms */
     for (i = 0; i < n; i++) {
         rough_log_1[i] = (coplanar_rough_log(eps_step[i]) - coplanar_rough_log(permittivity[i]));
-        log_eps_step_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] - 1.272766f, -10.07764f), 10.07764f);
+        log_eps_step_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] - 0.3659435f, -11.88892f), 11.88892f);
         rough_log_2[i] = (coplanar_rough_log(eps_above[i]) - coplanar_rough_log(permittivity[i]));
-        log_eps_above_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] - 2.503983f, -8.88111f), 8.88111f);
+        log_eps_above_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] - 2.054617f, -10.20025f), 10.20025f);
         rough_log_3[i] = (coplanar_rough_log(eps_below[i]) - coplanar_rough_log(permittivity[i]));
-        log_eps_below_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] + 0.9975502f, -7.742787f),
-            7.742787f);
-        rough_log_4[i] = (coplanar_rough_log(depth[i]) - coplanar_rough_log(depth[i] + s[i]));
-        log_depth_over_depth_s[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] + 10.01506f, -10.01506f), 10.01506f);
-        rough_log_5[i] = (coplanar_rough_log(depth[i] + w[i] + s[i]) - coplanar_rough_log(w[i] + s[i]));
-        log_depth_w_s_over_w_s[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] - 4.019579f, -4.019579f), 4.019579f);
-        rough_log_6[i] = (coplanar_rough_log(w[i]) - coplanar_rough_log(s[i]));
-        log_w_over_s[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] + 0.3566749f, -12.20607f), 12.20607f);
+        log_eps_below_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] + 1.717894f, -8.962122f), 8.962122f);
+        rough_log_4[i] = (coplanar_rough_log(permittivity[i]) - coplanar_rough_log(1.0));
+        log_eps_eff_over_1[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] - 5.632232f, -5.632232f), 5.632232f);
+        rough_log_5[i] = (coplanar_rough_log(depth[i]) - coplanar_rough_log(depth[i] + s[i]));
+        log_depth_over_depth_s[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] + 11.31019f, -11.31019f), 11.31019f);
+        rough_log_6[i] = (coplanar_rough_log(depth[i] + w[i] + s[i]) - coplanar_rough_log(w[i] + s[i]));
+        log_depth_w_s_over_w_s[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] - 4.433925f, -4.433925f), 4.433925f);
+        rough_log_7[i] = (coplanar_rough_log(w[i]) - coplanar_rough_log(s[i]));
+        log_w_over_s[i] = coplanar_minf(coplanar_maxf(rough_log_7[i] + 0.5108256f, -12.61154f), 12.61154f);
+        rough_log_8[i] = (coplanar_rough_log(series[i]) - coplanar_rough_log(depth[i]));
+        log_series_over_depth[i] = coplanar_minf(coplanar_maxf(rough_log_8[i] + 6.907755f, -6.907755f), 6.907755f);
     }
 
     /* The fitted error against the field: its polynomial */
     for (i = 0; i < n; i++) {
         const float score = log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i]
-            * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (-0.001101006f
-            * log_eps_below_over_eps_eff[i] + (0.0007299121f * log_depth_over_depth_s[i] + (-0.0002462878f
-            * log_w_over_s[i] - 0.0008326432f))) + (0.0007020343f * log_w_over_s[i] - 0.003163039f)) + (0.02761765f
-            * log_eps_above_over_eps_eff[i] + (0.02612194f * log_eps_below_over_eps_eff[i] - 0.05310189f)))
-            + (log_eps_below_over_eps_eff[i] * (log_eps_below_over_eps_eff[i] * (-0.001564363f
-            * log_eps_below_over_eps_eff[i] - 0.006185623f) + 0.00469921f) + (log_eps_above_over_eps_eff[i]
-            * (log_depth_over_depth_s[i] * (-0.001070239f * log_eps_above_over_eps_eff[i] - 0.003591607f))
-            + (-0.0122137f * log_eps_step_over_eps_eff[i] + 0.1274552f)))) + (log_eps_above_over_eps_eff[i]
-            * (-0.008258466f * log_depth_over_depth_s[i] - 0.4606571f) + (log_w_over_s[i] * (0.01070233f
-            * log_w_over_s[i] + 0.136092f) - 0.5804786f))) + (log_depth_over_depth_s[i] * (log_depth_over_depth_s[i]
-            * (log_eps_step_over_eps_eff[i] * (log_depth_over_depth_s[i] * (1.559588e-05f * log_depth_over_depth_s[i]
-            + 0.0003809378f) + (0.0007676829f * log_eps_step_over_eps_eff[i] + 0.002750088f))
-            + log_eps_above_over_eps_eff[i] * (-0.0006784356f * log_eps_above_over_eps_eff[i]))
-            + (log_eps_above_over_eps_eff[i] * (0.02002056f * log_eps_above_over_eps_eff[i]) + (-0.006588293f
-            * log_w_over_s[i] + 0.1065746f))) + (log_eps_below_over_eps_eff[i] * (log_eps_below_over_eps_eff[i]
-            * (0.01946291f * log_eps_below_over_eps_eff[i] + 0.1264765f)) - 3.50074f))) + (log_depth_over_depth_s[i]
-            * (log_eps_step_over_eps_eff[i] * (log_depth_over_depth_s[i] * (-0.00115177f * log_eps_step_over_eps_eff[i]
-            + 0.01406478f) + 0.01101774f) + (log_eps_above_over_eps_eff[i] * (-0.005916862f
-            * log_eps_above_over_eps_eff[i] - 0.06809501f) - 1.983493f)) + (log_w_over_s[i] * (log_w_over_s[i]
-            * (-0.001966474f * log_eps_above_over_eps_eff[i] - 0.1987889f) - 1.192611f) + (log_eps_below_over_eps_eff[i]
-            * (-0.1552958f * log_eps_below_over_eps_eff[i] - 1.272888f) + 12.999f)));
+            * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (0.0004133564f
+            * log_eps_above_over_eps_eff[i] + (-0.0008937837f * log_eps_below_over_eps_eff[i] + (0.0002926533f
+            * log_depth_over_depth_s[i] + (-0.0009311255f * log_series_over_depth[i] - 0.001949059f))))
+            + (log_eps_below_over_eps_eff[i] * (-0.0005649f * log_eps_below_over_eps_eff[i] + -0.0003453876f
+            * log_eps_eff_over_1[i]) + (log_w_over_s[i] * (0.0002086271f * log_depth_over_depth_s[i] - 0.002100585f)
+            + (-0.0008738677f * log_eps_step_over_eps_eff[i] + (0.001969963f * log_eps_eff_over_1[i] + 0.01782962f)))))
+            + (log_eps_below_over_eps_eff[i] * (log_eps_below_over_eps_eff[i] * (-8.594765e-05f * log_eps_eff_over_1[i]
+            - 0.0008187525f) + 0.01390815f) + (log_depth_over_depth_s[i] * (-0.0002122459f * log_depth_over_depth_s[i]
+            + 0.006909709f) + (log_w_over_s[i] * (0.0006754578f * log_w_over_s[i] - 0.0005640486f)
+            + (log_series_over_depth[i] * (-0.001201633f * log_series_over_depth[i] + 0.02206151f) + 0.0825294f)))))
+            + (log_eps_step_over_eps_eff[i] * (log_depth_over_depth_s[i] * (log_depth_over_depth_s[i] * (-1.862743e-05f
+            * log_eps_above_over_eps_eff[i] + 0.000187018f)) + log_eps_below_over_eps_eff[i] * (-0.0002105108f
+            * log_eps_below_over_eps_eff[i])) + (log_eps_below_over_eps_eff[i] * (0.0001412283f
+            * log_eps_below_over_eps_eff[i] - 0.04870392f) + (-0.05696459f * log_eps_eff_over_1[i] + (-0.07433975f
+            * log_series_over_depth[i] - 0.1410194f))))) + (log_depth_over_depth_s[i] * (log_eps_above_over_eps_eff[i]
+            * (-0.0007107221f * log_depth_over_depth_s[i] - 0.006766135f) + log_eps_step_over_eps_eff[i]
+            * (5.716882e-05f * log_depth_over_depth_s[i])) + (log_series_over_depth[i] * (log_series_over_depth[i]
+            * (-0.0005536877f * log_series_over_depth[i] + 0.04099464f) - 0.1008436f) + (log_w_over_s[i] * (-0.01683394f
+            * log_w_over_s[i]) - 3.471113f)))) + (log_depth_over_depth_s[i] * (log_eps_step_over_eps_eff[i]
+            * (log_depth_over_depth_s[i] * (0.0004271162f * log_eps_step_over_eps_eff[i] + 2.796861e-05f))
+            + (-0.009203415f * log_eps_above_over_eps_eff[i] + -0.01146398f * log_w_over_s[i])) + (log_w_over_s[i]
+            * (log_w_over_s[i] * (0.001141127f * log_eps_above_over_eps_eff[i] + (-0.0002323726f * log_w_over_s[i]
+            - 0.008432691f))) + (log_eps_below_over_eps_eff[i] * (0.1617025f * log_eps_below_over_eps_eff[i])
+            + (1.307525f * log_series_over_depth[i] - 6.254188f))))) + (log_depth_over_depth_s[i]
+            * (log_eps_step_over_eps_eff[i] * (log_depth_over_depth_s[i] * (-0.002801567f * log_eps_step_over_eps_eff[i]
+            + (0.002766768f * log_eps_above_over_eps_eff[i] + 0.0210408f)) - 0.154065f) + (log_eps_above_over_eps_eff[i]
+            * (0.01950606f * log_depth_over_depth_s[i] + 0.1321377f) + (0.3988f * log_w_over_s[i] - 3.177311f)))
+            + (log_eps_below_over_eps_eff[i] * (-0.3445397f * log_eps_below_over_eps_eff[i] + (-0.4293343f
+            * log_eps_eff_over_1[i] + (0.06050901f * log_w_over_s[i] - 1.21691f))) + (log_series_over_depth[i]
+            * (log_series_over_depth[i] * (log_series_over_depth[i] * (-0.0009813696f * log_series_over_depth[i]
+            + 0.008200707f) - 0.3185107f) - 0.2017153f) + (log_w_over_s[i] * (0.0172624f * log_w_over_s[i] - 4.580679f)
+            + (-4.005443f * log_eps_above_over_eps_eff[i] + (-1.891346f * log_eps_eff_over_1[i] + 31.3599f))))));
         choice_1[i] = ((is_less_1[i] != 0.0) & (eps_below[i] < eps_above[i])) ? score : -INFINITY;
     }
 
     /* The fitted error against the field: logarithms */
     for (i = 0; i < n; i++) {
-        log_eps_step_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] - 1.93975f, -8.752195f), 8.752195f);
-        log_eps_above_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] + 0.8303656f, -7.738121f),
-            7.738121f);
-        log_eps_below_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] - 3.37026f, -7.387643f),
-            7.387643f);
-        log_depth_over_depth_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] + 10.1589f, -10.1589f), 10.1589f);
-        log_depth_w_s_over_w_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] - 2.970086f, -2.970086f), 2.970086f);
-        log_w_over_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] - 0.8541889f, -12.18479f), 12.18479f);
+        log_eps_step_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] - 1.975622f, -9.799668f),
+            9.799668f);
+        log_eps_above_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] + 1.493882f, -8.73811f), 8.73811f);
+        log_eps_below_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] - 3.126914f, -8.648375f),
+            8.648375f);
+        log_eps_eff_over_1_2[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] - 6.07739f, -6.07739f), 6.07739f);
+        log_depth_over_depth_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] + 11.8696f, -11.8696f), 11.8696f);
+        log_depth_w_s_over_w_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] - 3.747771f, -3.747771f), 3.747771f);
+        log_w_over_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_7[i] - 0.2184819f, -12.75306f), 12.75306f);
+        log_series_over_depth_2[i] = coplanar_minf(coplanar_maxf(rough_log_8[i] + 4.951744f, -4.951744f), 4.951744f);
     }
 
     /* The fitted error against the field: its polynomial */
     for (i = 0; i < n; i++) {
-        const float score_2 = log_depth_w_s_over_w_s_2[i] * (log_depth_over_depth_s_2[i] * (log_depth_w_s_over_w_s_2[i]
-            * (log_eps_step_over_eps_eff_2[i] * (0.008190887f * log_eps_step_over_eps_eff_2[i]
-            + (log_depth_over_depth_s_2[i] * (0.001609882f * log_depth_w_s_over_w_s_2[i]) - 0.07373086f))
-            + (log_eps_below_over_eps_eff_2[i] * (0.00272745f * log_depth_over_depth_s_2[i] + 0.07467431f)
-            + log_depth_w_s_over_w_s_2[i] * (-0.01302656f * log_depth_over_depth_s_2[i] + 0.1993642f)))
-            + (log_eps_below_over_eps_eff_2[i] * (log_w_over_s_2[i] * (-7.098729e-05f * log_w_over_s_2[i]
-            + 0.008621967f) + (-0.03314439f * log_eps_below_over_eps_eff_2[i] - 0.1550488f))
-            + (log_eps_step_over_eps_eff_2[i] * (0.01293919f * log_eps_step_over_eps_eff_2[i] + (-0.001588724f
-            * log_w_over_s_2[i] + 0.1724879f)) + (log_eps_above_over_eps_eff_2[i] * (log_depth_over_depth_s_2[i]
-            * (-0.000133202f * log_w_over_s_2[i] + 0.0006021312f)) - 0.8428318f)))) + (log_eps_below_over_eps_eff_2[i]
-            * (log_eps_above_over_eps_eff_2[i] * (-0.005008585f * log_w_over_s_2[i] + 0.01569415f)
-            + (log_eps_below_over_eps_eff_2[i] * (-0.08378031f * log_depth_w_s_over_w_s_2[i] + 0.3041916f)
-            + (-0.2451775f * log_eps_step_over_eps_eff_2[i] + (log_depth_w_s_over_w_s_2[i] * (0.1206414f
-            * log_depth_w_s_over_w_s_2[i]) + (0.02353961f * log_w_over_s_2[i] + 2.572043f)))))
-            + (log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i] * (-0.284192f * log_eps_step_over_eps_eff_2[i]
-            - 0.9492244f) - 2.923195f) + (log_w_over_s_2[i] * (-0.07303099f * log_eps_step_over_eps_eff_2[i]
-            + 0.120694f) + (0.2541152f * log_eps_above_over_eps_eff_2[i] - 4.913259f))))) + (log_depth_over_depth_s_2[i]
-            * (log_depth_over_depth_s_2[i] * (log_eps_above_over_eps_eff_2[i] * (-0.001666303f
-            * log_eps_below_over_eps_eff_2[i] - 0.002536441f) + (0.04484747f * log_eps_step_over_eps_eff_2[i]
-            + (-0.02145184f * log_eps_below_over_eps_eff_2[i] - 0.4028051f))) + (log_eps_step_over_eps_eff_2[i]
-            * (-0.1347923f * log_eps_step_over_eps_eff_2[i] + 0.3422785f) + (log_eps_below_over_eps_eff_2[i]
-            * (0.02137398f * log_eps_below_over_eps_eff_2[i] - 0.04372532f) + (0.07322022f
-            * log_eps_above_over_eps_eff_2[i] + 4.909557f)))) + (log_eps_step_over_eps_eff_2[i] * (0.7705284f
-            * log_eps_below_over_eps_eff_2[i] + 1.241689f) - 27.6236f));
+        const float score_2 = log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i]
+            * (log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i] * (0.000509258f
+            * log_depth_over_depth_s_2[i] + (-0.003298024f * log_series_over_depth_2[i] + 0.01209284f))
+            + (log_eps_eff_over_1_2[i] * (-0.0003903906f * log_series_over_depth_2[i] - 0.003155131f) + (-0.01030449f
+            * log_eps_step_over_eps_eff_2[i] + (0.005356f * log_eps_below_over_eps_eff_2[i] + (-0.01175604f
+            * log_series_over_depth_2[i] + 0.08949658f))))) + (log_depth_over_depth_s_2[i] * (-7.149166e-05f
+            * log_depth_over_depth_s_2[i] - 0.01966922f) + (-0.01492175f * log_eps_step_over_eps_eff_2[i]
+            + (-0.01384326f * log_eps_below_over_eps_eff_2[i] + (0.0696162f * log_series_over_depth_2[i]
+            + 0.1168624f))))) + (0.09507629f * log_eps_step_over_eps_eff_2[i] + (-0.05307632f
+            * log_eps_below_over_eps_eff_2[i] + (0.05116871f * log_eps_eff_over_1_2[i] + (-0.04470724f
+            * log_depth_over_depth_s_2[i] + (0.2378032f * log_series_over_depth_2[i] - 1.150641f))))))
+            + (log_eps_below_over_eps_eff_2[i] * (log_eps_step_over_eps_eff_2[i] * (-0.0008705221f
+            * log_eps_eff_over_1_2[i] + 0.03619791f) + (-0.05106468f * log_eps_below_over_eps_eff_2[i] + 0.8282491f))
+            + (log_series_over_depth_2[i] * (-0.0224704f * log_eps_eff_over_1_2[i] - 0.2263054f) - 6.202422f)))
+            + (log_eps_eff_over_1_2[i] * (log_series_over_depth_2[i] * (log_eps_eff_over_1_2[i]
+            * (log_eps_eff_over_1_2[i] * (log_eps_eff_over_1_2[i] * (9.221881e-05f * log_eps_above_over_eps_eff_2[i]
+            + 0.0004376752f) + (0.0004210748f * log_series_over_depth_2[i] - 0.000183717f))
+            + (log_eps_above_over_eps_eff_2[i] * (-0.0002862658f * log_eps_above_over_eps_eff_2[i] - 0.00307158f)
+            - 0.002502358f)) - 0.008494984f) - 0.3216143f) + (log_eps_step_over_eps_eff_2[i]
+            * (log_eps_below_over_eps_eff_2[i] * (-0.004444077f * log_eps_above_over_eps_eff_2[i] - 0.1326885f)
+            + (log_w_over_s_2[i] * (0.001124384f * log_depth_over_depth_s_2[i] - 0.01682542f) + 1.732542f))
+            + (log_eps_below_over_eps_eff_2[i] * (log_eps_above_over_eps_eff_2[i] * (0.005529588f
+            * log_eps_above_over_eps_eff_2[i] + 0.02303292f) + 1.845636f) + (-1.593684f * log_depth_over_depth_s_2[i]
+            + (0.04952972f * log_w_over_s_2[i] + (-0.7764252f * log_series_over_depth_2[i] + 0.9221214f)))))))
+            + (log_eps_below_over_eps_eff_2[i] * (log_eps_below_over_eps_eff_2[i] * (-0.003094173f * log_w_over_s_2[i]
+            + 0.4630347f) + (-0.8096593f * log_eps_step_over_eps_eff_2[i] + (0.1074381f * log_eps_eff_over_1_2[i]
+            - 2.510425f))) + (log_eps_step_over_eps_eff_2[i] * (0.04797277f * log_series_over_depth_2[i] + 8.630619f)
+            + (log_eps_above_over_eps_eff_2[i] * (-0.01622644f * log_series_over_depth_2[i] - 0.0002059942f)
+            + (log_depth_over_depth_s_2[i] * (0.010737f * log_w_over_s_2[i] - 5.288763f) + 36.3708f))));
         const float choice_2 = ((is_less_1[i] != 0.0) & (eps_above[i] < eps_below[i])) ? score_2 : -INFINITY;
         doubt1[i] = one_if_valid[i] * choice_1[i];
         doubt2[i] = one_if_valid[i] * choice_2;

@@ -167,9 +167,9 @@ COPLANAR_INLINE void cpw_backed_thick_loops(size_t n, const double *COPLANAR_RES
         substrate_decay_s[COPLANAR_BLOCK], substrate_rise_s[COPLANAR_BLOCK], substrate_u_half_w[COPLANAR_BLOCK],
         substrate_held_half_w[COPLANAR_BLOCK], substrate_decay_half_w[COPLANAR_BLOCK],
         substrate_rise_half_w[COPLANAR_BLOCK], substrate_excess[COPLANAR_BLOCK], substrate_x[COPLANAR_BLOCK],
-        substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK], shifted_w[COPLANAR_BLOCK],
-        shifted_s[COPLANAR_BLOCK], thick_open_x[COPLANAR_BLOCK], thick_open_side[COPLANAR_BLOCK],
-        ratio_thick_open[COPLANAR_BLOCK];
+        substrate_side[COPLANAR_BLOCK], ratio_substrate[COPLANAR_BLOCK], sum_1[COPLANAR_BLOCK],
+        shifted_w[COPLANAR_BLOCK], shifted_s[COPLANAR_BLOCK], thick_open_x[COPLANAR_BLOCK],
+        thick_open_side[COPLANAR_BLOCK], ratio_thick_open[COPLANAR_BLOCK];
     float log_h_over_s[COPLANAR_BLOCK], log_w_over_h[COPLANAR_BLOCK], log_eps_r_over_1[COPLANAR_BLOCK],
         score[COPLANAR_BLOCK];
     size_t i;
@@ -241,8 +241,8 @@ COPLANAR_INLINE void cpw_backed_thick_loops(size_t n, const double *COPLANAR_RES
 
     /* The flat line that stands for the thick one: every edge moves outwards */
     for (i = 0; i < n; i++) {
-        const double product_1 = 0.3183098861837907 * nonzero_t[i] * coplanar_log1p(67.0 / (nonzero_t[i] * (1.0 / w[i]
-            + 1.0 / s[i])));
+        sum_1[i] = 1.0 / w[i] + 1.0 / s[i];
+        const double product_1 = 0.3183098861837907 * nonzero_t[i] * coplanar_log1p(67.0 / (nonzero_t[i] * sum_1[i]));
         shifted_w[i] = product_1 + w[i];
         shifted_s[i] = s[i] * coplanar_decay(coplanar_max(coplanar_min(product_1 / s[i], 700.0), -700.0));
     }
@@ -264,8 +264,10 @@ COPLANAR_INLINE void cpw_backed_thick_loops(size_t n, const double *COPLANAR_RES
     /* Capacitances, in units of eps0 */
     for (i = 0; i < n; i++) {
         const double product_2 = 2.0 * ratio_substrate[i];
+        const double sum_2 = finite_h[i] * (1.0 + 2.6 / (s[i] * sum_1[i])) / s[i] + 1.0;
         const double air_capacitance = product_2 + 4.0 * ratio_thick_open[i] + 0.38 * (nonzero_t[i] * nonzero_t[i])
-            / (s[i] * s[i]) - 2.0 * ratio_air[i];
+            / (s[i] * s[i]) + 0.28 * nonzero_t[i] * sqrt(0.16 * finite_h[i] / w[i] + 1.0) * coplanar_log1p(7.9
+            * finite_h[i] / nonzero_t[i]) / (finite_h[i] * (sum_2 * sum_2)) - 2.0 * ratio_air[i];
         const double filling_factor = product_2 / air_capacitance;
         const double permittivity = 1.0 + (eps_r[i] - 1.0) * filling_factor;
         const double impedance = 376.7303134120299 / (air_capacitance * sqrt(permittivity));
@@ -682,12 +684,17 @@ COPLANAR_INLINE void cpw_backed_thick_gradient_loops(size_t n, const double *COP
         const double product_16 = 2.0 * ratio_substrate;
         const double product_17 = nonzero_t * nonzero_t;
         const double product_18 = s[i] * s[i];
-        const double air_capacitance = product_16 + 4.0 * ratio_thick_open + 0.38 * product_17 / product_18 - 2.0
-            * ratio_air;
+        const double log1p_2 = coplanar_log1p(7.9 * finite_h / nonzero_t);
+        const double sum_4 = finite_h * (1.0 + 2.6 / (s[i] * sum_3)) / s[i] + 1.0;
+        const double air_capacitance = product_16 + 4.0 * ratio_thick_open + 0.38 * product_17 / product_18 + 0.28
+            * nonzero_t * sqrt(0.16 * finite_h / w[i] + 1.0) * log1p_2 / (finite_h * (sum_4 * sum_4)) - 2.0 * ratio_air;
         const double filling_factor = product_16 / air_capacitance;
         const double difference_1 = eps_r[i] - 1.0;
         const double permittivity = 1.0 + difference_1 * filling_factor;
         const double impedance = 376.7303134120299 / (air_capacitance * sqrt(permittivity));
+        /* h: derivatives of h */
+        const int is_less_1 = h[i] < product_1;
+        const double d_h_d_h = is_less_1 ? 1.0 : 0.0;
         /* air: derivatives of ratio_air */
         const coplanar_slopes ratio_air_slopes = coplanar_k_ratio_slopes(air_x, 0.0, air_side);
         const double d_air_d_x = ratio_air_slopes.of[0];
@@ -733,7 +740,7 @@ COPLANAR_INLINE void cpw_backed_thick_gradient_loops(size_t n, const double *COP
         const double d_substrate_d_rate_2 = d_substrate_d_above * (substrate_is_deep ? product_6 * substrate_series
             / substrate_rate : 0.0) + d_substrate_d_rate * (substrate_is_deep ? 0.0 : 1.0);
         const double d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate);
-        const double d_substrate_d_h = h[i] < product_1 ? d_substrate_d_finite_h : 0.0;
+        const double d_substrate_d_h = is_less_1 ? d_substrate_d_finite_h : 0.0;
         /* thick_open: derivatives of ratio_thick_open */
         const coplanar_slopes ratio_thick_open_slopes = coplanar_k_ratio_slopes(thick_open_x, 0.0, thick_open_side);
         const double d_thick_open_d_x = ratio_thick_open_slopes.of[0];
@@ -747,56 +754,190 @@ COPLANAR_INLINE void cpw_backed_thick_gradient_loops(size_t n, const double *COP
         const double d_thick_open_d_shifted_w = product_24 + product_24 + d_thick_open_d_length_s_w;
         const double quotient_5 = (quotient_4 < 700.0 ? (lesser_5 < -700.0 ? 0.0 : -(d_thick_open_d_shifted_s * s[i]
             * decay_1)) : 0.0) / s[i];
-        const double sum_4 = quotient_5 + d_thick_open_d_shifted_w;
-        const double product_25 = sum_4 * product_13 / (1.0 + quotient_3) / product_12 * quotient_3;
+        const double sum_5 = quotient_5 + d_thick_open_d_shifted_w;
+        const double product_25 = sum_5 * product_13 / (1.0 + quotient_3) / product_12 * quotient_3;
         const double product_26 = product_25 * nonzero_t;
-        const double d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_4 * log1p_1) - product_25 * sum_3;
+        const double d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_5 * log1p_1) - product_25 * sum_3;
         const double d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_5 * quotient_4 + product_26 / s[i]
             * quotient_2;
         const double d_thick_open_d_w = d_thick_open_d_shifted_w + product_26 / w[i] * quotient_1;
         /* The chain rule */
-        const double product_27 = 100.0 * product_18;
-        const double product_28 = product_27 * ratio_air;
-        const double product_29 = 200.0 * product_18 * ratio_thick_open;
-        const double product_30 = 19.0 * product_17;
-        const double difference_2 = product_28 - product_27 * ratio_substrate - product_29 - product_30;
-        const double d_log_air_d_ratio_air = product_27 / difference_2;
-        const double product_31 = -100.0 * product_18;
-        const double d_log_air_d_ratio_substrate = product_31 / difference_2;
-        const double d_log_air_d_ratio_thick_open = -200.0 * product_18 / difference_2;
-        const double d_log_air_d_s = 38.0 * product_17 / (s[i] * difference_2);
-        const double d_log_air_d_t = -38.0 * nonzero_t / difference_2;
-        const double d_log_air_d_w = d_log_air_d_ratio_air * d_air_d_w + d_log_air_d_ratio_substrate * d_substrate_d_w
-            + d_log_air_d_ratio_thick_open * d_thick_open_d_w;
+        const double product_27 = product_18 * s[i];
+        const double product_28 = product_27 * s[i];
+        const double product_29 = length_s_w * length_s_w;
+        const double product_30 = finite_h * finite_h;
+        const double product_31 = product_30 * finite_h;
+        const double product_32 = 100.0 * finite_h * product_18;
+        const double product_33 = 9875.0 * finite_h;
+        const double product_34 = product_33 * product_18 * w[i];
+        const double product_35 = product_33 * s[i] * air_above;
+        const double difference_2 = 3950.0 * product_31 * s[i] * log1p_2 + 14220.0 * product_31 * w[i] * log1p_2 + 790.0
+            * product_30 * product_18 * log1p_2 + 500.0 * product_30 * s[i] * nonzero_t * log1p_2 + 30415.0 * product_30
+            * s[i] * w[i] * log1p_2 + 1800.0 * product_30 * nonzero_t * w[i] * log1p_2 + 106650.0 * product_30
+            * air_above * log1p_2 + product_32 * nonzero_t * log1p_2 + product_34 * log1p_2 + 3850.0 * finite_h * s[i]
+            * nonzero_t * w[i] * log1p_2 + product_35 * log1p_2 + 13500.0 * finite_h * nonzero_t * air_above * log1p_2
+            + 1250.0 * product_18 * nonzero_t * w[i] * log1p_2 + 1250.0 * s[i] * nonzero_t * air_above * log1p_2
+            - 1580.0 * product_31 * s[i] - 5688.0 * product_31 * w[i] - 1580.0 * product_30 * product_18 - 11455.0
+            * product_30 * s[i] * w[i] - 35550.0 * product_30 * air_above - product_34 - product_35;
+        const double sqrt_1 = sqrt(4.0 * finite_h + 25.0 * w[i]);
+        const double sum_6 = 79.0 * finite_h + 10.0 * nonzero_t;
+        const double product_36 = 5.0 * finite_h;
+        const double product_37 = 18.0 * finite_h;
+        const double sum_7 = product_36 * s[i] + product_37 * w[i] + 5.0 * product_18 + 5.0 * s[i] * w[i];
+        const double sqrt_2 = sqrt(w[i]);
+        const double product_38 = 2500.0 * product_31 * product_28;
+        const double product_39 = product_38 * sqrt_2;
+        const double product_40 = 5000.0 * product_31 * product_28;
+        const double product_41 = w[i] * sqrt_2;
+        const double product_42 = 18000.0 * product_31 * product_27;
+        const double product_43 = product_42 * product_41;
+        const double product_44 = 36000.0 * product_31 * product_27;
+        const double product_45 = 475.0 * product_31 * product_18 * product_17;
+        const double product_46 = air_above * sqrt_2;
+        const double product_47 = 32400.0 * product_31 * product_18;
+        const double product_48 = product_47 * product_46;
+        const double product_49 = 64800.0 * product_31 * product_18;
+        const double product_50 = 3420.0 * product_31 * s[i] * product_17;
+        const double product_51 = 6156.0 * product_31 * product_17;
+        const double product_52 = product_28 * s[i];
+        const double product_53 = 5000.0 * product_30 * product_52;
+        const double product_54 = product_53 * sqrt_2;
+        const double product_55 = 10000.0 * product_30;
+        const double product_56 = product_55 * product_52;
+        const double product_57 = 23000.0 * product_30 * product_28;
+        const double product_58 = product_57 * product_41;
+        const double product_59 = 46000.0 * product_30 * product_28;
+        const double product_60 = 950.0 * product_30 * product_27 * product_17;
+        const double product_61 = 18000.0 * product_30 * product_27;
+        const double product_62 = product_61 * product_46;
+        const double product_63 = 36000.0 * product_30 * product_27;
+        const double product_64 = 4370.0 * product_30 * product_18 * product_17;
+        const double product_65 = 3420.0 * product_30 * s[i] * product_17;
+        const double product_66 = product_52 * s[i];
+        const double product_67 = 2500.0 * finite_h;
+        const double product_68 = product_67 * product_66;
+        const double product_69 = product_68 * sqrt_2;
+        const double product_70 = 5000.0 * finite_h;
+        const double product_71 = product_70 * product_66;
+        const double product_72 = product_70 * product_52;
+        const double product_73 = product_72 * product_41;
+        const double product_74 = 10000.0 * finite_h * product_52;
+        const double product_75 = 475.0 * finite_h;
+        const double product_76 = product_75 * product_28 * product_17;
+        const double product_77 = product_67 * product_28;
+        const double product_78 = product_77 * product_46;
+        const double product_79 = product_70 * product_28;
+        const double product_80 = 950.0 * finite_h * product_27 * product_17;
+        const double product_81 = product_75 * product_18 * product_17;
+        const double product_82 = 70.0 * product_66 * nonzero_t;
+        const double product_83 = 140.0 * product_52 * nonzero_t;
+        const double product_84 = 70.0 * product_28 * nonzero_t;
+        const double difference_3 = product_39 * ratio_substrate + product_40 * sqrt_2 * ratio_thick_open + product_43
+            * ratio_substrate + product_44 * product_41 * ratio_thick_open + product_45 * sqrt_2 + product_48
+            * ratio_substrate + product_49 * product_46 * ratio_thick_open + product_50 * product_41 + product_51
+            * product_46 + product_54 * ratio_substrate + product_56 * sqrt_2 * ratio_thick_open + product_58
+            * ratio_substrate + product_59 * product_41 * ratio_thick_open + product_60 * sqrt_2 + product_62
+            * ratio_substrate + product_63 * product_46 * ratio_thick_open + product_64 * product_41 + product_65
+            * product_46 + product_69 * ratio_substrate + product_71 * sqrt_2 * ratio_thick_open + product_73
+            * ratio_substrate + product_74 * product_41 * ratio_thick_open + product_76 * sqrt_2 + product_78
+            * ratio_substrate + product_79 * product_46 * ratio_thick_open + product_80 * product_41 + product_81
+            * product_46 + product_82 * sqrt_1 * log1p_2 + product_83 * w[i] * sqrt_1 * log1p_2 + product_84 * air_above
+            * sqrt_1 * log1p_2 - product_39 * ratio_air - product_43 * ratio_air - product_48 * ratio_air - product_54
+            * ratio_air - product_58 * ratio_air - product_62 * ratio_air - product_69 * ratio_air - product_73
+            * ratio_air - product_78 * ratio_air;
+        const double d_log_air_d_h = -70.0 * product_28 * nonzero_t * product_29 * difference_2 / (finite_h * sqrt_1
+            * sum_6 * sum_7 * difference_3);
+        const double product_85 = sum_7 * sum_7;
+        const double d_log_air_d_ratio_air = -100.0 * finite_h * product_18 * sqrt_2 * product_85 / difference_3;
+        const double d_log_air_d_ratio_substrate = product_32 * sqrt_2 * product_85 / difference_3;
+        const double d_log_air_d_ratio_thick_open = 200.0 * finite_h * product_18 * sqrt_2 * product_85 / difference_3;
+        const double product_86 = air_above * w[i];
+        const double product_87 = product_86 * sqrt_2;
+        const double difference_4 = 350.0 * (product_66 * s[i]) * sqrt_1 * log1p_2 + 2870.0 * product_66 * w[i] * sqrt_1
+            * log1p_2 + 3780.0 * product_52 * air_above * sqrt_1 * log1p_2 + 1260.0 * product_28 * product_86 * sqrt_1
+            * log1p_2 - 2375.0 * product_31 * product_27 * nonzero_t * sqrt_2 - 25650.0 * product_31 * product_18
+            * nonzero_t * product_41 - 92340.0 * product_31 * s[i] * nonzero_t * product_46 - 110808.0 * product_31
+            * nonzero_t * product_87 - 7125.0 * product_30 * product_28 * nonzero_t * sqrt_2 - 58425.0 * product_30
+            * product_27 * nonzero_t * product_41 - 143640.0 * product_30 * product_18 * nonzero_t * product_46
+            - 92340.0 * product_30 * s[i] * nonzero_t * product_87 - 7125.0 * finite_h * product_52 * nonzero_t * sqrt_2
+            - 39900.0 * finite_h * product_28 * nonzero_t * product_41 - 58425.0 * finite_h * product_27 * nonzero_t
+            * product_46 - 25650.0 * finite_h * product_18 * nonzero_t * product_87 - 2375.0 * product_66 * nonzero_t
+            * sqrt_2 - 7125.0 * product_52 * nonzero_t * product_41 - 7125.0 * product_28 * nonzero_t * product_46
+            - 2375.0 * product_27 * nonzero_t * product_87;
+        const double d_log_air_d_s = 2.0 * finite_h * nonzero_t * difference_4 / (s[i] * sum_7 * difference_3);
+        const double product_88 = product_31 * finite_h;
+        const double product_89 = 37525.0 * product_30;
+        const double product_90 = 2765.0 * finite_h;
+        const double product_91 = product_90 * product_66 * sqrt_1;
+        const double product_92 = 5530.0 * finite_h * product_52 * w[i] * sqrt_1;
+        const double product_93 = 4750.0 * finite_h;
+        const double product_94 = product_90 * product_28 * air_above * sqrt_1;
+        const double difference_5 = 37525.0 * product_88 * product_18 * nonzero_t * sqrt_2 + 270180.0 * product_88
+            * s[i] * nonzero_t * product_41 + 486324.0 * product_88 * nonzero_t * product_46 + 75050.0 * product_31
+            * product_27 * nonzero_t * sqrt_2 + 4750.0 * product_31 * product_18 * product_17 * sqrt_2 + 345230.0
+            * product_31 * product_18 * nonzero_t * product_41 + 34200.0 * product_31 * s[i] * product_17 * product_41
+            + 270180.0 * product_31 * s[i] * nonzero_t * product_46 + 61560.0 * product_31 * product_17 * product_46
+            + product_89 * product_28 * nonzero_t * sqrt_2 + 9500.0 * product_30 * product_27 * product_17 * sqrt_2
+            + 75050.0 * product_30 * product_27 * nonzero_t * product_41 + 43700.0 * product_30 * product_18
+            * product_17 * product_41 + product_89 * product_18 * nonzero_t * product_46 + 34200.0 * product_30 * s[i]
+            * product_17 * product_46 + product_91 * log1p_2 + product_92 * log1p_2 + product_93 * product_28
+            * product_17 * sqrt_2 + product_94 * log1p_2 + 9500.0 * finite_h * product_27 * product_17 * product_41
+            + product_93 * product_18 * product_17 * product_46 + 350.0 * product_66 * nonzero_t * sqrt_1 * log1p_2
+            + 700.0 * product_52 * nonzero_t * w[i] * sqrt_1 * log1p_2 + 350.0 * product_28 * nonzero_t * air_above
+            * sqrt_1 * log1p_2 - product_91 - product_92 - product_94;
+        const double d_log_air_d_t = 2.0 * difference_5 / (sum_6 * difference_3);
+        const double sum_8 = product_36 * product_18 + 75.0 * finite_h * s[i] * w[i] + product_37 * air_above + 5.0
+            * product_27 + 10.0 * product_18 * w[i] + 330.0 * s[i] * air_above;
+        const double d_log_air_d_w = -140.0 * finite_h * product_28 * nonzero_t * length_s_w * sum_8 * log1p_2 / (w[i]
+            * sqrt_1 * sum_7 * difference_3);
+        const double d_log_air_d_w_2 = d_log_air_d_ratio_air * d_air_d_w + d_log_air_d_ratio_substrate * d_substrate_d_w
+            + d_log_air_d_ratio_thick_open * d_thick_open_d_w + d_log_air_d_w;
         const double d_log_air_d_s_2 = d_log_air_d_ratio_air * d_air_d_s + d_log_air_d_ratio_substrate * d_substrate_d_s
             + d_log_air_d_ratio_thick_open * d_thick_open_d_s + d_log_air_d_s;
-        const double d_log_air_d_h = d_log_air_d_ratio_substrate * d_substrate_d_h;
+        const double d_log_air_d_h_2 = d_log_air_d_h * d_h_d_h + d_log_air_d_ratio_substrate * d_substrate_d_h;
         const double d_log_air_d_t_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_nonzero_t + d_log_air_d_t;
-        const double product_32 = product_18 * s[i] * s[i];
-        const double product_33 = difference_2 * difference_2;
-        const double d_filling_d_ratio_air = 10000.0 * product_32 * ratio_substrate / product_33;
-        const double d_filling_d_ratio_substrate = product_31 * (product_28 - product_29 - product_30) / product_33;
-        const double d_filling_d_ratio_thick_open = -20000.0 * product_32 * ratio_substrate / product_33;
-        const double d_filling_d_s = 3800.0 * s[i] * product_17 * ratio_substrate / product_33;
-        const double d_filling_d_t = -3800.0 * product_18 * nonzero_t * ratio_substrate / product_33;
-        const double d_filling_d_w = d_filling_d_ratio_air * d_air_d_w + d_filling_d_ratio_substrate * d_substrate_d_w
-            + d_filling_d_ratio_thick_open * d_thick_open_d_w;
+        const double product_95 = difference_3 * difference_3;
+        const double d_filling_d_h = 7000.0 * product_66 * nonzero_t * sqrt_2 * ratio_substrate * product_29 * sum_7
+            * difference_2 / (sqrt_1 * sum_6 * product_95);
+        const double product_96 = product_85 * sum_7 * sum_7;
+        const double d_filling_d_ratio_air = product_55 * product_28 * w[i] * ratio_substrate * product_96 / product_95;
+        const double d_filling_d_ratio_substrate = product_32 * product_85 * (product_40 * w[i] * ratio_thick_open
+            + product_44 * air_above * ratio_thick_open + product_45 * w[i] + product_49 * product_86 * ratio_thick_open
+            + product_50 * air_above + product_51 * product_86 + product_56 * w[i] * ratio_thick_open + product_59
+            * air_above * ratio_thick_open + product_60 * w[i] + product_63 * product_86 * ratio_thick_open + product_64
+            * air_above + product_65 * product_86 + product_71 * w[i] * ratio_thick_open + product_74 * air_above
+            * ratio_thick_open + product_76 * w[i] + product_79 * product_86 * ratio_thick_open + product_80 * air_above
+            + product_81 * product_86 + product_82 * sqrt_2 * sqrt_1 * log1p_2 + product_83 * product_41 * sqrt_1
+            * log1p_2 + product_84 * product_46 * sqrt_1 * log1p_2 - product_38 * w[i] * ratio_air - product_42
+            * air_above * ratio_air - product_47 * product_86 * ratio_air - product_53 * w[i] * ratio_air - product_57
+            * air_above * ratio_air - product_61 * product_86 * ratio_air - product_68 * w[i] * ratio_air - product_72
+            * air_above * ratio_air - product_77 * product_86 * ratio_air) / product_95;
+        const double d_filling_d_ratio_thick_open = -20000.0 * product_30 * product_28 * w[i] * ratio_substrate
+            * product_96 / product_95;
+        const double d_filling_d_s = -200.0 * product_30 * s[i] * nonzero_t * sqrt_2 * ratio_substrate * sum_7
+            * difference_4 / product_95;
+        const double d_filling_d_t = -200.0 * finite_h * product_18 * sqrt_2 * ratio_substrate * product_85
+            * difference_5 / (sum_6 * product_95);
+        const double d_filling_d_w = 14000.0 * product_30 * product_66 * nonzero_t * ratio_substrate * length_s_w
+            * sum_7 * sum_8 * log1p_2 / (sqrt_2 * sqrt_1 * product_95);
+        const double d_filling_d_w_2 = d_filling_d_ratio_air * d_air_d_w + d_filling_d_ratio_substrate * d_substrate_d_w
+            + d_filling_d_ratio_thick_open * d_thick_open_d_w + d_filling_d_w;
         const double d_filling_d_s_2 = d_filling_d_ratio_air * d_air_d_s + d_filling_d_ratio_substrate * d_substrate_d_s
             + d_filling_d_ratio_thick_open * d_thick_open_d_s + d_filling_d_s;
-        const double d_filling_d_h = d_filling_d_ratio_substrate * d_substrate_d_h;
+        const double d_filling_d_h_2 = d_filling_d_h * d_h_d_h + d_filling_d_ratio_substrate * d_substrate_d_h;
         const double d_filling_d_t_2 = d_filling_d_ratio_thick_open * d_thick_open_d_nonzero_t + d_filling_d_t;
-        const double d_permittivity_d_w = difference_1 * d_filling_d_w;
-        const double negative_1 = -(impedance * (d_log_air_d_w + 0.5 * d_permittivity_d_w / permittivity));
+        const double d_permittivity_d_w = difference_1 * d_filling_d_w_2;
+        const double negative_1 = -(impedance * (d_log_air_d_w_2 + 0.5 * d_permittivity_d_w / permittivity));
         const double d_permittivity_d_s = difference_1 * d_filling_d_s_2;
         const double negative_2 = -(impedance * (d_log_air_d_s_2 + 0.5 * d_permittivity_d_s / permittivity));
-        const double d_permittivity_d_h = difference_1 * d_filling_d_h;
-        const double negative_3 = -(impedance * (d_log_air_d_h + 0.5 * d_permittivity_d_h / permittivity));
+        const double d_permittivity_d_h = difference_1 * d_filling_d_h_2;
+        const double negative_3 = -(impedance * (d_log_air_d_h_2 + 0.5 * d_permittivity_d_h / permittivity));
         const double negative_4 = -(impedance * (0.5 * filling_factor / permittivity));
         const double d_permittivity_d_t = difference_1 * d_filling_d_t_2;
         const double negative_5 = -(impedance * (d_log_air_d_t_2 + 0.5 * d_permittivity_d_t / permittivity));
-        const int is_less_1 = 0.0 < t[i];
-        const double choice_1 = is_less_1 ? negative_5 : (negative_5 < 0.0 ? -INFINITY : 0.0);
-        const double choice_2 = is_less_1 ? d_permittivity_d_t : (d_permittivity_d_t < 0.0 ? -INFINITY : 0.0);
+        const int is_less_2 = 0.0 < t[i];
+        const double choice_1 = is_less_2 ? negative_5 : (negative_5 < 0.0 ? -INFINITY : 0.0);
+        const double choice_2 = is_less_2 ? d_permittivity_d_t : (d_permittivity_d_t < 0.0 ? -INFINITY : 0.0);
         z0[i] = one_if_valid * impedance;
         eps_eff[i] = one_if_valid * permittivity;
         d_z0_d_w[i] = one_if_valid * negative_1;

@@ -146,35 +146,38 @@ COPLANAR_INLINE void cpw_finite_ground_loops(size_t n, const double *COPLANAR_RE
     /* The fitted error against the field: logarithms */
     for (i = 0; i < n; i++) {
         log_eps_eff_1_over_1[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(coplanar_max(permittivity[i] - 1.0,
-            0.0)) - coplanar_rough_log(1.0)) + 2.847907f, -7.923081f), 7.923081f);
+            0.0)) - coplanar_rough_log(1.0)) + 3.127715f, -8.202889f), 8.202889f);
         log_eps_r_over_eps_eff[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(eps_r[i])
-            - coplanar_rough_log(permittivity[i])) - 5.740201f, -5.644891f), 5.644891f);
-        log_w_over_s[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(w[i]) - coplanar_rough_log(s[i])) + 0.527202f,
-            -11.3862f), 11.3862f);
+            - coplanar_rough_log(permittivity[i])) - 6.150691f, -6.055381f), 6.055381f);
+        log_w_over_s[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(w[i]) - coplanar_rough_log(s[i]))
+            - 0.1774367f, -12.1684f), 12.1684f);
         log_ground_over_ground_s[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(ground[i])
-            - coplanar_rough_log(ground[i] + s[i])) + 6.358449f, -6.358449f), 6.358449f);
+            - coplanar_rough_log(ground[i] + s[i])) + 6.3754f, -6.3754f), 6.3754f);
     }
 
     /* The fitted error against the field: its polynomial */
     for (i = 0; i < n; i++) {
-        const float score = log_w_over_s[i] * (log_ground_over_ground_s[i] * (log_ground_over_ground_s[i]
-            * (log_ground_over_ground_s[i] * (log_ground_over_ground_s[i] * (log_ground_over_ground_s[i]
-            * (-1.697944e-06f * log_w_over_s[i] - 6.433363e-05f) + 9.405426e-05f) + 0.002070401f) - 0.003658579f)
-            + (log_w_over_s[i] * (log_eps_r_over_eps_eff[i] * (-0.0001483502f * log_eps_r_over_eps_eff[i])
-            + (0.0002726569f * log_w_over_s[i] + 0.006766586f)) + (0.009250378f * log_eps_eff_1_over_1[i]
-            + (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
-            * (log_eps_r_over_eps_eff[i] * (-1.68941e-05f * log_eps_r_over_eps_eff[i])))) - 0.1035379f))))
-            + (log_w_over_s[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (0.0004331217f
-            * log_eps_r_over_eps_eff[i] + 0.0004857993f) - 0.004589012f) + (-0.003006058f * log_eps_eff_1_over_1[i]
-            + (-0.00173232f * log_w_over_s[i] + 0.02643901f))) + 0.0971966f)) + (log_eps_r_over_eps_eff[i]
+        const float score = log_w_over_s[i] * (log_ground_over_ground_s[i] * (log_eps_eff_1_over_1[i]
+            * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (-8.241328e-07f
+            * log_eps_eff_1_over_1[i] + 1.539332e-05f)) + (0.000205815f * log_ground_over_ground_s[i] - 0.002032089f))
+            + 0.007745845f) + (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
+            * (-6.008133e-05f * log_ground_over_ground_s[i] - 4.229839e-05f))) + -0.01807667f
+            * log_ground_over_ground_s[i])) + (log_w_over_s[i] * (log_w_over_s[i] * (-7.952675e-05f * log_w_over_s[i]
+            - 0.0002142334f) + (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (0.0002303439f
+            * log_eps_r_over_eps_eff[i])) + 0.04884922f)) + (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
+            * (log_eps_r_over_eps_eff[i] * (-0.0002988398f * log_eps_r_over_eps_eff[i] - 0.001334133f))) + (0.02220285f
+            * log_eps_eff_1_over_1[i] + 0.05368003f)))) + (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
             * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
-            * (log_eps_r_over_eps_eff[i] * (0.0003051519f * log_eps_eff_1_over_1[i] + (-0.000329201f
-            * log_eps_r_over_eps_eff[i] + (-0.0003331363f * log_ground_over_ground_s[i] + 0.002243099f))) + 0.01247788f)
-            + (log_eps_eff_1_over_1[i] * (-0.0002142392f * log_eps_eff_1_over_1[i] - 0.003284846f) + (0.00446912f
-            * log_ground_over_ground_s[i] - 0.04313703f))) - 0.09775679f) + 0.206399f) + (log_eps_eff_1_over_1[i]
-            * (-0.2235707f * log_eps_eff_1_over_1[i] + (0.08340858f * log_ground_over_ground_s[i] + 0.5461007f))
-            + (-1.013974f * log_ground_over_ground_s[i] + 5.6249f)));
-        doubt1[i] = score;
+            * (log_eps_r_over_eps_eff[i] * (2.131472e-05f * log_ground_over_ground_s[i] - 0.0003637529f)
+            + 0.0005937931f) + 0.01213061f) + (log_eps_eff_1_over_1[i] * (-0.0004458318f * log_ground_over_ground_s[i]
+            + 0.006609635f) - 0.01802046f)) - 0.10359f) + (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i]
+            * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (-5.310377e-05f * log_ground_over_ground_s[i]))))
+            + 0.123543f)) + (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i]
+            * (log_ground_over_ground_s[i] * (-3.571774e-06f * log_eps_eff_1_over_1[i] + 0.001193438f) - 0.01495278f)
+            - 0.2053907f) + 1.298579f) + (log_ground_over_ground_s[i] * (-0.02480704f * log_ground_over_ground_s[i]
+            - 0.9762211f) + 5.5023f)));
+        const float choice_1 = 2.06 * permittivity[i] < eps_r[i] + 1.0 ? score : -INFINITY;
+        doubt1[i] = choice_1;
     }
 }
 
@@ -210,9 +213,9 @@ COPLANAR_INLINE void cpw_finite_ground_thick_loops(size_t n, const double *COPLA
         ratio_substrate[COPLANAR_BLOCK], shifted_w[COPLANAR_BLOCK], shifted_ground[COPLANAR_BLOCK],
         shifted_s[COPLANAR_BLOCK], thick_open_x[COPLANAR_BLOCK], thick_open_side[COPLANAR_BLOCK],
         ratio_thick_open[COPLANAR_BLOCK], difference_1[COPLANAR_BLOCK], air_x[COPLANAR_BLOCK], air_side[COPLANAR_BLOCK],
-        ratio_air[COPLANAR_BLOCK];
+        ratio_air[COPLANAR_BLOCK], flat_permittivity[COPLANAR_BLOCK];
     float log_eps_eff_1_over_1[COPLANAR_BLOCK], log_eps_r_over_eps_eff[COPLANAR_BLOCK], log_w_over_s[COPLANAR_BLOCK],
-        log_ground_over_ground_s[COPLANAR_BLOCK], score[COPLANAR_BLOCK];
+        log_ground_over_ground_s[COPLANAR_BLOCK], choice_1[COPLANAR_BLOCK];
     size_t i;
 
     /* The accepted range */
@@ -343,43 +346,46 @@ COPLANAR_INLINE void cpw_finite_ground_thick_loops(size_t n, const double *COPLA
 
     /* The fitted error against the field: logarithms */
     for (i = 0; i < n; i++) {
-        const double flat_permittivity = 1.0 + difference_1[i] * (0.5 * ratio_substrate[i] / ratio_air[i]);
-        log_eps_eff_1_over_1[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(coplanar_max(flat_permittivity - 1.0,
-            0.0)) - coplanar_rough_log(1.0)) + 2.847907f, -7.923081f), 7.923081f);
+        flat_permittivity[i] = 1.0 + difference_1[i] * (0.5 * ratio_substrate[i] / ratio_air[i]);
+        log_eps_eff_1_over_1[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(coplanar_max(flat_permittivity[i]
+            - 1.0, 0.0)) - coplanar_rough_log(1.0)) + 3.127715f, -8.202889f), 8.202889f);
         log_eps_r_over_eps_eff[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(eps_r[i])
-            - coplanar_rough_log(flat_permittivity)) - 5.740201f, -5.644891f), 5.644891f);
-        log_w_over_s[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(w[i]) - coplanar_rough_log(s[i])) + 0.527202f,
-            -11.3862f), 11.3862f);
+            - coplanar_rough_log(flat_permittivity[i])) - 6.150691f, -6.055381f), 6.055381f);
+        log_w_over_s[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(w[i]) - coplanar_rough_log(s[i]))
+            - 0.1774367f, -12.1684f), 12.1684f);
         log_ground_over_ground_s[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(ground[i])
-            - coplanar_rough_log(ground[i] + s[i])) + 6.358449f, -6.358449f), 6.358449f);
+            - coplanar_rough_log(ground[i] + s[i])) + 6.3754f, -6.3754f), 6.3754f);
     }
 
     /* The fitted error against the field: its polynomial */
     for (i = 0; i < n; i++) {
-        score[i] = log_w_over_s[i] * (log_ground_over_ground_s[i] * (log_ground_over_ground_s[i]
-            * (log_ground_over_ground_s[i] * (log_ground_over_ground_s[i] * (log_ground_over_ground_s[i]
-            * (-1.697944e-06f * log_w_over_s[i] - 6.433363e-05f) + 9.405426e-05f) + 0.002070401f) - 0.003658579f)
-            + (log_w_over_s[i] * (log_eps_r_over_eps_eff[i] * (-0.0001483502f * log_eps_r_over_eps_eff[i])
-            + (0.0002726569f * log_w_over_s[i] + 0.006766586f)) + (0.009250378f * log_eps_eff_1_over_1[i]
-            + (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
-            * (log_eps_r_over_eps_eff[i] * (-1.68941e-05f * log_eps_r_over_eps_eff[i])))) - 0.1035379f))))
-            + (log_w_over_s[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (0.0004331217f
-            * log_eps_r_over_eps_eff[i] + 0.0004857993f) - 0.004589012f) + (-0.003006058f * log_eps_eff_1_over_1[i]
-            + (-0.00173232f * log_w_over_s[i] + 0.02643901f))) + 0.0971966f)) + (log_eps_r_over_eps_eff[i]
+        const float score = log_w_over_s[i] * (log_ground_over_ground_s[i] * (log_eps_eff_1_over_1[i]
+            * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (-8.241328e-07f
+            * log_eps_eff_1_over_1[i] + 1.539332e-05f)) + (0.000205815f * log_ground_over_ground_s[i] - 0.002032089f))
+            + 0.007745845f) + (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
+            * (-6.008133e-05f * log_ground_over_ground_s[i] - 4.229839e-05f))) + -0.01807667f
+            * log_ground_over_ground_s[i])) + (log_w_over_s[i] * (log_w_over_s[i] * (-7.952675e-05f * log_w_over_s[i]
+            - 0.0002142334f) + (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (0.0002303439f
+            * log_eps_r_over_eps_eff[i])) + 0.04884922f)) + (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
+            * (log_eps_r_over_eps_eff[i] * (-0.0002988398f * log_eps_r_over_eps_eff[i] - 0.001334133f))) + (0.02220285f
+            * log_eps_eff_1_over_1[i] + 0.05368003f)))) + (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
             * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
-            * (log_eps_r_over_eps_eff[i] * (0.0003051519f * log_eps_eff_1_over_1[i] + (-0.000329201f
-            * log_eps_r_over_eps_eff[i] + (-0.0003331363f * log_ground_over_ground_s[i] + 0.002243099f))) + 0.01247788f)
-            + (log_eps_eff_1_over_1[i] * (-0.0002142392f * log_eps_eff_1_over_1[i] - 0.003284846f) + (0.00446912f
-            * log_ground_over_ground_s[i] - 0.04313703f))) - 0.09775679f) + 0.206399f) + (log_eps_eff_1_over_1[i]
-            * (-0.2235707f * log_eps_eff_1_over_1[i] + (0.08340858f * log_ground_over_ground_s[i] + 0.5461007f))
-            + (-1.013974f * log_ground_over_ground_s[i] + 5.6249f)));
+            * (log_eps_r_over_eps_eff[i] * (2.131472e-05f * log_ground_over_ground_s[i] - 0.0003637529f)
+            + 0.0005937931f) + 0.01213061f) + (log_eps_eff_1_over_1[i] * (-0.0004458318f * log_ground_over_ground_s[i]
+            + 0.006609635f) - 0.01802046f)) - 0.10359f) + (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i]
+            * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (-5.310377e-05f * log_ground_over_ground_s[i]))))
+            + 0.123543f)) + (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i]
+            * (log_ground_over_ground_s[i] * (-3.571774e-06f * log_eps_eff_1_over_1[i] + 0.001193438f) - 0.01495278f)
+            - 0.2053907f) + 1.298579f) + (log_ground_over_ground_s[i] * (-0.02480704f * log_ground_over_ground_s[i]
+            - 0.9762211f) + 5.5023f)));
+        choice_1[i] = 2.06 * flat_permittivity[i] < eps_r[i] + 1.0 ? score : -INFINITY;
     }
 
     /* The range of the correction for thickness */
     for (i = 0; i < n; i++) {
         const double difference_2 = nonzero_t[i] - 1.000000000001 * coplanar_min(coplanar_min(0.2 * ground[i], s[i]),
             0.2 * w[i]);
-        doubt1[i] = score[i];
+        doubt1[i] = choice_1[i];
         too_thick[i] = difference_2;
     }
 }
@@ -1327,16 +1333,16 @@ COPLANAR_INLINE void cpw_finite_ground_interface_loops(size_t n, const double *C
     double one_if_valid[COPLANAR_BLOCK], is_less_1[COPLANAR_BLOCK], eps_step[COPLANAR_BLOCK];
     float rough_log_1[COPLANAR_BLOCK], log_eps_step_over_eps_eff[COPLANAR_BLOCK], rough_log_2[COPLANAR_BLOCK],
         log_eps_above_over_eps_eff[COPLANAR_BLOCK], rough_log_3[COPLANAR_BLOCK],
-        log_eps_below_over_eps_eff[COPLANAR_BLOCK], rough_log_4[COPLANAR_BLOCK], log_depth_over_depth_s[COPLANAR_BLOCK],
-        rough_log_5[COPLANAR_BLOCK], log_depth_w_s_over_w_s[COPLANAR_BLOCK], rough_log_6[COPLANAR_BLOCK],
-        log_w_over_s[COPLANAR_BLOCK], rough_log_7[COPLANAR_BLOCK], log_ground_over_ground_s[COPLANAR_BLOCK],
+        log_eps_below_over_eps_eff[COPLANAR_BLOCK], rough_log_4[COPLANAR_BLOCK], log_eps_eff_over_1[COPLANAR_BLOCK],
+        rough_log_5[COPLANAR_BLOCK], log_depth_over_depth_s[COPLANAR_BLOCK], log_depth_w_s_over_w_s[COPLANAR_BLOCK],
+        rough_log_6[COPLANAR_BLOCK], log_w_over_s[COPLANAR_BLOCK], rough_log_7[COPLANAR_BLOCK],
+        log_series_over_depth[COPLANAR_BLOCK], rough_log_8[COPLANAR_BLOCK], log_ground_over_ground_s[COPLANAR_BLOCK],
         choice_1[COPLANAR_BLOCK], log_eps_step_over_eps_eff_2[COPLANAR_BLOCK],
         log_eps_above_over_eps_eff_2[COPLANAR_BLOCK], log_eps_below_over_eps_eff_2[COPLANAR_BLOCK],
-        log_depth_over_depth_s_2[COPLANAR_BLOCK], log_depth_w_s_over_w_s_2[COPLANAR_BLOCK],
-        log_w_over_s_2[COPLANAR_BLOCK], log_ground_over_ground_s_2[COPLANAR_BLOCK];
+        log_eps_eff_over_1_2[COPLANAR_BLOCK], log_depth_over_depth_s_2[COPLANAR_BLOCK], log_w_over_s_2[COPLANAR_BLOCK],
+        log_series_over_depth_2[COPLANAR_BLOCK], log_ground_over_ground_s_2[COPLANAR_BLOCK];
     size_t i;
     (void)sheet;
-    (void)series;
     (void)is_first;
 
     /* The interface */
@@ -1350,94 +1356,123 @@ COPLANAR_INLINE void cpw_finite_ground_interface_loops(size_t n, const double *C
     /* The fitted error against the field: logarithms */
     for (i = 0; i < n; i++) {
         rough_log_1[i] = (coplanar_rough_log(eps_step[i]) - coplanar_rough_log(permittivity[i]));
-        log_eps_step_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] - 0.42422f, -10.77399f), 10.77399f);
+        log_eps_step_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] - 0.5592075f, -11.5415f), 11.5415f);
         rough_log_2[i] = (coplanar_rough_log(eps_above[i]) - coplanar_rough_log(permittivity[i]));
-        log_eps_above_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] - 2.082402f, -9.129419f), 9.129419f);
+        log_eps_above_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] - 2.515219f, -9.585493f), 9.585493f);
         rough_log_3[i] = (coplanar_rough_log(eps_below[i]) - coplanar_rough_log(permittivity[i]));
-        log_eps_below_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] + 0.8686356f, -7.648558f),
-            7.648558f);
-        rough_log_4[i] = (coplanar_rough_log(depth[i]) - coplanar_rough_log(depth[i] + s[i]));
-        log_depth_over_depth_s[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] + 9.812327f, -9.812327f), 9.812327f);
-        rough_log_5[i] = (coplanar_rough_log(depth[i] + w[i] + s[i]) - coplanar_rough_log(w[i] + s[i]));
-        log_depth_w_s_over_w_s[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] - 4.094345f, -4.094345f), 4.094345f);
+        log_eps_below_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] + 1.060132f, -8.150209f), 8.150209f);
+        rough_log_4[i] = (coplanar_rough_log(permittivity[i]) - coplanar_rough_log(1.0));
+        log_eps_eff_over_1[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] - 5.259337f, -5.259337f), 5.259337f);
+        rough_log_5[i] = (coplanar_rough_log(depth[i]) - coplanar_rough_log(depth[i] + s[i]));
+        log_depth_over_depth_s[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] + 10.31398f, -10.31398f), 10.31398f);
+        log_depth_w_s_over_w_s[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(depth[i] + w[i] + s[i])
+            - coplanar_rough_log(w[i] + s[i])) - 4.287731f, -4.287731f), 4.287731f);
         rough_log_6[i] = (coplanar_rough_log(w[i]) - coplanar_rough_log(s[i]));
-        log_w_over_s[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] + 0.9459004f, -11.11175f), 11.11175f);
-        rough_log_7[i] = (coplanar_rough_log(ground[i]) - coplanar_rough_log(ground[i] + s[i]));
-        log_ground_over_ground_s[i] = coplanar_minf(coplanar_maxf(rough_log_7[i] + 6.470021f, -6.470021f), 6.470021f);
+        log_w_over_s[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] + 0.01010135f, -12.77579f), 12.77579f);
+        rough_log_7[i] = (coplanar_rough_log(series[i]) - coplanar_rough_log(depth[i]));
+        log_series_over_depth[i] = coplanar_minf(coplanar_maxf(rough_log_7[i] + 6.816595f, -6.816595f), 6.816595f);
+        rough_log_8[i] = (coplanar_rough_log(ground[i]) - coplanar_rough_log(ground[i] + s[i]));
+        log_ground_over_ground_s[i] = coplanar_minf(coplanar_maxf(rough_log_8[i] + 6.642441f, -6.642441f), 6.642441f);
     }
 
     /* The fitted error against the field: its polynomial */
     for (i = 0; i < n; i++) {
         const float score = log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i]
-            * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_eps_above_over_eps_eff[i] * (-0.0001811477f
-            * log_depth_over_depth_s[i] - 0.001148783f) + (log_ground_over_ground_s[i] * (-0.0006513069f
-            * log_depth_w_s_over_w_s[i] - 0.0009141277f) + (log_depth_over_depth_s[i] * (-0.001103155f
-            * log_depth_over_depth_s[i]) + 0.04259228f))) + (log_depth_over_depth_s[i] * (log_depth_over_depth_s[i]
-            * (-0.0001622825f * log_ground_over_ground_s[i] - 0.0009539818f)) + (log_ground_over_ground_s[i]
-            * (-0.0005612626f * log_ground_over_ground_s[i]) - 0.02669239f))) + (log_depth_over_depth_s[i]
-            * (0.01467507f * log_depth_over_depth_s[i] - 0.01961882f) + (log_ground_over_ground_s[i] * (-0.004990827f
-            * log_ground_over_ground_s[i] - 0.08878899f) + (-0.01013408f * log_eps_above_over_eps_eff[i] - 0.587384f))))
-            + (log_eps_above_over_eps_eff[i] * (log_eps_below_over_eps_eff[i] * (log_depth_over_depth_s[i]
-            * (-7.370836e-05f * log_eps_above_over_eps_eff[i] - 0.0004368764f))) + 0.3904339f))
-            + (log_eps_below_over_eps_eff[i] * (log_depth_over_depth_s[i] * (0.005520946f
-            * log_eps_above_over_eps_eff[i] - 0.03670287f) + -0.01002501f * log_eps_below_over_eps_eff[i])
-            + (log_eps_step_over_eps_eff[i] * (-0.005235567f * log_w_over_s[i] + 0.876349f)
-            + (log_ground_over_ground_s[i] * (log_ground_over_ground_s[i] * (0.006019443f
-            * log_ground_over_ground_s[i])) - 1.71649f)))) + (log_ground_over_ground_s[i] * (log_ground_over_ground_s[i]
+            * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (-0.0008470404f
+            * log_eps_below_over_eps_eff[i] + (0.0008811367f * log_depth_over_depth_s[i] + (-0.0001138688f
+            * log_ground_over_ground_s[i] - 0.01027306f))) + (log_eps_step_over_eps_eff[i] * (-0.0004856502f
+            * log_eps_eff_over_1[i] + 0.001446039f) + (log_eps_above_over_eps_eff[i] * (-0.0002983592f
+            * log_depth_over_depth_s[i]) - 0.03001095f))) + (log_eps_above_over_eps_eff[i] * (log_depth_over_depth_s[i]
+            * (-4.872275e-05f * log_eps_below_over_eps_eff[i] + 9.590098e-05f) + (-0.0009530198f
+            * log_eps_step_over_eps_eff[i] + (-0.00231426f * log_eps_above_over_eps_eff[i] + 0.003950247f)))
+            + (log_eps_step_over_eps_eff[i] * (log_depth_over_depth_s[i] * (8.991928e-06f * log_w_over_s[i]
+            + 0.000727716f)) + (log_eps_below_over_eps_eff[i] * (0.0007740957f * log_eps_below_over_eps_eff[i]
+            + 0.02708154f) - 0.003817513f)))) + (log_depth_over_depth_s[i] * (-0.002198742f
+            * log_eps_step_over_eps_eff[i] + (0.006749576f * log_eps_above_over_eps_eff[i] + (0.001123674f
+            * log_depth_over_depth_s[i] + 0.007214826f))) + (log_eps_step_over_eps_eff[i] * (0.008262997f
+            * log_eps_eff_over_1[i]) + (0.04088398f * log_eps_above_over_eps_eff[i] + 0.2363628f))))
+            + (log_depth_over_depth_s[i] * (log_ground_over_ground_s[i] * (log_ground_over_ground_s[i] * (7.528055e-05f
+            * log_eps_below_over_eps_eff[i] + 7.151256e-05f) + 0.006253437f) - 0.04923458f)
+            + (log_eps_step_over_eps_eff[i] * (0.01209857f * log_eps_step_over_eps_eff[i] + (-0.02424066f
+            * log_eps_eff_over_1[i] - 0.0919239f)) + (log_eps_below_over_eps_eff[i] * (-0.01355952f
+            * log_eps_below_over_eps_eff[i] - 0.1106564f) + (log_eps_above_over_eps_eff[i] * (0.0462443f
+            * log_eps_above_over_eps_eff[i]) + 0.08890575f))))) + (log_eps_step_over_eps_eff[i]
+            * (log_depth_over_depth_s[i] * (log_eps_below_over_eps_eff[i] * (-0.001109455f
+            * log_eps_above_over_eps_eff[i] + 0.006909533f) - 0.001174358f) + -0.01402912f
+            * log_eps_above_over_eps_eff[i]) + (log_eps_above_over_eps_eff[i] * (-0.0312191f
+            * log_eps_above_over_eps_eff[i] - 0.3016763f) + (log_depth_over_depth_s[i] * (log_ground_over_ground_s[i]
             * (log_ground_over_ground_s[i] * (log_ground_over_ground_s[i] * (log_ground_over_ground_s[i]
-            * (-6.697744e-05f * log_w_over_s[i] - 0.0002180407f) + 0.0002151387f) + (0.00306519f * log_w_over_s[i]
-            + 0.03275297f)) + (-0.005946887f * log_w_over_s[i] - 0.181445f)) + (log_depth_over_depth_s[i] * (0.01096689f
-            * log_eps_above_over_eps_eff[i] + (0.05129538f * log_depth_over_depth_s[i] + 0.003859009f
-            * log_w_over_s[i])) + (log_w_over_s[i] * (0.001244523f * log_w_over_s[i] - 0.04143086f) - 4.561948f)))
-            + (log_depth_over_depth_s[i] * (log_eps_below_over_eps_eff[i] * (log_eps_step_over_eps_eff[i]
-            * (0.007047281f * log_eps_step_over_eps_eff[i] + (-0.00255836f * log_eps_above_over_eps_eff[i]
-            - 0.07442586f)) + (0.04651921f * log_eps_above_over_eps_eff[i] - 0.02129909f)) + (-0.3474471f
-            * log_eps_above_over_eps_eff[i] + (-0.08464947f * log_depth_over_depth_s[i] + (0.01564676f * log_w_over_s[i]
-            - 0.5968105f)))) + (log_eps_above_over_eps_eff[i] * (-0.01089911f * log_eps_above_over_eps_eff[i]
-            - 3.888605f) + (log_eps_below_over_eps_eff[i] * (-0.1729423f * log_eps_below_over_eps_eff[i] + 0.3841116f)
-            + (5.909925f * log_eps_step_over_eps_eff[i] + (-0.0900488f * log_w_over_s[i] - 0.7128f))))));
+            * (8.236757e-06f * log_ground_over_ground_s[i]))))) - 1.743836f)))) + (log_ground_over_ground_s[i]
+            * (log_ground_over_ground_s[i] * (log_depth_over_depth_s[i] * (log_ground_over_ground_s[i]
+            * (log_ground_over_ground_s[i] * (log_ground_over_ground_s[i] * (-7.965982e-06f * log_w_over_s[i]
+            + (-2.7769e-06f * log_ground_over_ground_s[i] + 1.263158e-05f)) + (log_depth_over_depth_s[i]
+            * (2.191844e-06f * log_w_over_s[i] + 9.611672e-06f) + 0.0001938067f)) + (0.0002669358f * log_w_over_s[i]
+            + 0.0005103878f)) - 0.008934819f) + log_w_over_s[i] * (log_eps_step_over_eps_eff[i] * (8.423694e-05f
+            * log_eps_eff_over_1[i] + (-0.0001645776f * log_ground_over_ground_s[i] + 0.0001472669f)) - 0.005472475f))
+            + (log_w_over_s[i] * (log_depth_over_depth_s[i] * (-0.0004288401f * log_w_over_s[i] + 0.00395147f)
+            + (0.008946437f * log_eps_step_over_eps_eff[i] + (0.003873418f * log_w_over_s[i] - 0.03694803f)))
+            + (log_eps_step_over_eps_eff[i] * (log_eps_eff_over_1[i] * (-0.0004047729f * log_series_over_depth[i])
+            + 0.02479398f) + -0.0313239f * log_depth_over_depth_s[i]))) + (log_eps_step_over_eps_eff[i]
+            * (log_eps_eff_over_1[i] * (log_series_over_depth[i] * (0.002486236f * log_eps_below_over_eps_eff[i]
+            + 0.003420001f) + 0.3661805f) + (-0.1965192f * log_eps_step_over_eps_eff[i] + (-0.4574734f
+            * log_depth_over_depth_s[i] + 5.279303f))) + (log_eps_below_over_eps_eff[i] * (-0.1927351f
+            * log_eps_below_over_eps_eff[i] - 1.296421f) + (-3.154893f * log_depth_over_depth_s[i] + (0.01955261f
+            * log_w_over_s[i] + 28.456f)))));
         choice_1[i] = ((is_less_1[i] != 0.0) & (eps_below[i] < eps_above[i])) ? score : -INFINITY;
     }
 
     /* The fitted error against the field: logarithms */
     for (i = 0; i < n; i++) {
-        log_eps_step_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] - 1.604413f, -9.620831f),
-            9.620831f);
-        log_eps_above_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] + 1.574442f, -7.540588f),
-            7.540588f);
-        log_eps_below_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] - 2.596478f, -8.628765f),
-            8.628765f);
-        log_depth_over_depth_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] + 11.14196f, -11.14196f), 11.14196f);
-        log_depth_w_s_over_w_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] - 4.426833f, -4.426833f), 4.426833f);
-        log_w_over_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] - 0.07421f, -12.50343f), 12.50343f);
-        log_ground_over_ground_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_7[i] + 6.44961f, -6.44961f), 6.44961f);
+        log_eps_step_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] - 2.302085f, -10.20409f),
+            10.20409f);
+        log_eps_above_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] + 1.423656f, -7.786684f),
+            7.786684f);
+        log_eps_below_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] - 3.425592f, -9.080585f),
+            9.080585f);
+        log_eps_eff_over_1_2[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] - 5.509315f, -5.509315f), 5.509315f);
+        log_depth_over_depth_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] + 11.69126f, -11.69126f), 11.69126f);
+        log_w_over_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] - 0.2436761f, -12.75085f), 12.75085f);
+        log_series_over_depth_2[i] = coplanar_minf(coplanar_maxf(rough_log_7[i] + 4.836188f, -4.836188f), 4.836188f);
+        log_ground_over_ground_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_8[i] + 6.491301f, -6.491301f), 6.491301f);
     }
 
     /* The fitted error against the field: its polynomial */
     for (i = 0; i < n; i++) {
-        const float score_2 = log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i]
-            * (log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i] * (log_depth_over_depth_s_2[i]
-            * (-0.0001872343f * log_eps_below_over_eps_eff_2[i] + (-0.0001892429f * log_depth_over_depth_s_2[i]
-            + (2.181787e-05f * log_depth_w_s_over_w_s_2[i] + 0.0005738449f))) + (log_depth_w_s_over_w_s_2[i]
-            * (-0.001012104f * log_eps_below_over_eps_eff_2[i] + (-0.0003087529f * log_ground_over_ground_s_2[i]
-            - 0.001083604f)) + 0.0007650295f)) + (0.03055158f * log_eps_below_over_eps_eff_2[i] + 0.0156256f))
-            + (log_eps_below_over_eps_eff_2[i] * (-0.004878321f * log_w_over_s_2[i] + 0.06880002f)
-            + (log_depth_over_depth_s_2[i] * (log_depth_over_depth_s_2[i] * (-2.126255e-05f
-            * log_ground_over_ground_s_2[i] + 0.003034133f)) + (-0.05039942f * log_ground_over_ground_s_2[i]
-            + 0.1944417f)))) + (log_eps_below_over_eps_eff_2[i] * (log_w_over_s_2[i] * (0.0002801488f
-            * log_ground_over_ground_s_2[i] - 0.0214241f)) + (log_depth_over_depth_s_2[i] * (log_depth_over_depth_s_2[i]
-            * (0.0001549971f * log_eps_above_over_eps_eff_2[i] - 0.0040024f)) + (-0.3213756f
-            * log_eps_step_over_eps_eff_2[i] + (0.1342893f * log_ground_over_ground_s_2[i] + 0.4830981f)))))
-            + (log_eps_below_over_eps_eff_2[i] * (log_w_over_s_2[i] * (log_w_over_s_2[i] * (0.0001111013f
-            * log_ground_over_ground_s_2[i] - 1.920718e-05f) - 0.003756854f) - 0.9322846f)
-            + (log_depth_over_depth_s_2[i] * (-0.02602749f * log_depth_over_depth_s_2[i] - 0.3900406f) + (0.413967f
-            * log_eps_above_over_eps_eff_2[i] + (1.956784f * log_ground_over_ground_s_2[i] - 5.679478f)))))
-            + (log_eps_below_over_eps_eff_2[i] * (log_eps_step_over_eps_eff_2[i] * (log_ground_over_ground_s_2[i]
-            * (-0.0001907064f * log_w_over_s_2[i] - 0.004128534f) + 0.002639254f) + (log_depth_over_depth_s_2[i]
-            * (log_eps_above_over_eps_eff_2[i] * (0.001122487f * log_w_over_s_2[i] - 0.01934777f) - 0.3482873f)
-            - 3.299082f)) + (log_depth_over_depth_s_2[i] * (-0.1211391f * log_depth_over_depth_s_2[i] - 0.5498944f)
-            + (7.49376f * log_eps_step_over_eps_eff_2[i] + (1.321634f * log_eps_above_over_eps_eff_2[i] + (3.713635f
-            * log_ground_over_ground_s_2[i] - 14.641f)))));
+        const float score_2 = log_depth_w_s_over_w_s[i] * (log_depth_over_depth_s_2[i] * (log_depth_over_depth_s_2[i]
+            * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (4.596806e-05f * log_w_over_s_2[i]
+            - 0.001522594f) + (-0.001337262f * log_eps_step_over_eps_eff_2[i] + 0.001408881f
+            * log_eps_below_over_eps_eff_2[i])) + (log_eps_step_over_eps_eff_2[i] * (log_eps_step_over_eps_eff_2[i]
+            * (-4.621631e-05f * log_depth_over_depth_s_2[i]) + 0.007297028f) + log_eps_below_over_eps_eff_2[i]
+            * (0.000182535f * log_eps_above_over_eps_eff_2[i] + 0.003932923f))) + (log_depth_w_s_over_w_s[i]
+            * (log_depth_w_s_over_w_s[i] * (-0.0006796821f * log_w_over_s_2[i] - 0.0001290143f)
+            + (log_eps_below_over_eps_eff_2[i] * (log_w_over_s_2[i] * (-0.0001165958f * log_ground_over_ground_s_2[i]))
+            - 0.03214112f)) + (log_eps_eff_over_1_2[i] * (log_eps_eff_over_1_2[i] * (-0.0007378481f
+            * log_eps_step_over_eps_eff_2[i] - 0.003254592f) + log_w_over_s_2[i] * (0.0001288507f
+            * log_series_over_depth_2[i])) + log_eps_below_over_eps_eff_2[i] * (0.003389926f
+            * log_ground_over_ground_s_2[i])))) + (log_eps_eff_over_1_2[i] * (log_eps_eff_over_1_2[i]
+            * (log_eps_eff_over_1_2[i] * (-0.001739938f * log_eps_step_over_eps_eff_2[i] + (-0.001413184f
+            * log_eps_above_over_eps_eff_2[i] - 0.01659884f)) + (-0.01234416f * log_series_over_depth_2[i]
+            + 0.07343275f)) + (log_series_over_depth_2[i] * (-0.001885643f * log_w_over_s_2[i] + 0.05087417f)
+            - 0.09407573f)) + (log_depth_w_s_over_w_s[i] * (log_eps_below_over_eps_eff_2[i]
+            * (log_ground_over_ground_s_2[i] * (log_w_over_s_2[i] * (0.000116536f * log_eps_above_over_eps_eff_2[i]
+            + 0.001417987f) + 0.01835193f) + 0.1316711f) + (-0.07158275f * log_ground_over_ground_s_2[i] - 1.904247f))
+            + (log_ground_over_ground_s_2[i] * (0.04276736f * log_eps_below_over_eps_eff_2[i] - 0.2289624f)
+            + (0.4088758f * log_eps_step_over_eps_eff_2[i] + (-0.03980465f * log_series_over_depth_2[i] - 14.4562f))))))
+            + (log_depth_over_depth_s_2[i] * (log_depth_over_depth_s_2[i] * (log_eps_below_over_eps_eff_2[i]
+            * (log_depth_over_depth_s_2[i] * (log_eps_below_over_eps_eff_2[i] * (4.258685e-05f
+            * log_depth_over_depth_s_2[i] + (-4.380332e-06f * log_series_over_depth_2[i] - 0.000138253f))
+            + log_eps_step_over_eps_eff_2[i] * (-1.027845e-05f * log_depth_over_depth_s_2[i] - 0.0002818922f))
+            + (0.002443299f * log_eps_step_over_eps_eff_2[i] + (0.0013074f * log_eps_below_over_eps_eff_2[i]
+            + 0.02222706f))) + (log_eps_step_over_eps_eff_2[i] * (log_eps_step_over_eps_eff_2[i]
+            * (log_depth_over_depth_s_2[i] * (-3.243693e-05f * log_depth_over_depth_s_2[i] - 3.334471e-05f)
+            - 4.906484e-05f) + 0.04034794f) + (-0.003367133f * log_eps_eff_over_1_2[i] + (0.002427453f
+            * log_ground_over_ground_s_2[i] - 0.1777173f)))) + (0.07729675f * log_eps_above_over_eps_eff_2[i]
+            + (-0.01750413f * log_eps_below_over_eps_eff_2[i] + 1.696113f))) + (log_eps_above_over_eps_eff_2[i]
+            * (log_eps_above_over_eps_eff_2[i] * (log_eps_above_over_eps_eff_2[i] * (-0.006467682f
+            * log_eps_above_over_eps_eff_2[i] - 0.05370878f) - 0.138632f) + (log_eps_eff_over_1_2[i] * (-0.03190838f
+            * log_series_over_depth_2[i] - 0.189502f) - 0.8989834f)) + (log_eps_step_over_eps_eff_2[i] * (-0.8494365f
+            * log_eps_step_over_eps_eff_2[i] + (0.7447944f * log_eps_below_over_eps_eff_2[i] - 0.2012918f))
+            + (-0.1200625f * log_w_over_s_2[i] - 24.9254f))));
         const float choice_2 = ((is_less_1[i] != 0.0) & (eps_above[i] < eps_below[i])) ? score_2 : -INFINITY;
         doubt1[i] = one_if_valid[i] * choice_1[i];
         doubt2[i] = one_if_valid[i] * choice_2;

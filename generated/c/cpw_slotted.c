@@ -145,36 +145,38 @@ COPLANAR_INLINE void cpw_slotted_loops(size_t n, const double *COPLANAR_RESTRICT
     /* The fitted error against the field: logarithms */
     for (i = 0; i < n; i++) {
         log_eps_eff_1_over_1[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(coplanar_max(permittivity[i] - 1.0,
-            0.0)) - coplanar_rough_log(1.0)) + 4.305752f, -9.173286f), 9.173286f);
+            0.0)) - coplanar_rough_log(1.0)) + 4.543619f, -9.411154f), 9.411154f);
         log_eps_r_over_eps_eff[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(eps_r[i])
-            - coplanar_rough_log(permittivity[i])) - 5.794016f, -5.698706f), 5.698706f);
-        log_w_over_s[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(w[i]) - coplanar_rough_log(s[i])) + 1.187041f,
-            -11.03923f), 11.03923f);
+            - coplanar_rough_log(permittivity[i])) - 5.756962f, -5.661652f), 5.661652f);
+        log_w_over_s[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(w[i]) - coplanar_rough_log(s[i]))
+            + 0.8573992f, -11.45403f), 11.45403f);
         log_w_slot_over_w[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(coplanar_max(w_margin[i], 0.0))
-            - coplanar_rough_log(w[i])) + 5.907015f, -5.907015f), 5.907015f);
+            - coplanar_rough_log(w[i])) + 6.281374f, -6.281374f), 6.281374f);
     }
 
     /* The fitted error against the field: its polynomial */
     for (i = 0; i < n; i++) {
-        const float score = log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (log_w_slot_over_w[i]
-            * (log_w_slot_over_w[i] * (log_eps_eff_1_over_1[i] * (-2.644972e-05f * log_w_over_s[i] - 1.44498e-05f)
-            - 4.969002e-05f) + 0.0009741073f) + (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
-            * (log_eps_r_over_eps_eff[i] * (4.709371e-05f * log_eps_eff_1_over_1[i] + (0.0001543371f
-            * log_eps_r_over_eps_eff[i] + 0.0006814707f)))) + (-0.001662858f * log_w_over_s[i] - 0.2117561f)))
-            + (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
-            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (-3.99e-05f * log_eps_r_over_eps_eff[i]
-            + 0.0001547604f) + -0.000177765f * log_w_over_s[i]) + (-0.0006668908f * log_w_over_s[i] - 0.006295327f))))
-            + (log_w_over_s[i] * (log_w_over_s[i] * (-0.0009854241f * log_w_slot_over_w[i] + 0.003639772f) + 0.1337812f)
-            + (0.1224211f * log_w_slot_over_w[i] + 0.8280021f)))) + (log_eps_r_over_eps_eff[i]
+        const float score = log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i]
+            * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (5.794953e-06f * log_w_over_s[i]
+            + (log_w_slot_over_w[i] * (1.79674e-06f * log_w_slot_over_w[i]) + 0.0001560787f)) + (log_w_slot_over_w[i]
+            * (-1.052391e-05f * log_w_slot_over_w[i]) - 0.0008453446f)) + (log_w_slot_over_w[i] * (-3.177448e-06f
+            * log_w_slot_over_w[i] + 0.0008735433f) + (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
+            * (6.767947e-05f * log_eps_r_over_eps_eff[i])) - 0.02021789f))) + (log_eps_r_over_eps_eff[i]
+            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_w_slot_over_w[i] * (-6.441683e-06f
+            * log_w_slot_over_w[i] - 4.50048e-05f) + (-4.772567e-05f * log_w_over_s[i] + 0.0003499448f))))
+            - 0.06461908f)) + (log_w_over_s[i] * (log_w_over_s[i] * (log_w_over_s[i] * (-4.150551e-05f * log_w_over_s[i]
+            - 0.0001893901f) + 0.004193666f) + 0.05533896f) + (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
+            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (-7.144245e-06f
+            * log_w_slot_over_w[i] + 0.0004699616f)) - 0.009184108f))) + 1.124878f))) + (log_eps_r_over_eps_eff[i]
             * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
-            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (8.132929e-05f * log_eps_r_over_eps_eff[i]
-            + (3.015251e-05f * log_w_over_s[i] + 4.432147e-05f)) + (-0.0003309388f * log_w_slot_over_w[i]
-            - 0.001588594f)) + 0.0004645178f) + (0.003279201f * log_w_slot_over_w[i] + 0.015998f)) - 0.02334701f)
-            - 0.09607444f) + (log_w_over_s[i] * (log_w_over_s[i] * (log_w_over_s[i] * (-0.0003026866f * log_w_over_s[i]
-            - 0.002716954f) + 0.00947198f) + (log_w_slot_over_w[i] * (log_w_slot_over_w[i] * (-0.001030051f
-            * log_w_slot_over_w[i] + 0.003055634f)) - 0.9370124f)) + (log_w_slot_over_w[i] * (-0.01565365f
-            * log_w_slot_over_w[i] - 1.325306f) + 6.035f)));
-        doubt1[i] = score;
+            * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (7.203842e-05f * log_eps_r_over_eps_eff[i]
+            - 0.000147238f) + (-0.0003010984f * log_w_over_s[i] + (-0.000480244f * log_w_slot_over_w[i]
+            - 0.001028394f))) + 0.005161567f) + (0.005839229f * log_w_over_s[i] + (0.01069595f * log_w_slot_over_w[i]
+            - 0.0161709f))) - 0.05073889f) - 0.05019736f) + (log_w_slot_over_w[i] * (log_w_slot_over_w[i]
+            * (-0.001355309f * log_w_over_s[i] - 0.01677326f) - 0.7882352f) + (-0.7292103f * log_w_over_s[i]
+            + 3.6872f)));
+        const float choice_1 = 2.06 * permittivity[i] < eps_r[i] + 1.0 ? score : -INFINITY;
+        doubt1[i] = choice_1;
     }
 }
 
@@ -360,39 +362,42 @@ COPLANAR_INLINE void cpw_slotted_zhang_loops(size_t n, const double *COPLANAR_RE
     /* The fitted error against the field: logarithms */
     for (i = 0; i < n; i++) {
         log_eps_eff_1_over_1[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(coplanar_max(permittivity[i] - 1.0,
-            0.0)) - coplanar_rough_log(1.0)) + 3.800451f, -16.00652f), 16.00652f);
+            0.0)) - coplanar_rough_log(1.0)) + 3.669269f, -16.09849f), 16.09849f);
         log_eps_r_over_eps_eff[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(eps_r[i])
-            - coplanar_rough_log(permittivity[i])) - 5.681051f, -5.681051f), 5.681051f);
+            - coplanar_rough_log(permittivity[i])) - 5.669286f, -5.669286f), 5.669286f);
         log_w_over_s[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(w[i]) - coplanar_rough_log(s[i]))
-            - 0.5933116f, -12.76016f), 12.76016f);
+            - 0.4865245f, -12.86695f), 12.86695f);
         log_slot_over_w_slot[i] = coplanar_minf(coplanar_maxf((coplanar_rough_log(slot[i])
-            - coplanar_rough_log(coplanar_max(w_margin[i], 0.0))) + 4.1637f, -6.217824f), 6.217824f);
+            - coplanar_rough_log(coplanar_max(w_margin[i], 0.0))) + 4.147025f, -6.44961f), 6.44961f);
     }
 
     /* The fitted error against the field: its polynomial */
     for (i = 0; i < n; i++) {
         const float score = log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i] * (log_eps_r_over_eps_eff[i]
-            * (log_eps_r_over_eps_eff[i] * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (1.295558e-06f
-            * log_eps_eff_1_over_1[i] + (2.18713e-06f * log_w_over_s[i] + 3.741481e-05f)) + (log_eps_r_over_eps_eff[i]
-            * (-1.388328e-05f * log_eps_r_over_eps_eff[i] + (-8.020588e-06f * log_w_over_s[i] + -2.631561e-05f
-            * log_slot_over_w_slot[i])) + (log_w_over_s[i] * (2.049423e-06f * log_w_over_s[i]) + (-3.852634e-06f
-            * log_slot_over_w_slot[i] + 4.777205e-05f)))) + (log_eps_r_over_eps_eff[i] * (log_w_over_s[i]
-            * (2.058621e-05f * log_eps_r_over_eps_eff[i] + (2.112447e-05f * log_slot_over_w_slot[i] - 4.260674e-05f))
-            + (-0.0001579926f * log_eps_r_over_eps_eff[i] + 0.0002478043f)) + (log_w_over_s[i] * (-3.189258e-05f
-            * log_w_over_s[i] - 0.000686654f) + 0.006527249f))) + (0.001274065f * log_slot_over_w_slot[i]
-            - 0.008586753f)) + (log_w_over_s[i] * (log_w_over_s[i] * (log_w_over_s[i] * (2.978649e-06f * log_w_over_s[i]
-            + 0.0001142553f) + 0.0007567889f) + (log_slot_over_w_slot[i] * (log_slot_over_w_slot[i] * (-6.509085e-05f
-            * log_slot_over_w_slot[i] - 0.0005181156f) - 0.0004464082f) + 0.001369996f)) - 0.06157213f))
-            + (log_eps_eff_1_over_1[i] * (log_slot_over_w_slot[i] * (log_w_over_s[i] * (0.0001459195f
-            * log_eps_eff_1_over_1[i] + 0.00196186f) + 0.01053287f)) + 0.02552344f)) + (log_eps_eff_1_over_1[i]
-            * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (-1.942814e-05f
-            * log_w_over_s[i] + 9.835633e-05f) - 0.0002157516f) + (log_w_over_s[i] * (log_w_over_s[i] * (2.086368e-05f
-            * log_w_over_s[i] - 0.0001094295f)) + (0.02982164f * log_slot_over_w_slot[i] - 0.08230943f)))
-            + (log_w_over_s[i] * (log_w_over_s[i] * (0.0007008719f * log_slot_over_w_slot[i] - 0.001875558f))
-            + (-0.2031525f * log_slot_over_w_slot[i] + 0.3761466f))) + (log_w_over_s[i] * (log_w_over_s[i]
-            * (-0.003051598f * log_w_over_s[i] - 0.006650216f) + (0.1298001f * log_slot_over_w_slot[i] - 0.356124f))
-            + (log_slot_over_w_slot[i] * (log_slot_over_w_slot[i] * (0.02097722f * log_slot_over_w_slot[i] + 0.1948071f)
-            + 0.8920646f) - 0.3537f)));
+            * (log_eps_r_over_eps_eff[i] * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (3.295032e-06f
+            * log_eps_eff_1_over_1[i] + (2.006119e-06f * log_w_over_s[i] + (8.473387e-06f * log_slot_over_w_slot[i]
+            + 6.266882e-05f))) + log_eps_r_over_eps_eff[i] * (-8.890024e-06f * log_eps_r_over_eps_eff[i]
+            + -8.770469e-06f * log_w_over_s[i])) + (log_eps_r_over_eps_eff[i] * (-7.703948e-05f
+            * log_eps_r_over_eps_eff[i] + (-7.92134e-05f * log_w_over_s[i] + 0.0007006685f)) + (log_w_over_s[i]
+            * (-0.000157749f * log_slot_over_w_slot[i] + 0.0003180343f) + 0.003424098f))) + (log_w_over_s[i]
+            * (0.0001180219f * log_w_over_s[i] + 0.001235244f) + (log_eps_eff_1_over_1[i] * (4.810986e-05f
+            * log_eps_eff_1_over_1[i]) - 0.02145208f))) + (log_w_over_s[i] * (log_slot_over_w_slot[i] * (-0.0003936827f
+            * log_eps_eff_1_over_1[i] + 0.003219518f) - 0.008954813f) + (log_eps_eff_1_over_1[i] * (-0.001219103f
+            * log_eps_eff_1_over_1[i]) - 0.02939254f))) + (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i]
+            * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (log_w_over_s[i] * (7.610957e-08f
+            * log_eps_eff_1_over_1[i] + 4.000112e-06f) + 2.646497e-05f)) - 0.0007979532f)) + 0.07713493f))
+            + (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (log_eps_eff_1_over_1[i] * (0.0002696348f
+            * log_eps_eff_1_over_1[i] + (0.0004665414f * log_slot_over_w_slot[i] - 0.002181897f)) + (log_w_over_s[i]
+            * (log_w_over_s[i] * (log_w_over_s[i] * (1.557795e-06f * log_w_over_s[i] + 1.042597e-05f) - 0.0004217956f))
+            + (0.02208265f * log_slot_over_w_slot[i] - 0.06284891f))) + (log_w_over_s[i] * (log_w_over_s[i]
+            * (0.0008044151f * log_slot_over_w_slot[i] - 0.0003459351f)) + (-0.1775112f * log_slot_over_w_slot[i]
+            + 0.3280868f))) + (log_w_over_s[i] * (log_w_over_s[i] * (log_w_over_s[i] * (3.340072e-05f * log_w_over_s[i]
+            - 0.0003381791f) + (log_slot_over_w_slot[i] * (log_slot_over_w_slot[i] * (log_slot_over_w_slot[i]
+            * (1.420897e-05f * log_slot_over_w_slot[i]))) + 0.006426735f)) + (log_slot_over_w_slot[i]
+            * (log_slot_over_w_slot[i] * (log_slot_over_w_slot[i] * (7.786899e-05f * log_slot_over_w_slot[i]))
+            + 0.07358157f) - 0.3857635f)) + (log_slot_over_w_slot[i] * (log_slot_over_w_slot[i]
+            * (log_slot_over_w_slot[i] * (-0.003455256f * log_slot_over_w_slot[i] - 0.009992641f) + 0.1636085f)
+            + 0.8722543f) - 0.4507f)));
         const int is_less_1 = w[i] < 10.0 * slot[i];
         const float choice_1 = is_less_1 ? score : -INFINITY;
         const float choice_2 = is_less_1 ? -INFINITY : score;
@@ -1424,16 +1429,17 @@ COPLANAR_INLINE void cpw_slotted_interface_loops(size_t n, const double *COPLANA
     double one_if_valid[COPLANAR_BLOCK], is_less_1[COPLANAR_BLOCK], eps_step[COPLANAR_BLOCK];
     float rough_log_1[COPLANAR_BLOCK], log_eps_step_over_eps_eff[COPLANAR_BLOCK], rough_log_2[COPLANAR_BLOCK],
         log_eps_above_over_eps_eff[COPLANAR_BLOCK], rough_log_3[COPLANAR_BLOCK],
-        log_eps_below_over_eps_eff[COPLANAR_BLOCK], rough_log_4[COPLANAR_BLOCK], log_depth_over_depth_s[COPLANAR_BLOCK],
-        rough_log_5[COPLANAR_BLOCK], log_depth_w_s_over_w_s[COPLANAR_BLOCK], rough_log_6[COPLANAR_BLOCK],
-        log_w_over_s[COPLANAR_BLOCK], rough_log_7[COPLANAR_BLOCK], log_w_slot_over_w[COPLANAR_BLOCK],
-        choice_1[COPLANAR_BLOCK], log_eps_step_over_eps_eff_2[COPLANAR_BLOCK],
+        log_eps_below_over_eps_eff[COPLANAR_BLOCK], rough_log_4[COPLANAR_BLOCK], log_eps_eff_over_1[COPLANAR_BLOCK],
+        rough_log_5[COPLANAR_BLOCK], log_depth_over_depth_s[COPLANAR_BLOCK], rough_log_6[COPLANAR_BLOCK],
+        log_depth_w_s_over_w_s[COPLANAR_BLOCK], rough_log_7[COPLANAR_BLOCK], log_w_over_s[COPLANAR_BLOCK],
+        rough_log_8[COPLANAR_BLOCK], log_series_over_depth[COPLANAR_BLOCK], rough_log_9[COPLANAR_BLOCK],
+        log_w_slot_over_w[COPLANAR_BLOCK], choice_1[COPLANAR_BLOCK], log_eps_step_over_eps_eff_2[COPLANAR_BLOCK],
         log_eps_above_over_eps_eff_2[COPLANAR_BLOCK], log_eps_below_over_eps_eff_2[COPLANAR_BLOCK],
-        log_depth_over_depth_s_2[COPLANAR_BLOCK], log_depth_w_s_over_w_s_2[COPLANAR_BLOCK],
-        log_w_over_s_2[COPLANAR_BLOCK], log_w_slot_over_w_2[COPLANAR_BLOCK];
+        log_eps_eff_over_1_2[COPLANAR_BLOCK], log_depth_over_depth_s_2[COPLANAR_BLOCK],
+        log_depth_w_s_over_w_s_2[COPLANAR_BLOCK], log_w_over_s_2[COPLANAR_BLOCK],
+        log_series_over_depth_2[COPLANAR_BLOCK], log_w_slot_over_w_2[COPLANAR_BLOCK];
     size_t i;
     (void)sheet;
-    (void)series;
     (void)is_first;
 
     /* The interface */
@@ -1447,95 +1453,117 @@ COPLANAR_INLINE void cpw_slotted_interface_loops(size_t n, const double *COPLANA
     /* The fitted error against the field: logarithms */
     for (i = 0; i < n; i++) {
         rough_log_1[i] = (coplanar_rough_log(eps_step[i]) - coplanar_rough_log(permittivity[i]));
-        log_eps_step_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] - 0.07205017f, -10.84304f),
-            10.84304f);
+        log_eps_step_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] - 0.1660887f, -11.87747f), 11.87747f);
         rough_log_2[i] = (coplanar_rough_log(eps_above[i]) - coplanar_rough_log(permittivity[i]));
-        log_eps_above_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] - 1.950986f, -8.964102f), 8.964102f);
+        log_eps_above_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] - 2.320751f, -9.722803f), 9.722803f);
         rough_log_3[i] = (coplanar_rough_log(eps_below[i]) - coplanar_rough_log(permittivity[i]));
-        log_eps_below_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] + 1.549991f, -8.295227f), 8.295227f);
-        rough_log_4[i] = (coplanar_rough_log(depth[i]) - coplanar_rough_log(depth[i] + s[i]));
-        log_depth_over_depth_s[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] + 9.903488f, -9.903488f), 9.903488f);
-        rough_log_5[i] = (coplanar_rough_log(depth[i] + w[i] + s[i]) - coplanar_rough_log(w[i] + s[i]));
-        log_depth_w_s_over_w_s[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] - 3.800451f, -3.800451f), 3.800451f);
-        rough_log_6[i] = (coplanar_rough_log(w[i]) - coplanar_rough_log(s[i]));
-        log_w_over_s[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] - 0.4120877f, -11.28316f), 11.28316f);
-        rough_log_7[i] = (coplanar_rough_log(coplanar_max(w[i] - slot[i], 0.0)) - coplanar_rough_log(w[i]));
-        log_w_slot_over_w[i] = coplanar_minf(coplanar_maxf(rough_log_7[i] + 5.521461f, -5.521461f), 5.521461f);
+        log_eps_below_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] + 1.614463f, -8.617529f), 8.617529f);
+        rough_log_4[i] = (coplanar_rough_log(permittivity[i]) - coplanar_rough_log(1.0));
+        log_eps_eff_over_1[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] - 5.492646f, -5.492646f), 5.492646f);
+        rough_log_5[i] = (coplanar_rough_log(depth[i]) - coplanar_rough_log(depth[i] + s[i]));
+        log_depth_over_depth_s[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] + 10.23045f, -10.23045f), 10.23045f);
+        rough_log_6[i] = (coplanar_rough_log(depth[i] + w[i] + s[i]) - coplanar_rough_log(w[i] + s[i]));
+        log_depth_w_s_over_w_s[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] - 4.324111f, -4.324111f), 4.324111f);
+        rough_log_7[i] = (coplanar_rough_log(w[i]) - coplanar_rough_log(s[i]));
+        log_w_over_s[i] = coplanar_minf(coplanar_maxf(rough_log_7[i] - 0.4825404f, -12.28315f), 12.28315f);
+        rough_log_8[i] = (coplanar_rough_log(series[i]) - coplanar_rough_log(depth[i]));
+        log_series_over_depth[i] = coplanar_minf(coplanar_maxf(rough_log_8[i] + 6.971672f, -6.971672f), 6.971672f);
+        rough_log_9[i] = (coplanar_rough_log(coplanar_max(w[i] - slot[i], 0.0)) - coplanar_rough_log(w[i]));
+        log_w_slot_over_w[i] = coplanar_minf(coplanar_maxf(rough_log_9[i] + 6.3754f, -6.3754f), 6.3754f);
     }
 
     /* The fitted error against the field: its polynomial */
     for (i = 0; i < n; i++) {
         const float score = log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i]
-            * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (0.0007917091f
-            * log_eps_step_over_eps_eff[i] + (-0.000188311f * log_eps_above_over_eps_eff[i] + (0.001883221f
-            * log_depth_w_s_over_w_s[i] + 0.006652357f))) + (log_w_slot_over_w[i] * (0.0002779331f
-            * log_depth_over_depth_s[i] + (0.0004423875f * log_w_over_s[i] + 0.0005725971f * log_w_slot_over_w[i]))
-            + (log_eps_above_over_eps_eff[i] * (-0.0005439578f * log_eps_above_over_eps_eff[i] + 0.0003644319f
-            * log_eps_below_over_eps_eff[i]) + (log_eps_below_over_eps_eff[i] * (-0.001091528f
-            * log_eps_below_over_eps_eff[i]) + (-0.002476653f * log_w_over_s[i] - 0.06810102f)))))
-            + (log_eps_above_over_eps_eff[i] * (-0.0003210564f * log_eps_above_over_eps_eff[i] + (0.003084497f
-            * log_eps_below_over_eps_eff[i] + 0.0191937f)) + (log_w_slot_over_w[i] * (-0.0004547173f
-            * log_eps_step_over_eps_eff[i] + (-0.0004868725f * log_depth_over_depth_s[i] + -0.0002781658f
-            * log_w_slot_over_w[i])) + (log_eps_below_over_eps_eff[i] * (0.002616009f * log_eps_below_over_eps_eff[i])
-            + (log_w_over_s[i] * (0.000265912f * log_w_over_s[i]) - 0.04518038f))))) + (log_w_slot_over_w[i]
-            * (log_depth_over_depth_s[i] * (log_eps_above_over_eps_eff[i] * (0.0003317628f
-            * log_eps_below_over_eps_eff[i]) - 0.01786652f) + (-0.0003658494f * log_eps_step_over_eps_eff[i]
-            + (-0.005808229f * log_w_over_s[i] + (-0.009582582f * log_w_slot_over_w[i] + 0.09530504f))))
-            + (log_w_over_s[i] * (-0.005001198f * log_w_over_s[i] + 0.03773472f) + (-0.0117093f
-            * log_eps_above_over_eps_eff[i] + (log_eps_below_over_eps_eff[i] * (0.005781477f
-            * log_eps_below_over_eps_eff[i]) + 0.8262529f))))) + (log_eps_step_over_eps_eff[i] * (0.0008076679f
-            * log_w_over_s[i] - 0.2913799f) + (log_eps_below_over_eps_eff[i] * (log_eps_above_over_eps_eff[i]
-            * (log_depth_over_depth_s[i] * (-0.0009977179f * log_w_slot_over_w[i])) + -0.04094826f
-            * log_eps_below_over_eps_eff[i]) + 0.0305883f))) + (log_eps_below_over_eps_eff[i]
-            * (log_eps_above_over_eps_eff[i] * (log_depth_over_depth_s[i] * (0.0004015619f * log_depth_over_depth_s[i]
-            + (-0.003882279f * log_w_slot_over_w[i] + 0.005430102f)) - 0.04176133f) + (-0.04138946f
-            * log_eps_step_over_eps_eff[i] + 0.1347674f * log_eps_below_over_eps_eff[i]))
-            + (log_eps_step_over_eps_eff[i] * (0.08794909f * log_eps_above_over_eps_eff[i] + 0.08154883f)
-            + (log_depth_over_depth_s[i] * (0.05628703f * log_w_slot_over_w[i] - 0.0779484f) + (log_w_over_s[i]
-            * (0.06950335f * log_w_over_s[i]) - 2.656921f))))) + (log_w_slot_over_w[i] * (log_depth_over_depth_s[i]
-            * (log_eps_below_over_eps_eff[i] * (0.01630425f * log_eps_above_over_eps_eff[i] + 0.009752924f)
-            + (log_w_slot_over_w[i] * (-0.0006716631f * log_w_slot_over_w[i]) - 0.412679f)) + (log_w_slot_over_w[i]
-            * (-0.0001823796f * log_w_slot_over_w[i] - 0.04562999f) + (0.1030793f * log_eps_step_over_eps_eff[i]
-            + 4.830117f))) + (log_eps_above_over_eps_eff[i] * (-0.04149206f * log_eps_above_over_eps_eff[i]
-            + (-0.6485513f * log_eps_below_over_eps_eff[i] - 3.468301f)) + (log_eps_below_over_eps_eff[i] * (-0.1595927f
-            * log_eps_below_over_eps_eff[i] + 0.307695f) + (log_w_over_s[i] * (-0.07368253f * log_w_over_s[i]
-            - 0.1727619f) + (2.448004f * log_eps_step_over_eps_eff[i] - 9.1311f)))));
+            * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_eps_step_over_eps_eff[i] * (0.0002991496f
+            * log_eps_step_over_eps_eff[i] + (-0.0005460033f * log_eps_above_over_eps_eff[i] + (0.0003537171f
+            * log_depth_w_s_over_w_s[i] - 0.00121571f))) + (log_depth_over_depth_s[i] * (-0.0005998056f
+            * log_depth_over_depth_s[i] + (-9.476158e-05f * log_w_over_s[i] + (0.0001664812f * log_w_slot_over_w[i]
+            + 0.003699224f))) + (log_depth_w_s_over_w_s[i] * (-0.0003799655f * log_eps_eff_over_1[i] + (-0.0009575336f
+            * log_series_over_depth[i] + 0.005203766f)) + (log_eps_above_over_eps_eff[i] * (-0.0004806753f
+            * log_eps_above_over_eps_eff[i] - 0.003728454f) + (0.0008218061f * log_w_over_s[i] - 0.01601229f)))))
+            + (log_eps_above_over_eps_eff[i] * (0.000957481f * log_eps_step_over_eps_eff[i] - 0.004647161f)
+            + (log_w_over_s[i] * (-4.212666e-05f * log_w_over_s[i] - 0.004403605f) + (0.01666737f
+            * log_series_over_depth[i] + (log_w_slot_over_w[i] * (-0.0002421419f * log_w_slot_over_w[i])
+            - 0.1913237f))))) + (log_w_slot_over_w[i] * (0.0004878761f * log_w_slot_over_w[i] - 0.04299471f)
+            + (0.03164594f * log_eps_step_over_eps_eff[i] + (0.04385406f * log_eps_above_over_eps_eff[i]
+            + (log_depth_over_depth_s[i] * (0.005065105f * log_depth_over_depth_s[i]) + (-0.007288089f
+            * log_series_over_depth[i] + 0.3678737f)))))) + (log_eps_below_over_eps_eff[i]
+            * (log_eps_below_over_eps_eff[i] * (log_eps_below_over_eps_eff[i] * (log_depth_over_depth_s[i]
+            * (2.478043e-05f * log_eps_eff_over_1[i] + 7.037015e-05f)) + 0.01459732f) + 0.01007758f)
+            + (log_eps_above_over_eps_eff[i] * (-0.02427398f * log_eps_step_over_eps_eff[i] - 0.1383295f)
+            + (log_series_over_depth[i] * (0.002886229f * log_series_over_depth[i] + 0.2407118f) + (log_w_slot_over_w[i]
+            * (0.005124139f * log_w_slot_over_w[i] - 0.04959952f) + (0.4107968f * log_eps_eff_over_1[i]
+            + (log_depth_over_depth_s[i] * (0.0005063963f * log_depth_over_depth_s[i]) + (0.06083046f * log_w_over_s[i]
+            + 1.656017f)))))))) + (log_depth_over_depth_s[i] * (log_eps_below_over_eps_eff[i]
+            * (log_eps_below_over_eps_eff[i] * (log_eps_below_over_eps_eff[i] * (log_eps_eff_over_1[i] * (7.91449e-06f
+            * log_eps_below_over_eps_eff[i] + 0.0001346703f) + 0.0008056554f))) + (0.0370804f
+            * log_depth_over_depth_s[i] + (0.01510252f * log_w_slot_over_w[i] - 0.5468041f))) + (log_w_over_s[i]
+            * (0.008201204f * log_w_slot_over_w[i] - 0.02100588f) + (log_eps_above_over_eps_eff[i] * (0.1815864f
+            * log_eps_above_over_eps_eff[i]) + (log_eps_below_over_eps_eff[i] * (0.09734419f
+            * log_eps_below_over_eps_eff[i]) + (0.1800991f * log_eps_eff_over_1[i] + (0.1867361f
+            * log_series_over_depth[i] - 3.621461f))))))) + (log_eps_step_over_eps_eff[i]
+            * (log_eps_above_over_eps_eff[i] * (log_series_over_depth[i] * (log_series_over_depth[i]
+            * (log_series_over_depth[i] * (log_series_over_depth[i] * (-1.66511e-06f * log_depth_over_depth_s[i]
+            - 3.967205e-06f) - 3.407488e-05f) - 0.0004339272f) + 0.002126929f) + 0.4912565f) + (-0.1283034f
+            * log_eps_step_over_eps_eff[i] + 0.5972318f)) + (log_depth_over_depth_s[i] * (log_eps_below_over_eps_eff[i]
+            * (log_eps_below_over_eps_eff[i] * (-0.0006992353f * log_eps_below_over_eps_eff[i] + 0.001668352f))
+            + (-0.3604695f * log_depth_over_depth_s[i] + (-0.1219198f * log_w_over_s[i] + (0.3487378f
+            * log_w_slot_over_w[i] + 3.60208f)))) + (log_series_over_depth[i] * (log_series_over_depth[i]
+            * (-0.004515828f * log_series_over_depth[i] - 0.05529151f) - 3.829297f) + (log_eps_above_over_eps_eff[i]
+            * (-0.5209795f * log_eps_above_over_eps_eff[i] + 0.06622576f) + (log_eps_below_over_eps_eff[i]
+            * (-0.01236975f * log_eps_below_over_eps_eff[i] + 0.4839439f) + (-4.545678f * log_eps_eff_over_1[i]
+            + (1.225386f * log_w_over_s[i] + (-2.912162f * log_w_slot_over_w[i] - 10.903f))))))));
         choice_1[i] = ((is_less_1[i] != 0.0) & (eps_below[i] < eps_above[i])) ? score : -INFINITY;
     }
 
     /* The fitted error against the field: logarithms */
     for (i = 0; i < n; i++) {
-        log_eps_step_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] - 1.406205f, -9.112468f),
-            9.112468f);
-        log_eps_above_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] + 1.374436f, -7.142757f),
-            7.142757f);
-        log_eps_below_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] - 2.762328f, -7.783014f),
-            7.783014f);
-        log_depth_over_depth_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] + 9.795932f, -9.795932f), 9.795932f);
-        log_depth_w_s_over_w_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] - 3.545038f, -3.545038f), 3.545038f);
-        log_w_over_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] - 0.7030485f, -10.9922f), 10.9922f);
-        log_w_slot_over_w_2[i] = coplanar_minf(coplanar_maxf(rough_log_7[i] + 5.491149f, -5.491149f), 5.491149f);
+        log_eps_step_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] - 1.507767f, -10.53579f),
+            10.53579f);
+        log_eps_above_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] + 1.789564f, -7.898812f),
+            7.898812f);
+        log_eps_below_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] - 2.443669f, -9.599885f),
+            9.599885f);
+        log_eps_eff_over_1_2[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] - 6.127431f, -6.127431f), 6.127431f);
+        log_depth_over_depth_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] + 11.27792f, -11.27792f), 11.27792f);
+        log_depth_w_s_over_w_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] - 4.019579f, -4.019579f), 4.019579f);
+        log_w_over_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_7[i] - 0.3279822f, -12.59593f), 12.59593f);
+        log_series_over_depth_2[i] = coplanar_minf(coplanar_maxf(rough_log_8[i] + 5.207157f, -5.207157f), 5.207157f);
+        log_w_slot_over_w_2[i] = coplanar_minf(coplanar_maxf(rough_log_9[i] + 6.103036f, -6.103036f), 6.103036f);
     }
 
     /* The fitted error against the field: its polynomial */
     for (i = 0; i < n; i++) {
-        const float score_2 = log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i]
-            * (log_eps_above_over_eps_eff_2[i] * (log_eps_step_over_eps_eff_2[i] * (log_eps_below_over_eps_eff_2[i]
-            * (-0.0001904592f * log_w_over_s_2[i] + 0.001989911f) + (-0.003385999f * log_eps_above_over_eps_eff_2[i]
-            + (7.322535e-05f * log_w_over_s_2[i] - 0.0196997f))) + (log_depth_w_s_over_w_s_2[i]
-            * (log_depth_w_s_over_w_s_2[i] * (0.001771449f * log_depth_over_depth_s_2[i] + (log_depth_w_s_over_w_s_2[i]
-            * (-0.001836465f * log_depth_w_s_over_w_s_2[i]) + 0.02074549f))) + (-0.02083863f
-            * log_depth_over_depth_s_2[i] - 0.06825589f))) + (log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i]
-            * (log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i] * (-0.001527912f * log_depth_w_s_over_w_s_2[i]
-            + 0.004174592f) + 0.05716203f) - 0.0149528f) + (0.003958891f * log_w_slot_over_w_2[i] - 0.628234f))
-            + (log_eps_step_over_eps_eff_2[i] * (0.01738543f * log_eps_below_over_eps_eff_2[i] + 0.003544519f
-            * log_w_over_s_2[i]) + (0.1032318f * log_depth_over_depth_s_2[i] + (-0.005683273f * log_w_over_s_2[i]
-            - 2.980792f))))) + (log_eps_step_over_eps_eff_2[i] * (0.01061439f * log_eps_below_over_eps_eff_2[i]
-            + 0.1459786f) + (log_eps_above_over_eps_eff_2[i] * (0.006245537f * log_w_slot_over_w_2[i] - 0.2998577f)
-            + (0.6998638f * log_eps_below_over_eps_eff_2[i] - 7.181643f)))) + (log_eps_step_over_eps_eff_2[i]
-            * (log_eps_below_over_eps_eff_2[i] * (log_w_over_s_2[i] * (-0.0004720957f * log_w_over_s_2[i]
-            - 0.004313785f) - 0.1704834f) + 2.883149f) + (log_depth_over_depth_s_2[i] * (0.01631502f
-            * log_w_slot_over_w_2[i] - 1.124058f) - 3.2843f));
+        const float score_2 = log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i]
+            * (log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i] * (0.002021004f
+            * log_eps_step_over_eps_eff_2[i] + (-0.001426854f * log_eps_below_over_eps_eff_2[i] + (-0.001233414f
+            * log_depth_w_s_over_w_s_2[i] + (5.897215e-06f * log_w_over_s_2[i] - 0.006738556f))))
+            + (log_depth_over_depth_s_2[i] * (0.0002742512f * log_eps_step_over_eps_eff_2[i] + (0.0001350292f
+            * log_depth_over_depth_s_2[i] + (-4.201118e-05f * log_w_over_s_2[i] - 6.04529e-05f)))
+            + (log_eps_step_over_eps_eff_2[i] * (-6.363307e-06f * log_w_over_s_2[i] - 0.002105981f) + 0.011404f)))
+            + (log_depth_over_depth_s_2[i] * (log_depth_over_depth_s_2[i] * (7.823008e-05f
+            * log_eps_above_over_eps_eff_2[i] + (-1.445248e-05f * log_w_over_s_2[i] + 0.000461723f)) + (-0.002272135f
+            * log_eps_step_over_eps_eff_2[i] + 0.006606385f)) - 0.001766718f)) + (log_depth_over_depth_s_2[i]
+            * (log_eps_step_over_eps_eff_2[i] * (-4.909335e-05f * log_series_over_depth_2[i] + 0.003368984f)
+            + (-0.01315262f * log_eps_below_over_eps_eff_2[i] + log_depth_over_depth_s_2[i] * (-0.0002576467f
+            * log_w_over_s_2[i]))) + (log_w_slot_over_w_2[i] * (-0.0002307037f * log_eps_eff_over_1_2[i] + 0.0246512f)
+            + (0.09575805f * log_eps_above_over_eps_eff_2[i] + (0.04378847f * log_w_over_s_2[i] - 0.4622678f)))))
+            + (log_depth_over_depth_s_2[i] * (log_depth_over_depth_s_2[i] * (log_w_over_s_2[i] * (-5.842921e-05f
+            * log_eps_below_over_eps_eff_2[i] + 0.0002975729f) + (-0.001020648f * log_eps_above_over_eps_eff_2[i]
+            + 0.003551958f)) + (-0.0193318f * log_eps_step_over_eps_eff_2[i] + (log_eps_above_over_eps_eff_2[i]
+            * (0.000238863f * log_series_over_depth_2[i]) + 0.0228004f * log_eps_below_over_eps_eff_2[i])))
+            + (log_eps_step_over_eps_eff_2[i] * (0.005316894f * log_w_over_s_2[i] - 0.4916857f)
+            + (log_eps_above_over_eps_eff_2[i] * (-0.00449346f * log_series_over_depth_2[i] + 0.3565418f) + (0.2925455f
+            * log_eps_below_over_eps_eff_2[i] + (0.203567f * log_w_slot_over_w_2[i] - 2.262881f))))))
+            + (log_eps_below_over_eps_eff_2[i] * (log_eps_above_over_eps_eff_2[i] * (-0.005275773f
+            * log_eps_eff_over_1_2[i] + 0.03885689f) - 1.146807f) + (log_eps_step_over_eps_eff_2[i] * (-0.02906011f
+            * log_depth_over_depth_s_2[i] + 1.402248f) + (log_depth_over_depth_s_2[i] * (-0.05871358f
+            * log_depth_over_depth_s_2[i]) + (0.5131211f * log_w_slot_over_w_2[i] + 1.07163f)))))
+            + (log_depth_over_depth_s_2[i] * (log_depth_over_depth_s_2[i] * (-0.02041014f * log_w_over_s_2[i]
+            - 0.3147481f) + (1.084803f * log_eps_step_over_eps_eff_2[i] + (-0.9801881f * log_eps_below_over_eps_eff_2[i]
+            + (0.04036927f * log_w_slot_over_w_2[i] - 1.013192f)))) + (5.947568f * log_eps_step_over_eps_eff_2[i]
+            + (-6.616756f * log_eps_below_over_eps_eff_2[i] + (2.538582f * log_w_over_s_2[i] + 27.9524f))));
         const float choice_2 = ((is_less_1[i] != 0.0) & (eps_above[i] < eps_below[i])) ? score_2 : -INFINITY;
         doubt1[i] = one_if_valid[i] * choice_1[i];
         doubt2[i] = one_if_valid[i] * choice_2;
@@ -1558,15 +1586,16 @@ COPLANAR_INLINE void cpw_slotted_zhang_interface_loops(size_t n, const double *C
         log_w_over_s[COPLANAR_BLOCK], choice_1[COPLANAR_BLOCK], rough_log_3[COPLANAR_BLOCK],
         log_eps_step_over_eps_eff[COPLANAR_BLOCK], rough_log_4[COPLANAR_BLOCK],
         log_eps_above_over_eps_eff[COPLANAR_BLOCK], rough_log_5[COPLANAR_BLOCK],
-        log_eps_below_over_eps_eff[COPLANAR_BLOCK], rough_log_6[COPLANAR_BLOCK], log_depth_over_depth_s[COPLANAR_BLOCK],
-        rough_log_7[COPLANAR_BLOCK], log_depth_w_s_over_w_s[COPLANAR_BLOCK], log_w_over_s_2[COPLANAR_BLOCK],
-        choice_2[COPLANAR_BLOCK], log_eps_step_over_eps_eff_2[COPLANAR_BLOCK],
-        log_eps_above_over_eps_eff_2[COPLANAR_BLOCK], log_eps_below_over_eps_eff_2[COPLANAR_BLOCK],
+        log_eps_below_over_eps_eff[COPLANAR_BLOCK], rough_log_6[COPLANAR_BLOCK], log_eps_eff_over_1[COPLANAR_BLOCK],
+        rough_log_7[COPLANAR_BLOCK], log_depth_over_depth_s[COPLANAR_BLOCK], rough_log_8[COPLANAR_BLOCK],
+        log_depth_w_s_over_w_s[COPLANAR_BLOCK], log_w_over_s_2[COPLANAR_BLOCK], rough_log_9[COPLANAR_BLOCK],
+        log_series_over_depth[COPLANAR_BLOCK], log_slot_over_w_slot_2[COPLANAR_BLOCK], choice_2[COPLANAR_BLOCK],
+        log_eps_step_over_eps_eff_2[COPLANAR_BLOCK], log_eps_above_over_eps_eff_2[COPLANAR_BLOCK],
+        log_eps_below_over_eps_eff_2[COPLANAR_BLOCK], log_eps_eff_over_1_2[COPLANAR_BLOCK],
         log_depth_over_depth_s_2[COPLANAR_BLOCK], log_depth_w_s_over_w_s_2[COPLANAR_BLOCK],
-        log_w_over_s_3[COPLANAR_BLOCK], log_slot_over_w_slot_2[COPLANAR_BLOCK];
+        log_w_over_s_3[COPLANAR_BLOCK], log_series_over_depth_2[COPLANAR_BLOCK], log_slot_over_w_slot_3[COPLANAR_BLOCK];
     size_t i;
     (void)sheet;
-    (void)series;
 
     /* The interface */
     for (i = 0; i < n; i++) {
@@ -1579,101 +1608,110 @@ COPLANAR_INLINE void cpw_slotted_zhang_interface_loops(size_t n, const double *C
     /* The fitted error against the field: logarithms */
     for (i = 0; i < n; i++) {
         rough_log_1[i] = (coplanar_rough_log(slot[i]) - coplanar_rough_log(coplanar_max(w[i] - slot[i], 0.0)));
-        log_slot_over_w_slot[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] + 1.890497f, -8.523816f), 8.523816f);
+        log_slot_over_w_slot[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] + 1.662118f, -9.15766f), 9.15766f);
         rough_log_2[i] = (coplanar_rough_log(w[i]) - coplanar_rough_log(s[i]));
-        log_w_over_s[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] - 1.059331f, -12.10225f), 12.10225f);
+        log_w_over_s[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] - 0.7108308f, -12.80357f), 12.80357f);
     }
 
     /* The fitted error against the field: its polynomial */
     for (i = 0; i < n; i++) {
         const float score = log_slot_over_w_slot[i] * (log_slot_over_w_slot[i] * (log_slot_over_w_slot[i]
-            * (log_slot_over_w_slot[i] * (log_slot_over_w_slot[i] * (log_slot_over_w_slot[i] * (-4.144071e-06f
-            * log_slot_over_w_slot[i] + 0.0001114747f) + (-1.387755e-05f * log_w_over_s[i] - 0.0006690806f))
-            + (0.0002013727f * log_w_over_s[i] - 0.005139092f)) + 0.07166347f) + (-0.01052207f * log_w_over_s[i]
-            - 0.2633279f)) + (0.04405793f * log_w_over_s[i] + 0.3344512f)) + (-0.04962712f * log_w_over_s[i] + 0.927f);
+            * (log_slot_over_w_slot[i] * (0.0002702737f * log_slot_over_w_slot[i] - 0.006825633f) + (0.0005545628f
+            * log_w_over_s[i] + 0.05926185f)) + (-0.008323594f * log_w_over_s[i] - 0.2035362f)) + (0.03505819f
+            * log_w_over_s[i] + 0.2413935f)) + (-0.0445813f * log_w_over_s[i] + 0.981f);
         choice_1[i] = 0.0 < is_first[i] ? score : -INFINITY;
     }
 
     /* The fitted error against the field: logarithms */
     for (i = 0; i < n; i++) {
         rough_log_3[i] = (coplanar_rough_log(eps_step[i]) - coplanar_rough_log(permittivity[i]));
-        log_eps_step_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] + 2.264105f, -12.97852f), 12.97852f);
+        log_eps_step_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] + 1.800434f, -14.0553f), 14.0553f);
         rough_log_4[i] = (coplanar_rough_log(eps_above[i]) - coplanar_rough_log(permittivity[i]));
-        log_eps_above_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] - 0.04946997f, -10.72949f),
-            10.72949f);
+        log_eps_above_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] - 0.664862f, -11.59f), 11.59f);
         rough_log_5[i] = (coplanar_rough_log(eps_below[i]) - coplanar_rough_log(permittivity[i]));
-        log_eps_below_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] + 2.645175f, -9.378576f), 9.378576f);
-        rough_log_6[i] = (coplanar_rough_log(depth[i]) - coplanar_rough_log(depth[i] + s[i]));
-        log_depth_over_depth_s[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] + 10.06774f, -10.06774f), 10.06774f);
-        rough_log_7[i] = (coplanar_rough_log(depth[i] + w[i] + s[i]) - coplanar_rough_log(w[i] + s[i]));
-        log_depth_w_s_over_w_s[i] = coplanar_minf(coplanar_maxf(rough_log_7[i] - 4.55249f, -4.55249f), 4.55249f);
-        log_w_over_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] - 1.147276f, -12.1902f), 12.1902f);
+        log_eps_below_over_eps_eff[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] + 3.064674f, -9.962379f), 9.962379f);
+        rough_log_6[i] = (coplanar_rough_log(permittivity[i]) - coplanar_rough_log(1.0));
+        log_eps_eff_over_1[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] - 6.676738f, -6.676738f), 6.676738f);
+        rough_log_7[i] = (coplanar_rough_log(depth[i]) - coplanar_rough_log(depth[i] + s[i]));
+        log_depth_over_depth_s[i] = coplanar_minf(coplanar_maxf(rough_log_7[i] + 10.85876f, -10.85876f), 10.85876f);
+        rough_log_8[i] = (coplanar_rough_log(depth[i] + w[i] + s[i]) - coplanar_rough_log(w[i] + s[i]));
+        log_depth_w_s_over_w_s[i] = coplanar_minf(coplanar_maxf(rough_log_8[i] - 4.60517f, -4.60517f), 4.60517f);
+        log_w_over_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] - 0.9015145f, -12.61289f), 12.61289f);
+        rough_log_9[i] = (coplanar_rough_log(series[i]) - coplanar_rough_log(depth[i]));
+        log_series_over_depth[i] = coplanar_minf(coplanar_maxf(rough_log_9[i] + 7.107994f, -7.107994f), 7.107994f);
+        log_slot_over_w_slot_2[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] + 1.368225f, -9.556914f), 9.556914f);
     }
 
     /* The fitted error against the field: its polynomial */
     for (i = 0; i < n; i++) {
-        const float score_2 = log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i]
-            * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_eps_below_over_eps_eff[i] * (-0.0001736438f
-            * log_depth_w_s_over_w_s[i] + (-6.628399e-05f * log_w_over_s_2[i] - 0.0006953714f))
-            + (log_depth_w_s_over_w_s[i] * (0.0002709221f * log_eps_above_over_eps_eff[i] - 0.0004239996f)
-            + (-0.001274966f * log_depth_over_depth_s[i] + 0.01464682f))) + 0.03297423f) + (log_w_over_s_2[i]
-            * (log_w_over_s_2[i] * (-0.0001645537f * log_eps_below_over_eps_eff[i] - 0.001039673f) + 0.02108327f)
-            - 0.1093649f)) + (log_eps_below_over_eps_eff[i] * (log_eps_below_over_eps_eff[i] * (log_w_over_s_2[i]
-            * (-0.000158635f * log_eps_below_over_eps_eff[i] - 0.001072808f) - 0.02013097f) + (0.01103489f
-            * log_w_over_s_2[i] + 0.1384645f)) + (log_depth_over_depth_s[i] * (-0.001010509f
-            * log_eps_step_over_eps_eff[i] - 0.03754513f) + (-0.1506181f * log_eps_above_over_eps_eff[i]
-            + (log_w_over_s_2[i] * (-0.005230116f * log_w_over_s_2[i]) - 0.5175013f))))) + (log_w_over_s_2[i]
-            * (log_depth_over_depth_s[i] * (-0.001695001f * log_eps_above_over_eps_eff[i] + (-0.001517596f
-            * log_depth_over_depth_s[i] + 0.008038598f)) + (log_w_over_s_2[i] * (0.0003039511f * log_w_over_s_2[i]
-            + 0.01498039f) - 0.1399404f)) + (-0.2327121f * log_eps_step_over_eps_eff[i] + 0.2806376f))) + (0.03261689f
-            * log_eps_below_over_eps_eff[i] + (-1.195283f * log_depth_over_depth_s[i] + 9.5901f));
+        const float score_2 = log_w_over_s_2[i] * (log_w_over_s_2[i] * (log_series_over_depth[i]
+            * (log_eps_eff_over_1[i] * (log_eps_eff_over_1[i] * (log_eps_above_over_eps_eff[i] * (3.256724e-06f
+            * log_slot_over_w_slot_2[i] - 2.583014e-05f) + 9.009369e-05f) + (log_series_over_depth[i] * (2.443823e-05f
+            * log_series_over_depth[i] + 0.0001712955f) + (log_depth_w_s_over_w_s[i] * (-0.0001151497f
+            * log_depth_w_s_over_w_s[i]) + 0.001303569f))) + (log_depth_w_s_over_w_s[i] * (0.0003758847f
+            * log_depth_w_s_over_w_s[i]) - 0.004418826f)) + (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i]
+            * (-0.0009452358f * log_depth_w_s_over_w_s[i] + 0.0004194368f) + 0.01660657f) - 0.03911619f))
+            + (log_eps_step_over_eps_eff[i] * (log_eps_above_over_eps_eff[i] * (log_depth_w_s_over_w_s[i]
+            * (0.0005284342f * log_depth_w_s_over_w_s[i]) - 0.01639685f) + (log_slot_over_w_slot_2[i] * (0.0003702967f
+            * log_slot_over_w_slot_2[i] + 0.003313482f) + (log_depth_w_s_over_w_s[i] * (-0.00566496f
+            * log_depth_w_s_over_w_s[i]) + 0.08887683f))) + (log_depth_over_depth_s[i] * (log_depth_over_depth_s[i]
+            * (log_depth_over_depth_s[i] * (log_depth_over_depth_s[i] * (log_depth_over_depth_s[i] * (2.166375e-07f
+            * log_depth_over_depth_s[i]))))) - 0.2785484f))) + (log_depth_over_depth_s[i] * (log_depth_over_depth_s[i]
+            * (log_depth_over_depth_s[i] * (log_depth_over_depth_s[i] * (log_depth_over_depth_s[i]
+            * (log_depth_over_depth_s[i] * (-1.241303e-06f * log_depth_over_depth_s[i] + 4.302953e-06f) + 0.0001585357f)
+            - 0.0005834116f) - 0.0002453168f) - 0.06362846f) + (0.04935623f * log_eps_step_over_eps_eff[i]
+            + (-0.1071401f * log_eps_above_over_eps_eff[i] + 0.7340157f))) + (log_eps_step_over_eps_eff[i]
+            * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (log_depth_w_s_over_w_s[i] * (0.005109674f
+            * log_depth_w_s_over_w_s[i] - 0.0011379f) - 0.1520516f) - 0.08162741f) + 0.7312261f)
+            + (log_eps_below_over_eps_eff[i] * (-0.2732209f * log_eps_below_over_eps_eff[i] + 1.895491f) - 7.7025f)));
         choice_2[i] = ((is_less_1[i] != 0.0) & (eps_below[i] < eps_above[i])) ? score_2 : -INFINITY;
     }
 
     /* The fitted error against the field: logarithms */
     for (i = 0; i < n; i++) {
-        log_eps_step_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] - 1.096385f, -9.277106f),
-            9.277106f);
-        log_eps_above_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] + 1.47157f, -7.208142f),
-            7.208142f);
-        log_eps_below_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] - 2.127097f, -8.246395f),
-            8.246395f);
-        log_depth_over_depth_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] + 9.694132f, -9.694132f), 9.694132f);
-        log_depth_w_s_over_w_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_7[i] - 4.134366f, -4.134366f), 4.134366f);
-        log_w_over_s_3[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] - 0.8891682f, -11.93209f), 11.93209f);
-        log_slot_over_w_slot_2[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] + 0.9648216f, -9.354181f), 9.354181f);
+        log_eps_step_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_3[i] + 0.3193295f, -12.30226f),
+            12.30226f);
+        log_eps_above_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_4[i] + 1.283275f, -8.373352f),
+            8.373352f);
+        log_eps_below_over_eps_eff_2[i] = coplanar_minf(coplanar_maxf(rough_log_5[i] - 2.103837f, -9.879092f),
+            9.879092f);
+        log_eps_eff_over_1_2[i] = coplanar_minf(coplanar_maxf(rough_log_6[i] - 6.410629f, -6.410629f), 6.410629f);
+        log_depth_over_depth_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_7[i] + 12.14941f, -12.14941f), 12.14941f);
+        log_depth_w_s_over_w_s_2[i] = coplanar_minf(coplanar_maxf(rough_log_8[i] - 4.447815f, -4.447815f), 4.447815f);
+        log_w_over_s_3[i] = coplanar_minf(coplanar_maxf(rough_log_2[i] - 0.2938933f, -13.01079f), 13.01079f);
+        log_series_over_depth_2[i] = coplanar_minf(coplanar_maxf(rough_log_9[i] + 5.941995f, -5.941995f), 5.941995f);
+        log_slot_over_w_slot_3[i] = coplanar_minf(coplanar_maxf(rough_log_1[i] + 0.9386587f, -10.04364f), 10.04364f);
     }
 
     /* The fitted error against the field: its polynomial */
     for (i = 0; i < n; i++) {
         const float score_3 = log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i]
-            * (log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i] * (log_depth_over_depth_s_2[i]
-            * (0.0002384234f * log_depth_over_depth_s_2[i] - 0.0007915946f) + (0.001862389f
-            * log_eps_below_over_eps_eff_2[i] + (6.515745e-05f * log_depth_w_s_over_w_s_2[i] + 0.005548299f)))
-            + (log_depth_over_depth_s_2[i] * (0.0004803664f * log_eps_above_over_eps_eff_2[i] + 0.007115649f)
-            + (0.009642438f * log_eps_below_over_eps_eff_2[i] + 0.002184345f))) + (0.02288563f
-            * log_eps_above_over_eps_eff_2[i] - 0.2099248f)) + (log_eps_step_over_eps_eff_2[i]
-            * (log_eps_above_over_eps_eff_2[i] * (-0.002117963f * log_eps_above_over_eps_eff_2[i] - 0.00996982f)
-            - 0.3398281f) + (log_eps_below_over_eps_eff_2[i] * (log_w_over_s_3[i] * (-0.001423399f
-            * log_depth_over_depth_s_2[i] + 0.009490733f)) - 2.130927f))) + (log_eps_below_over_eps_eff_2[i]
-            * (log_w_over_s_3[i] * (log_w_over_s_3[i] * (0.0005976475f * log_eps_step_over_eps_eff_2[i]
-            + (-0.0006963193f * log_depth_over_depth_s_2[i] + (0.0002424032f * log_w_over_s_3[i] + 0.004876876f)))
-            + 0.007161608f) + (-0.07812395f * log_eps_below_over_eps_eff_2[i] + 0.7767672f))
-            + (log_slot_over_w_slot_2[i] * (log_slot_over_w_slot_2[i] * (log_slot_over_w_slot_2[i]
-            * (log_slot_over_w_slot_2[i] * (log_slot_over_w_slot_2[i] * (1.314265e-05f * log_slot_over_w_slot_2[i]
-            + 5.691767e-05f) - 0.001238308f) + 0.002589682f) + 0.1530211f) + 0.8539338f)
-            + (log_eps_step_over_eps_eff_2[i] * (log_eps_above_over_eps_eff_2[i] * (0.009054857f
-            * log_eps_step_over_eps_eff_2[i] + 0.0942735f) + (-0.06312226f * log_w_over_s_3[i] - 0.6797558f))
-            - 11.74233f)))) + (log_depth_over_depth_s_2[i] * (log_depth_over_depth_s_2[i]
-            * (log_eps_step_over_eps_eff_2[i] * (log_depth_over_depth_s_2[i] * (log_depth_over_depth_s_2[i]
-            * (-2.344551e-05f * log_depth_over_depth_s_2[i] - 0.0003258449f) + 0.005154368f) - 0.018021f)
-            + (log_w_over_s_3[i] * (log_slot_over_w_slot_2[i] * (0.0001753623f * log_depth_over_depth_s_2[i]
-            - 0.001264707f)) + 0.1865706f)) + (log_w_over_s_3[i] * (log_slot_over_w_slot_2[i] * (0.0005174836f
-            * log_eps_above_over_eps_eff_2[i] - 0.003077883f)) - 1.3957f)) + (log_eps_step_over_eps_eff_2[i]
-            * (log_eps_step_over_eps_eff_2[i] * (-0.009737843f * log_w_over_s_3[i] - 0.3845526f) + (0.2097899f
-            * log_eps_above_over_eps_eff_2[i] + 6.736745f)) + (log_w_over_s_3[i] * (log_slot_over_w_slot_2[i]
-            * (0.004245899f * log_slot_over_w_slot_2[i] + 0.07912113f) + 0.06558784f) + (0.5397785f
-            * log_eps_above_over_eps_eff_2[i] - 34.3108f))));
+            * (log_depth_w_s_over_w_s_2[i] * (log_depth_w_s_over_w_s_2[i] * (log_eps_eff_over_1_2[i] * (-0.000660966f
+            * log_eps_below_over_eps_eff_2[i] + (0.0004686496f * log_eps_eff_over_1_2[i] - 0.001693513f))
+            + (log_series_over_depth_2[i] * (-0.0006707079f * log_eps_below_over_eps_eff_2[i] - 0.001542386f)
+            + (0.004863583f * log_depth_w_s_over_w_s_2[i] + (0.001903617f * log_slot_over_w_slot_3[i] + 0.008801955f))))
+            + (log_eps_above_over_eps_eff_2[i] * (7.195368e-05f * log_depth_over_depth_s_2[i]) - 0.1044333f))
+            + (log_depth_over_depth_s_2[i] * (log_eps_above_over_eps_eff_2[i] * (-7.952729e-05f
+            * log_depth_over_depth_s_2[i] + (0.0001093111f * log_w_over_s_3[i] + 0.001450968f)) + (-0.0003782273f
+            * log_w_over_s_3[i] + 0.01682804f)) + (log_eps_eff_over_1_2[i] * (log_eps_eff_over_1_2[i]
+            * (log_eps_eff_over_1_2[i] * (8.718565e-05f * log_eps_eff_over_1_2[i] + 4.710216e-05f) - 0.01860509f))
+            + (log_slot_over_w_slot_3[i] * (log_slot_over_w_slot_3[i] * (-0.0001419646f * log_w_over_s_3[i]
+            + 0.005261849f)) - 0.1049535f)))) + (log_eps_below_over_eps_eff_2[i] * (log_eps_above_over_eps_eff_2[i]
+            * (log_depth_over_depth_s_2[i] * (0.0003232496f * log_eps_eff_over_1_2[i] - 0.003432524f) + 0.03092192f)
+            + (0.01951324f * log_w_over_s_3[i] - 0.09038745f)) + (log_slot_over_w_slot_3[i] * (0.00638176f
+            * log_w_over_s_3[i] + (-0.005789209f * log_slot_over_w_slot_3[i] - 0.03335936f)) + (log_eps_eff_over_1_2[i]
+            * (-0.03252441f * log_eps_eff_over_1_2[i] + 0.0774701f) + (0.1231708f * log_eps_above_over_eps_eff_2[i]
+            + (0.08084078f * log_series_over_depth_2[i] + 0.9125031f)))))) + (log_w_over_s_3[i]
+            * (log_slot_over_w_slot_3[i] * (log_slot_over_w_slot_3[i] * (log_slot_over_w_slot_3[i]
+            * (log_slot_over_w_slot_3[i] * (-6.109703e-07f * log_series_over_depth_2[i] + 1.38696e-05f)))) + 0.03394811f
+            * log_eps_below_over_eps_eff_2[i]) + (0.663952f * log_eps_below_over_eps_eff_2[i] + (-0.6318831f
+            * log_depth_over_depth_s_2[i] + (log_slot_over_w_slot_3[i] * (log_slot_over_w_slot_3[i]
+            * (log_slot_over_w_slot_3[i] * (-0.0009060348f * log_slot_over_w_slot_3[i]))) + 1.272782f)))))
+            + (log_slot_over_w_slot_3[i] * (log_slot_over_w_slot_3[i] * (log_slot_over_w_slot_3[i]
+            * (log_slot_over_w_slot_3[i] * (0.0001747604f * log_slot_over_w_slot_3[i] - 0.002332606f) - 0.05167296f)
+            - 0.4060177f) + (-0.01523925f * log_w_over_s_3[i] - 1.928425f)) + (log_eps_step_over_eps_eff_2[i]
+            * (-0.2091465f * log_eps_step_over_eps_eff_2[i] + 5.256547f) + (log_w_over_s_3[i] * (0.007716345f
+            * log_eps_eff_over_1_2[i] - 0.09181609f) - 35.5637f)));
         const float choice_3 = ((is_less_1[i] != 0.0) & (eps_above[i] < eps_below[i])) ? score_3 : -INFINITY;
         doubt1[i] = one_if_valid[i] * choice_1[i];
         doubt2[i] = one_if_valid[i] * choice_2[i];

@@ -120,13 +120,14 @@ def _cps_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = False) -> tupl
     # The fitted error against the field: its polynomial
     score = (
         log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
-        * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (-4.414556e-05 * log_eps_eff_1_over_1 + (3.225199e-05
-        * log_eps_r_over_eps_eff + (1.788327e-05 * log_w_over_s - 0.0001238839))) + (log_w_over_s * (6.121049e-07
-        * log_w_over_s - 2.272058e-05) - 0.001781666)) + (0.0009158883 * log_eps_eff_1_over_1 + 0.005055963))
-        + 0.0239801) + (-0.004026008 * log_w_over_s - 0.06177202)) - 0.1044062) + (log_eps_eff_1_over_1 * (-0.2494635
-        * log_eps_eff_1_over_1 + (0.1112956 * log_w_over_s + 1.12386)) + (-1.287245 * log_w_over_s + 2.2627))
+        * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (-3.332204e-05 * log_eps_eff_1_over_1 + (3.128152e-05
+        * log_eps_r_over_eps_eff + (1.640465e-05 * log_w_over_s - 0.0001256871))) - 0.001694549) + (0.0005193864
+        * log_eps_eff_1_over_1 + 0.005469626)) + (-0.0009054673 * log_w_over_s + 0.02459949)) - 0.06760948) - 0.1528623)
+        + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (0.0005690504 * log_w_over_s - 0.2357023) + (0.1069367
+        * log_w_over_s + 1.111547)) + (log_w_over_s * (-0.005789088 * log_w_over_s - 1.349459) + 2.1886))
     )
-    return valid, impedance, permittivity, score
+    choice_1 = np.where(2.06 * permittivity < eps_r + 1.0, score, -np.inf)
+    return valid, impedance, permittivity, choice_1
 
 
 def cps_thick(w: Any, s: Any, h: Any, eps_r: Any, t: Any) -> tuple[Any, Any]:
@@ -231,16 +232,17 @@ def _cps_thick_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms: bool = 
     # The fitted error against the field: its polynomial
     score = (
         log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
-        * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (-4.414556e-05 * log_eps_eff_1_over_1 + (3.225199e-05
-        * log_eps_r_over_eps_eff + (1.788327e-05 * log_w_over_s - 0.0001238839))) + (log_w_over_s * (6.121049e-07
-        * log_w_over_s - 2.272058e-05) - 0.001781666)) + (0.0009158883 * log_eps_eff_1_over_1 + 0.005055963))
-        + 0.0239801) + (-0.004026008 * log_w_over_s - 0.06177202)) - 0.1044062) + (log_eps_eff_1_over_1 * (-0.2494635
-        * log_eps_eff_1_over_1 + (0.1112956 * log_w_over_s + 1.12386)) + (-1.287245 * log_w_over_s + 2.2627))
+        * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (-3.332204e-05 * log_eps_eff_1_over_1 + (3.128152e-05
+        * log_eps_r_over_eps_eff + (1.640465e-05 * log_w_over_s - 0.0001256871))) - 0.001694549) + (0.0005193864
+        * log_eps_eff_1_over_1 + 0.005469626)) + (-0.0009054673 * log_w_over_s + 0.02459949)) - 0.06760948) - 0.1528623)
+        + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (0.0005690504 * log_w_over_s - 0.2357023) + (0.1069367
+        * log_w_over_s + 1.111547)) + (log_w_over_s * (-0.005789088 * log_w_over_s - 1.349459) + 2.1886))
     )
+    choice_1 = np.where(2.06 * flat_permittivity < eps_r + 1.0, score, -np.inf)
 
     # The range of the correction for thickness
     difference_2 = nonzero_t - 1.000000000001 * np.minimum(s, 0.2 * w)
-    return valid, impedance, permittivity, score, difference_2
+    return valid, impedance, permittivity, choice_1, difference_2
 
 
 def cps_duality(w: Any, s: Any, h: Any, eps_r: Any) -> tuple[Any, Any]:
@@ -324,16 +326,16 @@ def _cps_duality_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = False)
     # The fitted error against the field: its polynomial
     score = (
         log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
-        * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (2.738412e-05 * log_eps_r_over_eps_eff + (-1.591611e-05
-        * log_w_over_s + 1.882835e-06)) + (log_w_over_s * (6.541423e-06 * log_w_over_s + 0.0001136996) + (0.0001773749
-        * log_eps_eff_1_over_1 - 0.0006546651))) + (log_eps_eff_1_over_1 * (log_w_over_s * (3.853807e-05 * log_w_over_s
-        - 0.0001581905) + (-8.06633e-05 * log_eps_eff_1_over_1 - 0.0009766811)) - 0.002555417)) + (0.002771356
-        * log_w_over_s + 0.007757419)) + (0.006137716 * log_eps_eff_1_over_1 - 0.009134038)) + 0.05846619)
-        + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1
-        * (log_eps_eff_1_over_1 * (-2.066253e-05 * log_eps_eff_1_over_1 + 0.0001248986) + 0.001520543) + 0.01909278)
-        + (0.02202868 * log_w_over_s - 0.2464595)) + (log_w_over_s * (log_w_over_s * (0.0006589438 * log_w_over_s
-        - 0.05785697)) + 1.890306)) + (log_w_over_s * (log_w_over_s * (0.003231222 * log_w_over_s + 0.03781554)
-        + 2.710028) + 10.6689))
+        * (log_eps_r_over_eps_eff * (-0.0002917875 * log_eps_r_over_eps_eff + (0.0001695922 * log_w_over_s
+        - 0.0008439144)) + (-0.001604108 * log_eps_eff_1_over_1 + 0.007429301)) + (log_w_over_s * (log_w_over_s
+        * (-0.0002381169 * log_eps_eff_1_over_1 + (-7.051796e-06 * log_w_over_s - 0.0008478411)) + 0.0008669962
+        * log_eps_eff_1_over_1) + (0.002963609 * log_eps_eff_1_over_1 + 0.05316327))) + (log_w_over_s * (log_w_over_s
+        * (log_eps_eff_1_over_1 * (7.488794e-06 * log_w_over_s + 1.443409e-05) - 0.008439901) - 0.0477648)
+        - 0.04640101)) - 0.07844035) + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1
+        * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (-2.789048e-05 * log_eps_eff_1_over_1 + 0.0001089634)
+        + 0.002756522) + 0.01855652) + (0.01660886 * log_w_over_s - 0.3509078)) + (log_w_over_s * (log_w_over_s
+        * (log_w_over_s * (-0.0003366656 * log_w_over_s + 0.001563969) - 0.04583162)) + 2.160486)) + (log_w_over_s
+        * (0.1010071 * log_w_over_s + 3.552421) + 12.6745))
     )
 
     # The fitted error against the field: logarithms
@@ -344,17 +346,16 @@ def _cps_duality_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = False)
     # The fitted error against the field: its polynomial
     score_2 = (
         log_eps_r_over_eps_eff_2 * (log_eps_r_over_eps_eff_2 * (log_eps_r_over_eps_eff_2 * (log_eps_r_over_eps_eff_2
-        * (log_eps_r_over_eps_eff_2 * (log_eps_r_over_eps_eff_2 * (-4.799715e-05 * log_eps_eff_1_over_1_2
-        + (6.151801e-05 * log_eps_r_over_eps_eff_2 - 0.0002014701)) + (0.0003021606 * log_eps_eff_1_over_1_2
-        + (-0.0001031191 * log_w_over_s_2 - 0.003076694))) + (0.002672746 * log_eps_eff_1_over_1_2 + (0.001270119
-        * log_w_over_s_2 + 0.01217388))) + (log_w_over_s_2 * (-0.002383047 * log_eps_eff_1_over_1_2 + (3.738867e-05
-        * log_w_over_s_2 - 0.01422564)) + (-0.01161759 * log_eps_eff_1_over_1_2 + 0.03687365)))
-        + (log_eps_eff_1_over_1_2 * (log_eps_eff_1_over_1_2 * (-0.0009734309 * log_w_over_s_2 + 0.004658768))
-        - 0.1496094)) + (log_eps_eff_1_over_1_2 * (-0.0003844019 * log_eps_eff_1_over_1_2) - 0.5221755))
-        + (log_eps_eff_1_over_1_2 * (log_eps_eff_1_over_1_2 * (log_eps_eff_1_over_1_2 * (log_eps_eff_1_over_1_2
-        * (log_eps_eff_1_over_1_2 * (log_eps_eff_1_over_1_2 * (3.516808e-06 * log_w_over_s_2 + 3.569989e-05)
-        + 7.091598e-05) - 0.002858344) - 0.003258881) + (0.02628434 * log_w_over_s_2 - 0.1593354)) + (-0.5867867
-        * log_w_over_s_2 - 1.12097)) + (-6.574038 * log_w_over_s_2 - 1.9402))
+        * (log_eps_eff_1_over_1_2 * (1.421407e-05 * log_eps_eff_1_over_1_2 + (log_eps_r_over_eps_eff_2 * (-7.600304e-05
+        * log_eps_r_over_eps_eff_2) + (0.0001871599 * log_w_over_s_2 + 0.003342679))) + (log_eps_r_over_eps_eff_2
+        * (log_eps_r_over_eps_eff_2 * (6.040463e-05 * log_eps_r_over_eps_eff_2 - 0.0002756438) - 0.003872193)
+        + (0.002131225 * log_w_over_s_2 + 0.01150094))) + (log_w_over_s_2 * (log_eps_eff_1_over_1_2
+        * (log_eps_eff_1_over_1_2 * (-2.939626e-05 * log_eps_eff_1_over_1_2 + 5.36204e-05) - 0.0001753876) - 0.01705549)
+        + 0.05922501)) + (log_eps_eff_1_over_1_2 * (0.003208295 * log_eps_eff_1_over_1_2 + 0.0106262) + (log_w_over_s_2
+        * (-0.0002791954 * log_w_over_s_2 - 0.03799406) - 0.03490273))) - 0.2357524) + (log_eps_eff_1_over_1_2
+        * (log_eps_eff_1_over_1_2 * (log_eps_eff_1_over_1_2 * (log_eps_eff_1_over_1_2 * (0.0001827507 * log_w_over_s_2
+        - 0.0006255107) + (-0.007336209 * log_w_over_s_2 + 0.003796638)) - 0.1456203) + (-0.310385 * log_w_over_s_2
+        - 0.9722736)) + (log_w_over_s_2 * (0.0009510837 * log_w_over_s_2 - 6.106483) - 1.7226))
     )
     return valid, impedance, permittivity, score, score_2
 
@@ -459,16 +460,16 @@ def _cps_duality_thick_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms:
     # The fitted error against the field: its polynomial
     score = (
         log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
-        * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (2.738412e-05 * log_eps_r_over_eps_eff + (-1.591611e-05
-        * log_w_over_s + 1.882835e-06)) + (log_w_over_s * (6.541423e-06 * log_w_over_s + 0.0001136996) + (0.0001773749
-        * log_eps_eff_1_over_1 - 0.0006546651))) + (log_eps_eff_1_over_1 * (log_w_over_s * (3.853807e-05 * log_w_over_s
-        - 0.0001581905) + (-8.06633e-05 * log_eps_eff_1_over_1 - 0.0009766811)) - 0.002555417)) + (0.002771356
-        * log_w_over_s + 0.007757419)) + (0.006137716 * log_eps_eff_1_over_1 - 0.009134038)) + 0.05846619)
-        + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1
-        * (log_eps_eff_1_over_1 * (-2.066253e-05 * log_eps_eff_1_over_1 + 0.0001248986) + 0.001520543) + 0.01909278)
-        + (0.02202868 * log_w_over_s - 0.2464595)) + (log_w_over_s * (log_w_over_s * (0.0006589438 * log_w_over_s
-        - 0.05785697)) + 1.890306)) + (log_w_over_s * (log_w_over_s * (0.003231222 * log_w_over_s + 0.03781554)
-        + 2.710028) + 10.6689))
+        * (log_eps_r_over_eps_eff * (-0.0002917875 * log_eps_r_over_eps_eff + (0.0001695922 * log_w_over_s
+        - 0.0008439144)) + (-0.001604108 * log_eps_eff_1_over_1 + 0.007429301)) + (log_w_over_s * (log_w_over_s
+        * (-0.0002381169 * log_eps_eff_1_over_1 + (-7.051796e-06 * log_w_over_s - 0.0008478411)) + 0.0008669962
+        * log_eps_eff_1_over_1) + (0.002963609 * log_eps_eff_1_over_1 + 0.05316327))) + (log_w_over_s * (log_w_over_s
+        * (log_eps_eff_1_over_1 * (7.488794e-06 * log_w_over_s + 1.443409e-05) - 0.008439901) - 0.0477648)
+        - 0.04640101)) - 0.07844035) + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1
+        * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (-2.789048e-05 * log_eps_eff_1_over_1 + 0.0001089634)
+        + 0.002756522) + 0.01855652) + (0.01660886 * log_w_over_s - 0.3509078)) + (log_w_over_s * (log_w_over_s
+        * (log_w_over_s * (-0.0003366656 * log_w_over_s + 0.001563969) - 0.04583162)) + 2.160486)) + (log_w_over_s
+        * (0.1010071 * log_w_over_s + 3.552421) + 12.6745))
     )
 
     # The fitted error against the field: logarithms
@@ -479,17 +480,16 @@ def _cps_duality_thick_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms:
     # The fitted error against the field: its polynomial
     score_2 = (
         log_eps_r_over_eps_eff_2 * (log_eps_r_over_eps_eff_2 * (log_eps_r_over_eps_eff_2 * (log_eps_r_over_eps_eff_2
-        * (log_eps_r_over_eps_eff_2 * (log_eps_r_over_eps_eff_2 * (-4.799715e-05 * log_eps_eff_1_over_1_2
-        + (6.151801e-05 * log_eps_r_over_eps_eff_2 - 0.0002014701)) + (0.0003021606 * log_eps_eff_1_over_1_2
-        + (-0.0001031191 * log_w_over_s_2 - 0.003076694))) + (0.002672746 * log_eps_eff_1_over_1_2 + (0.001270119
-        * log_w_over_s_2 + 0.01217388))) + (log_w_over_s_2 * (-0.002383047 * log_eps_eff_1_over_1_2 + (3.738867e-05
-        * log_w_over_s_2 - 0.01422564)) + (-0.01161759 * log_eps_eff_1_over_1_2 + 0.03687365)))
-        + (log_eps_eff_1_over_1_2 * (log_eps_eff_1_over_1_2 * (-0.0009734309 * log_w_over_s_2 + 0.004658768))
-        - 0.1496094)) + (log_eps_eff_1_over_1_2 * (-0.0003844019 * log_eps_eff_1_over_1_2) - 0.5221755))
-        + (log_eps_eff_1_over_1_2 * (log_eps_eff_1_over_1_2 * (log_eps_eff_1_over_1_2 * (log_eps_eff_1_over_1_2
-        * (log_eps_eff_1_over_1_2 * (log_eps_eff_1_over_1_2 * (3.516808e-06 * log_w_over_s_2 + 3.569989e-05)
-        + 7.091598e-05) - 0.002858344) - 0.003258881) + (0.02628434 * log_w_over_s_2 - 0.1593354)) + (-0.5867867
-        * log_w_over_s_2 - 1.12097)) + (-6.574038 * log_w_over_s_2 - 1.9402))
+        * (log_eps_eff_1_over_1_2 * (1.421407e-05 * log_eps_eff_1_over_1_2 + (log_eps_r_over_eps_eff_2 * (-7.600304e-05
+        * log_eps_r_over_eps_eff_2) + (0.0001871599 * log_w_over_s_2 + 0.003342679))) + (log_eps_r_over_eps_eff_2
+        * (log_eps_r_over_eps_eff_2 * (6.040463e-05 * log_eps_r_over_eps_eff_2 - 0.0002756438) - 0.003872193)
+        + (0.002131225 * log_w_over_s_2 + 0.01150094))) + (log_w_over_s_2 * (log_eps_eff_1_over_1_2
+        * (log_eps_eff_1_over_1_2 * (-2.939626e-05 * log_eps_eff_1_over_1_2 + 5.36204e-05) - 0.0001753876) - 0.01705549)
+        + 0.05922501)) + (log_eps_eff_1_over_1_2 * (0.003208295 * log_eps_eff_1_over_1_2 + 0.0106262) + (log_w_over_s_2
+        * (-0.0002791954 * log_w_over_s_2 - 0.03799406) - 0.03490273))) - 0.2357524) + (log_eps_eff_1_over_1_2
+        * (log_eps_eff_1_over_1_2 * (log_eps_eff_1_over_1_2 * (log_eps_eff_1_over_1_2 * (0.0001827507 * log_w_over_s_2
+        - 0.0006255107) + (-0.007336209 * log_w_over_s_2 + 0.003796638)) - 0.1456203) + (-0.310385 * log_w_over_s_2
+        - 0.9722736)) + (log_w_over_s_2 * (0.0009510837 * log_w_over_s_2 - 6.106483) - 1.7226))
     )
 
     # The range of the correction for thickness
@@ -568,11 +568,12 @@ def _cps_sinh_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = False) ->
 
     # The fitted error against the field: its polynomial
     score = (
-        log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
-        * (log_eps_r_over_eps_eff * (-1713.049 * log_eps_r_over_eps_eff + 90.90571) + 89.2511) - 15.14037) - 38.96247)
-        + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (-0.00771112 * log_eps_eff_1_over_1
-        + 0.03395175) - 0.3274385) + 1.563495) - 6.051873)) + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1
-        * (0.04669637 * log_eps_eff_1_over_1 - 0.2128389) - 0.04758144) + 13.9604)
+        log_eps_r_over_eps_eff * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (-0.003861901
+        * log_eps_eff_1_over_1 + 0.04825376) - 0.04025868) + (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
+        * (log_eps_r_over_eps_eff * (-102.3776 * log_eps_r_over_eps_eff - 49.71196))) + 3.371094))
+        + (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (-399.9727 * log_eps_r_over_eps_eff - 52.07506)
+        - 25.92219) - 4.047063)) + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (0.02136729 * log_eps_eff_1_over_1
+        - 0.2433602) + 1.641825) + 19.8746)
     )
     return valid, impedance, permittivity, score
 
@@ -673,11 +674,12 @@ def _cps_sinh_thick_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms: bo
 
     # The fitted error against the field: its polynomial
     score = (
-        log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
-        * (log_eps_r_over_eps_eff * (-1713.049 * log_eps_r_over_eps_eff + 90.90571) + 89.2511) - 15.14037) - 38.96247)
-        + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (-0.00771112 * log_eps_eff_1_over_1
-        + 0.03395175) - 0.3274385) + 1.563495) - 6.051873)) + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1
-        * (0.04669637 * log_eps_eff_1_over_1 - 0.2128389) - 0.04758144) + 13.9604)
+        log_eps_r_over_eps_eff * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (-0.003861901
+        * log_eps_eff_1_over_1 + 0.04825376) - 0.04025868) + (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
+        * (log_eps_r_over_eps_eff * (-102.3776 * log_eps_r_over_eps_eff - 49.71196))) + 3.371094))
+        + (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (-399.9727 * log_eps_r_over_eps_eff - 52.07506)
+        - 25.92219) - 4.047063)) + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (0.02136729 * log_eps_eff_1_over_1
+        - 0.2433602) + 1.641825) + 19.8746)
     )
 
     # The range of the correction for thickness
@@ -685,7 +687,7 @@ def _cps_sinh_thick_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms: bo
     return valid, impedance, permittivity, score, difference_2
 
 
-def cps_slab(w: Any, s: Any, h: Any) -> tuple[Any, Any]:
+def _cps_slab(w: Any, s: Any, h: Any) -> tuple[Any, Any]:
     """z0 in air, and the filling factor of a slab h deep."""
     results = _blockwise(_cps_slab_block, 2, w, s, h)
     return results[0], results[1]
@@ -751,10 +753,10 @@ def _cps_slab_block(w: Any, s: Any, h: Any, alarms: bool = False) -> tuple[Any, 
 def cps_layers(w: Any, s: Any, layers: list[tuple[Any, Any]]) -> tuple[Any, Any]:
     """z0 and eps_eff on layers, each with its own thickness, from the metal down."""
     layers = list(layers)
-    return _stack([cps_slab(w, s, h) for h in _depths(layers)], layers)
+    return _stack([_cps_slab(w, s, h) for h in _depths(layers)], layers)
 
 
-def cps_slab_thick(w: Any, s: Any, h: Any, t: Any) -> tuple[Any, Any]:
+def _cps_slab_thick(w: Any, s: Any, h: Any, t: Any) -> tuple[Any, Any]:
     """z0 in air, and the filling factor of a slab h deep, for metal t thick."""
     results = _blockwise(_cps_slab_thick_block, 2, w, s, h, t)
     return results[0], results[1]
@@ -835,10 +837,10 @@ def _cps_slab_thick_block(w: Any, s: Any, h: Any, t: Any, alarms: bool = False) 
 def cps_layers_thick(w: Any, s: Any, layers: list[tuple[Any, Any]], t: Any) -> tuple[Any, Any]:
     """z0 and eps_eff on layers, each with its own thickness, from the metal down, for metal t thick."""
     layers = list(layers)
-    return _stack([cps_slab_thick(w, s, h, t) for h in _depths(layers)], layers)
+    return _stack([_cps_slab_thick(w, s, h, t) for h in _depths(layers)], layers)
 
 
-def cps_duality_slab(w: Any, s: Any, h: Any) -> tuple[Any, Any]:
+def _cps_duality_slab(w: Any, s: Any, h: Any) -> tuple[Any, Any]:
     """z0 in air, and the filling factor of a slab h deep, by the duality model."""
     results = _blockwise(_cps_duality_slab_block, 2, w, s, h)
     return results[0], results[1]
@@ -907,10 +909,10 @@ def _cps_duality_slab_block(w: Any, s: Any, h: Any, alarms: bool = False) -> tup
 def cps_duality_layers(w: Any, s: Any, layers: list[tuple[Any, Any]]) -> tuple[Any, Any]:
     """z0 and eps_eff on layers, each with its own thickness, from the metal down, by the duality model."""
     layers = list(layers)
-    return _stack([cps_duality_slab(w, s, h) for h in _depths(layers)], layers)
+    return _stack([_cps_duality_slab(w, s, h) for h in _depths(layers)], layers)
 
 
-def cps_duality_slab_thick(w: Any, s: Any, h: Any, t: Any) -> tuple[Any, Any]:
+def _cps_duality_slab_thick(w: Any, s: Any, h: Any, t: Any) -> tuple[Any, Any]:
     """z0 in air, and the filling factor of a slab h deep, by the duality model, for metal t thick."""
     results = _blockwise(_cps_duality_slab_thick_block, 2, w, s, h, t)
     return results[0], results[1]
@@ -1001,10 +1003,10 @@ def _cps_duality_slab_thick_block(w: Any, s: Any, h: Any, t: Any, alarms: bool =
 def cps_duality_layers_thick(w: Any, s: Any, layers: list[tuple[Any, Any]], t: Any) -> tuple[Any, Any]:
     """z0 and eps_eff on layers, each with its own thickness, from the metal down, by the duality model, for metal t thick."""
     layers = list(layers)
-    return _stack([cps_duality_slab_thick(w, s, h, t) for h in _depths(layers)], layers)
+    return _stack([_cps_duality_slab_thick(w, s, h, t) for h in _depths(layers)], layers)
 
 
-def cps_sinh_slab(w: Any, s: Any, h: Any) -> tuple[Any, Any]:
+def _cps_sinh_slab(w: Any, s: Any, h: Any) -> tuple[Any, Any]:
     """z0 in air, and the filling factor of a slab h deep, by the sinh model."""
     results = _blockwise(_cps_sinh_slab_block, 2, w, s, h)
     return results[0], results[1]
@@ -1066,10 +1068,10 @@ def _cps_sinh_slab_block(w: Any, s: Any, h: Any, alarms: bool = False) -> tuple[
 def cps_sinh_layers(w: Any, s: Any, layers: list[tuple[Any, Any]]) -> tuple[Any, Any]:
     """z0 and eps_eff on layers, each with its own thickness, from the metal down, by the sinh model."""
     layers = list(layers)
-    return _stack([cps_sinh_slab(w, s, h) for h in _depths(layers)], layers)
+    return _stack([_cps_sinh_slab(w, s, h) for h in _depths(layers)], layers)
 
 
-def cps_sinh_slab_thick(w: Any, s: Any, h: Any, t: Any) -> tuple[Any, Any]:
+def _cps_sinh_slab_thick(w: Any, s: Any, h: Any, t: Any) -> tuple[Any, Any]:
     """z0 in air, and the filling factor of a slab h deep, by the sinh model, for metal t thick."""
     results = _blockwise(_cps_sinh_slab_thick_block, 2, w, s, h, t)
     return results[0], results[1]
@@ -1146,7 +1148,7 @@ def _cps_sinh_slab_thick_block(w: Any, s: Any, h: Any, t: Any, alarms: bool = Fa
 def cps_sinh_layers_thick(w: Any, s: Any, layers: list[tuple[Any, Any]], t: Any) -> tuple[Any, Any]:
     """z0 and eps_eff on layers, each with its own thickness, from the metal down, by the sinh model, for metal t thick."""
     layers = list(layers)
-    return _stack([cps_sinh_slab_thick(w, s, h, t) for h in _depths(layers)], layers)
+    return _stack([_cps_sinh_slab_thick(w, s, h, t) for h in _depths(layers)], layers)
 
 
 def cps_gradient(w: Any, s: Any, h: Any, eps_r: Any) -> tuple[Any, Any, tuple[Any, ...], tuple[Any, ...]]:
@@ -2428,74 +2430,97 @@ def _cps_interface_block(w: Any, s: Any, depth: Any, eps_above: Any, eps_below: 
 
     # The fitted error against the field: logarithms
     rough_log_1 = _rough_log(eps_step, permittivity)
-    log_eps_step_over_eps_eff = np.minimum(np.maximum(rough_log_1 - 0.5987761, -10.13762), 10.13762)
+    log_eps_step_over_eps_eff = np.minimum(np.maximum(rough_log_1 - 0.009901314, -12.03365), 12.03365)
     rough_log_2 = _rough_log(eps_above, permittivity)
-    log_eps_above_over_eps_eff = np.minimum(np.maximum(rough_log_2 - 2.117053, -8.619343), 8.619343)
+    log_eps_above_over_eps_eff = np.minimum(np.maximum(rough_log_2 - 1.948962, -10.09459), 10.09459)
     rough_log_3 = _rough_log(eps_below, permittivity)
-    log_eps_below_over_eps_eff = np.minimum(np.maximum(rough_log_3 + 1.057638, -7.564916), 7.564916)
-    rough_log_4 = _rough_log(depth, depth + s)
-    log_depth_over_depth_s = np.minimum(np.maximum(rough_log_4 + 9.681145, -9.681145), 9.681145)
-    rough_log_5 = _rough_log(depth + w + s, w + s)
-    log_depth_w_s_over_w_s = np.minimum(np.maximum(rough_log_5 - 4.003184, -4.003184), 4.003184)
-    rough_log_6 = _rough_log(w, s)
-    log_w_over_s = np.minimum(np.maximum(rough_log_6 + 0.3080931, -12.22648), 12.22648)
+    log_eps_below_over_eps_eff = np.minimum(np.maximum(rough_log_3 + 1.859669, -8.736965), 8.736965)
+    rough_log_4 = _rough_log(permittivity, 1.0)
+    log_eps_eff_over_1 = np.minimum(np.maximum(rough_log_4 - 5.663298, -5.663298), 5.663298)
+    rough_log_5 = _rough_log(depth, depth + s)
+    log_depth_over_depth_s = np.minimum(np.maximum(rough_log_5 + 11.07519, -11.07519), 11.07519)
+    rough_log_6 = _rough_log(depth + w + s, w + s)
+    log_depth_w_s_over_w_s = np.minimum(np.maximum(rough_log_6 - 4.397412, -4.397412), 4.397412)
+    rough_log_7 = _rough_log(w, s)
+    log_w_over_s = np.minimum(np.maximum(rough_log_7 + 0.4409447, -12.54166), 12.54166)
+    rough_log_8 = _rough_log(series, depth)
+    log_series_over_depth = np.minimum(np.maximum(rough_log_8 + 6.907755, -6.907755), 6.907755)
 
     # The fitted error against the field: its polynomial
     score = (
         log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s
-        * (log_depth_w_s_over_w_s * (log_eps_below_over_eps_eff * (-0.002084898 * log_eps_above_over_eps_eff
-        + (-0.0007013292 * log_depth_w_s_over_w_s + (-9.506817e-06 * log_w_over_s - 0.002333738)))
-        + (log_depth_w_s_over_w_s * (-0.001265368 * log_eps_step_over_eps_eff + (0.001061269
-        * log_eps_above_over_eps_eff - 0.004371173)) + (0.001503848 * log_w_over_s - 0.001226556)))
-        + (log_eps_step_over_eps_eff * (log_eps_below_over_eps_eff * (0.0003723017 * log_eps_below_over_eps_eff
-        + 0.004821439)) + (0.01221101 * log_depth_over_depth_s + 0.02966209))) + (log_eps_step_over_eps_eff
-        * (log_eps_below_over_eps_eff * (-0.001871392 * log_eps_below_over_eps_eff + 0.002549724) + (0.00541748
-        * log_depth_over_depth_s - 0.04880772)) + (log_w_over_s * (log_depth_over_depth_s * (-0.0004910354
-        * log_depth_over_depth_s - 0.001101013) + 0.03017524) + (log_eps_above_over_eps_eff * (0.004731839
-        * log_eps_below_over_eps_eff - 0.06846437) - 0.0340452)))) + (log_eps_step_over_eps_eff
-        * (log_eps_below_over_eps_eff * (0.006954291 * log_eps_below_over_eps_eff - 0.015732) + (log_w_over_s
-        * (-0.0003783547 * log_w_over_s) + 0.3578143)) + (log_eps_below_over_eps_eff * (log_eps_above_over_eps_eff
-        * (-0.008095426 * log_eps_below_over_eps_eff) + 0.373993) + (log_w_over_s * (-0.001523752 * log_w_over_s
-        - 0.03961053) - 0.4767345)))) + (log_eps_below_over_eps_eff * (log_eps_below_over_eps_eff * (0.02570833
-        * log_eps_above_over_eps_eff + 0.09935398) + (0.3819965 * log_eps_step_over_eps_eff + log_depth_over_depth_s
-        * (log_depth_over_depth_s * (-9.617666e-05 * log_w_over_s)))) + (1.165321 * log_eps_above_over_eps_eff
-        + (log_depth_over_depth_s * (log_depth_over_depth_s * (-0.0004411711 * log_w_over_s)) - 0.4570112))))
-        + (log_eps_below_over_eps_eff * (log_eps_below_over_eps_eff * (-0.07397469 * log_eps_above_over_eps_eff
-        - 0.2494952) + (-1.164135 * log_eps_step_over_eps_eff - 2.260673)) + (log_depth_over_depth_s
-        * (log_depth_over_depth_s * (-0.03565252 * log_w_over_s - 0.05736063) + (0.2759992 * log_eps_step_over_eps_eff
-        - 2.041773)) + (log_w_over_s * (0.00638183 * log_w_over_s + 3.334164) + (-7.170152 * log_eps_above_over_eps_eff
-        + 3.8628))))
+        * (log_depth_w_s_over_w_s * (log_eps_above_over_eps_eff * (-0.0002549156 * log_eps_below_over_eps_eff
+        + (0.0001450019 * log_depth_w_s_over_w_s + (8.981341e-06 * log_series_over_depth - 0.001021536)))
+        + (log_depth_over_depth_s * (4.220676e-05 * log_eps_eff_over_1 - 0.0009990311) + (log_depth_w_s_over_w_s
+        * (-0.0002694619 * log_w_over_s - 0.004179664) + (log_w_over_s * (-6.177581e-05 * log_w_over_s) + 0.01514092))))
+        + (log_w_over_s * (0.0005309859 * log_eps_eff_over_1 + (0.0001102787 * log_w_over_s + 0.00541354)) + (0.00168448
+        * log_eps_below_over_eps_eff + 0.1882214))) + (log_eps_above_over_eps_eff * (log_eps_below_over_eps_eff
+        * (-0.0006162817 * log_eps_step_over_eps_eff + 0.0005378867 * log_eps_above_over_eps_eff)) - 0.0523333))
+        + (log_eps_below_over_eps_eff * (log_eps_step_over_eps_eff * (log_eps_step_over_eps_eff * (0.0002533188
+        * log_eps_step_over_eps_eff + 0.001036788) + (0.003756577 * log_eps_above_over_eps_eff - 0.009258802))
+        + (log_eps_above_over_eps_eff * (-0.005614518 * log_eps_above_over_eps_eff - 0.02103369)
+        + (log_eps_below_over_eps_eff * (0.0002233436 * log_w_over_s + 0.002124315) + log_series_over_depth
+        * (-0.0008259009 * log_series_over_depth)))) + (log_w_over_s * (-0.009440988 * log_eps_eff_over_1
+        + (-0.001686933 * log_w_over_s - 0.02710899)) + (-0.04803088 * log_eps_above_over_eps_eff - 2.156079))))
+        + (log_eps_below_over_eps_eff * (0.02668896 * log_eps_step_over_eps_eff + (0.1271189
+        * log_eps_above_over_eps_eff + (0.01936638 * log_eps_below_over_eps_eff + (log_series_over_depth * (0.002695151
+        * log_series_over_depth) - 0.3779902)))) + (log_depth_over_depth_s * (log_eps_eff_over_1
+        * (log_eps_above_over_eps_eff * (0.0003315214 * log_series_over_depth) - 0.03363595) + log_w_over_s
+        * (log_w_over_s * (-3.540753e-05 * log_w_over_s + 0.001811339))) + (0.4292242 * log_eps_above_over_eps_eff
+        - 2.237975)))) + (log_eps_below_over_eps_eff * (log_series_over_depth * (log_series_over_depth
+        * (log_series_over_depth * (log_series_over_depth * (log_series_over_depth * (-1.611002e-05
+        * log_series_over_depth - 7.610108e-05) + 0.0006566811) + 0.001781406) + 0.01781328) - 0.04658937)
+        + (log_eps_above_over_eps_eff * (log_eps_above_over_eps_eff * (-0.005620194 * log_eps_above_over_eps_eff
+        - 0.02160106) - 0.1291134) + (log_eps_step_over_eps_eff * (0.0292033 * log_eps_step_over_eps_eff + 0.256695)
+        - 1.685711))) + (log_eps_above_over_eps_eff * (log_series_over_depth * (log_eps_eff_over_1
+        * (log_depth_over_depth_s * (7.703825e-05 * log_series_over_depth + 0.002028729) + 0.002642139) + 0.03635114)
+        - 1.199494) + (log_depth_over_depth_s * (-0.09973676 * log_eps_eff_over_1 + (log_w_over_s * (0.009540761
+        * log_w_over_s) - 1.33446)) + (log_w_over_s * (-0.1245343 * log_w_over_s + 0.0008611302) + (1.72119
+        * log_eps_step_over_eps_eff + 5.8267)))))
     )
     choice_1 = np.where((is_less_1 & (eps_below < eps_above)), score, -np.inf)
 
     # The fitted error against the field: logarithms
-    log_eps_step_over_eps_eff_2 = np.minimum(np.maximum(rough_log_1 - 1.825329, -8.637774), 8.637774)
-    log_eps_above_over_eps_eff_2 = np.minimum(np.maximum(rough_log_2 + 0.8615833, -7.60682), 7.60682)
-    log_eps_below_over_eps_eff_2 = np.minimum(np.maximum(rough_log_3 - 3.060149, -7.402955), 7.402955)
-    log_depth_over_depth_s_2 = np.minimum(np.maximum(rough_log_4 + 10.1589, -10.1589), 10.1589)
-    log_depth_w_s_over_w_s_2 = np.minimum(np.maximum(rough_log_5 - 2.970086, -2.970086), 2.970086)
-    log_w_over_s_2 = np.minimum(np.maximum(rough_log_6 - 0.7966543, -12.12726), 12.12726)
+    log_eps_step_over_eps_eff_2 = np.minimum(np.maximum(rough_log_1 - 1.928255, -9.67998), 9.67998)
+    log_eps_above_over_eps_eff_2 = np.minimum(np.maximum(rough_log_2 + 1.550546, -8.352941), 8.352941)
+    log_eps_below_over_eps_eff_2 = np.minimum(np.maximum(rough_log_3 - 3.017741, -8.590495), 8.590495)
+    log_eps_eff_over_1_2 = np.minimum(np.maximum(rough_log_4 - 6.021777, -6.021777), 6.021777)
+    log_depth_over_depth_s_2 = np.minimum(np.maximum(rough_log_5 + 11.78529, -11.78529), 11.78529)
+    log_depth_w_s_over_w_s_2 = np.minimum(np.maximum(rough_log_6 - 3.65661, -3.65661), 3.65661)
+    log_w_over_s_2 = np.minimum(np.maximum(rough_log_7 - 0.143716, -12.82782), 12.82782)
+    log_series_over_depth_2 = np.minimum(np.maximum(rough_log_8 + 4.868987, -4.868987), 4.868987)
 
     # The fitted error against the field: its polynomial
     score_2 = (
-        log_depth_w_s_over_w_s_2 * (log_depth_over_depth_s_2 * (log_depth_w_s_over_w_s_2 * (log_eps_below_over_eps_eff_2
-        * (0.01367781 * log_eps_step_over_eps_eff_2 + 0.008082339) + (log_depth_over_depth_s_2 * (-0.02136274
-        * log_depth_w_s_over_w_s_2 - 0.05428263) + log_eps_above_over_eps_eff_2 * (-0.004596476
-        * log_depth_w_s_over_w_s_2))) + (log_eps_step_over_eps_eff_2 * (log_w_over_s_2 * (0.0002944045
-        * log_eps_step_over_eps_eff_2 + 0.005038256) + 0.1010594) + (0.03707971 * log_eps_above_over_eps_eff_2
-        + (-0.1575643 * log_eps_below_over_eps_eff_2 + (0.1100901 * log_depth_over_depth_s_2 + -0.006098984
-        * log_w_over_s_2))))) + (log_eps_step_over_eps_eff_2 * (log_w_over_s_2 * (-0.003328145
-        * log_eps_above_over_eps_eff_2 - 0.0568558) + (0.02522005 * log_eps_step_over_eps_eff_2 + (-0.1089598
-        * log_eps_below_over_eps_eff_2 + (0.7373355 * log_depth_w_s_over_w_s_2 + 2.339383))))
-        + (log_depth_w_s_over_w_s_2 * (log_eps_below_over_eps_eff_2 * (-0.1337382 * log_eps_below_over_eps_eff_2
-        - 0.6880109) + (log_depth_w_s_over_w_s_2 * (0.03212825 * log_eps_above_over_eps_eff_2 + 1.890876) + 2.18371))
-        + (0.04435715 * log_w_over_s_2 - 21.973)))) + (log_depth_over_depth_s_2 * (log_eps_step_over_eps_eff_2
-        * (-0.04110323 * log_eps_step_over_eps_eff_2 + 0.2371331) + (log_eps_below_over_eps_eff_2 * (-0.06633908
-        * log_eps_below_over_eps_eff_2 - 0.4889432) + (0.05740782 * log_eps_above_over_eps_eff_2 + (0.1957419
-        * log_depth_over_depth_s_2 + 0.9467954)))) + (log_eps_step_over_eps_eff_2 * (log_eps_step_over_eps_eff_2
-        * (-0.003723526 * log_eps_above_over_eps_eff_2 - 0.04292522) + 3.786045) + (log_eps_below_over_eps_eff_2
-        * (-0.1248985 * log_eps_above_over_eps_eff_2 + (0.8738838 * log_eps_below_over_eps_eff_2 + 2.276942))
-        - 41.1857)))
+        log_depth_w_s_over_w_s_2 * (log_eps_eff_over_1_2 * (log_eps_eff_over_1_2 * (log_eps_eff_over_1_2
+        * (log_eps_eff_over_1_2 * (log_eps_eff_over_1_2 * (7.447697e-05 * log_eps_eff_over_1_2 - 5.356164e-05)
+        + (0.000596701 * log_depth_w_s_over_w_s_2 - 0.0009606621)) + (log_depth_w_s_over_w_s_2 * (0.0001139386
+        * log_eps_above_over_eps_eff_2 - 0.01052591) + (log_depth_over_depth_s_2 * (7.073497e-05
+        * log_series_over_depth_2) - 0.04479967))) + (log_series_over_depth_2 * (log_depth_over_depth_s_2 * (0.001392479
+        * log_depth_w_s_over_w_s_2 + 0.004664621) + (-0.02794706 * log_depth_w_s_over_w_s_2 - 0.1062963)) + 0.0669662))
+        + (log_eps_step_over_eps_eff_2 * (log_eps_above_over_eps_eff_2 * (log_depth_over_depth_s_2 * (7.108787e-05
+        * log_eps_below_over_eps_eff_2 + 0.00205566))) + (log_depth_w_s_over_w_s_2 * (0.03404449
+        * log_series_over_depth_2 + 0.1123616) + (0.1448574 * log_series_over_depth_2 + 0.2793914))))
+        + (log_depth_over_depth_s_2 * (log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2 * (-0.007295412
+        * log_eps_above_over_eps_eff_2 + 0.01889653 * log_depth_w_s_over_w_s_2) + (-0.006169207
+        * log_depth_over_depth_s_2 - 0.1787221)) + (log_w_over_s_2 * (log_eps_step_over_eps_eff_2 * (0.0002702112
+        * log_depth_over_depth_s_2 - 0.001375856) + (0.000604277 * log_w_over_s_2 - 0.01295339))
+        + log_eps_above_over_eps_eff_2 * (0.03414441 * log_eps_step_over_eps_eff_2 + -0.04220714
+        * log_eps_below_over_eps_eff_2))) + (log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2 * (0.06914121
+        * log_eps_above_over_eps_eff_2 + (-0.2248668 * log_depth_w_s_over_w_s_2 - 0.09737216)) + (0.1664026
+        * log_eps_below_over_eps_eff_2 + (0.1230803 * log_series_over_depth_2 + 1.568253)))
+        + (log_eps_step_over_eps_eff_2 * (log_eps_above_over_eps_eff_2 * (0.01025727 * log_series_over_depth_2
+        + 0.08850876) + (-0.2594199 * log_eps_below_over_eps_eff_2 + (-0.06809476 * log_w_over_s_2 + 1.485807)))
+        + (log_w_over_s_2 * (0.05081787 * log_eps_below_over_eps_eff_2 + (-0.005815793 * log_w_over_s_2 + 0.1763151))
+        + (log_eps_below_over_eps_eff_2 * (0.230645 * log_eps_below_over_eps_eff_2) + (0.3470346
+        * log_series_over_depth_2 - 8.007061))))))) + (log_eps_above_over_eps_eff_2 * (log_depth_over_depth_s_2
+        * (log_eps_step_over_eps_eff_2 * (0.00343682 * log_eps_eff_over_1_2 - 0.00304046)
+        + (log_eps_below_over_eps_eff_2 * (-0.002188955 * log_eps_above_over_eps_eff_2 - 0.04913169) - 0.1665491))
+        + (log_series_over_depth_2 * (0.01866524 * log_eps_above_over_eps_eff_2 + 0.08380797) + (1.568224
+        * log_eps_step_over_eps_eff_2 + (-1.148781 * log_eps_below_over_eps_eff_2 + 1.512222))))
+        + (log_eps_step_over_eps_eff_2 * (-1.041809 * log_eps_step_over_eps_eff_2 + (1.308403
+        * log_eps_below_over_eps_eff_2 + 6.6721)) + (log_eps_below_over_eps_eff_2 * (-0.3966145
+        * log_eps_below_over_eps_eff_2 - 3.364079) + (0.4221874 * log_depth_over_depth_s_2 - 18.8016))))
     )
     choice_2 = np.where((is_less_1 & (eps_above < eps_below)), score_2, -np.inf)
     return valid, choice_1, choice_2
@@ -2512,74 +2537,96 @@ def _cps_duality_interface_block(w: Any, s: Any, depth: Any, eps_above: Any, eps
 
     # The fitted error against the field: logarithms
     rough_log_1 = _rough_log(eps_step, permittivity)
-    log_eps_step_over_eps_eff = np.minimum(np.maximum(rough_log_1 + 0.164252, -10.76089), 10.76089)
+    log_eps_step_over_eps_eff = np.minimum(np.maximum(rough_log_1 + 0.00654262, -12.26141), 12.26141)
     rough_log_2 = _rough_log(eps_above, permittivity)
-    log_eps_above_over_eps_eff = np.minimum(np.maximum(rough_log_2 - 1.225503, -9.371132), 9.371132)
+    log_eps_above_over_eps_eff = np.minimum(np.maximum(rough_log_2 - 1.613422, -10.64144), 10.64144)
     rough_log_3 = _rough_log(eps_below, permittivity)
-    log_eps_below_over_eps_eff = np.minimum(np.maximum(rough_log_3 + 1.88094, -8.602366), 8.602366)
-    rough_log_4 = _rough_log(depth, depth + s)
-    log_depth_over_depth_s = np.minimum(np.maximum(rough_log_4 + 9.609594, -9.609594), 9.609594)
-    rough_log_5 = _rough_log(depth + w + s, w + s)
-    log_depth_w_s_over_w_s = np.minimum(np.maximum(rough_log_5 - 3.688879, -3.688879), 3.688879)
-    rough_log_6 = _rough_log(w, s)
-    log_w_over_s = np.minimum(np.maximum(rough_log_6 + 0.3146169, -12.08991), 12.08991)
+    log_eps_below_over_eps_eff = np.minimum(np.maximum(rough_log_3 + 2.603234, -9.371727), 9.371727)
+    rough_log_4 = _rough_log(permittivity, 1.0)
+    log_eps_eff_over_1 = np.minimum(np.maximum(rough_log_4 - 6.214608, -6.214608), 6.214608)
+    rough_log_5 = _rough_log(depth, depth + s)
+    log_depth_over_depth_s = np.minimum(np.maximum(rough_log_5 + 9.967404, -9.967404), 9.967404)
+    rough_log_6 = _rough_log(depth + w + s, w + s)
+    log_depth_w_s_over_w_s = np.minimum(np.maximum(rough_log_6 - 4.324111, -4.324111), 4.324111)
+    rough_log_7 = _rough_log(w, s)
+    log_w_over_s = np.minimum(np.maximum(rough_log_7 - 0.1749762, -12.79656), 12.79656)
+    rough_log_8 = _rough_log(series, depth)
+    log_series_over_depth = np.minimum(np.maximum(rough_log_8 + 6.816595, -6.816595), 6.816595)
 
     # The fitted error against the field: its polynomial
     score = (
         log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s
-        * (log_depth_w_s_over_w_s * (log_eps_step_over_eps_eff * (0.000763291 * log_eps_step_over_eps_eff
-        + (0.0002020613 * log_eps_above_over_eps_eff + 0.003088881)) + (log_depth_w_s_over_w_s * (0.002016287
-        * log_depth_w_s_over_w_s - 0.001120881) - 0.07640322)) + (log_eps_above_over_eps_eff * (log_depth_over_depth_s
-        * (-0.0002383219 * log_depth_over_depth_s + 0.003003973) + (0.003569014 * log_eps_above_over_eps_eff
-        + 0.02056347)) + (log_eps_below_over_eps_eff * (log_w_over_s * (-0.0001916957 * log_w_over_s)) - 0.0109935)))
-        + (log_w_over_s * (log_eps_above_over_eps_eff * (0.0001645915 * log_depth_over_depth_s - 0.002798056)
-        + (log_eps_below_over_eps_eff * (8.373005e-05 * log_w_over_s - 0.007618214) + (-0.002274346
-        * log_depth_over_depth_s + 0.02271716))) + (log_eps_step_over_eps_eff * (-0.0042589 * log_eps_step_over_eps_eff
-        - 0.04056566) + (log_eps_above_over_eps_eff * (log_depth_over_depth_s * (log_depth_over_depth_s * (-8.524067e-05
-        * log_eps_above_over_eps_eff - 9.778181e-05))) + 0.5077967)))) + (log_eps_above_over_eps_eff
-        * (log_depth_over_depth_s * (log_depth_over_depth_s * (-0.0002710423 * log_eps_step_over_eps_eff
-        - 0.0001181659)) + (-0.0214728 * log_eps_above_over_eps_eff - 0.07287831)) + (log_eps_step_over_eps_eff
-        * (-0.04129985 * log_depth_over_depth_s + 0.1956706) + (log_depth_over_depth_s * (0.005155953
-        * log_depth_over_depth_s) - 0.2143178)))) + (log_depth_over_depth_s * (log_eps_below_over_eps_eff
-        * (log_w_over_s * (-0.0003065913 * log_eps_below_over_eps_eff + (0.0005859675 * log_depth_over_depth_s
-        + 0.0003407092))) + -0.02543249 * log_depth_over_depth_s) + 1.37104)) + (log_depth_over_depth_s
-        * (log_eps_below_over_eps_eff * (log_depth_over_depth_s * (log_w_over_s * (-0.0002089033 * log_w_over_s
-        + 0.001858012) - 0.02145222) + (-0.01241783 * log_eps_step_over_eps_eff + (-0.006481355
-        * log_eps_below_over_eps_eff + (0.02418755 * log_w_over_s + 0.152203)))) + (log_depth_over_depth_s * (0.04692729
-        * log_eps_above_over_eps_eff - 0.2403776) + (-0.1896976 * log_eps_step_over_eps_eff + 2.702237)))
-        + (log_eps_below_over_eps_eff * (log_w_over_s * (0.04129358 * log_w_over_s - 0.3504651) - 0.074712) + (4.472568
-        * log_eps_step_over_eps_eff + (-7.217228 * log_eps_above_over_eps_eff - 10.8781))))
+        * (log_depth_w_s_over_w_s * (log_w_over_s * (-0.0005023701 * log_eps_step_over_eps_eff + (0.0003098535
+        * log_eps_above_over_eps_eff + (0.0004122889 * log_depth_over_depth_s + (0.0004223135 * log_depth_w_s_over_w_s
+        - 0.00277782)))) + (log_depth_over_depth_s * (0.0003108178 * log_depth_over_depth_s + -0.001006391
+        * log_depth_w_s_over_w_s) + (log_eps_step_over_eps_eff * (-0.0005747376 * log_eps_above_over_eps_eff)
+        + (0.009156781 * log_depth_w_s_over_w_s - 0.02426734)))) + (log_depth_over_depth_s * (log_depth_over_depth_s
+        * (7.120562e-05 * log_eps_above_over_eps_eff + (6.861222e-05 * log_depth_over_depth_s + (-7.549288e-05
+        * log_w_over_s + 0.0001204996))) + (log_eps_step_over_eps_eff * (0.0001308354 * log_eps_above_over_eps_eff)
+        + 0.002118614)) + (log_eps_step_over_eps_eff * (0.001263326 * log_eps_above_over_eps_eff - 0.01246807)
+        + (0.005747822 * log_eps_above_over_eps_eff - 0.001829453)))) + (log_depth_over_depth_s * (log_w_over_s
+        * (0.0002807413 * log_eps_step_over_eps_eff + (log_depth_over_depth_s * (-5.320843e-05 * log_depth_over_depth_s)
+        + 0.001620667)) + (log_eps_above_over_eps_eff * (0.0006874351 * log_eps_above_over_eps_eff)
+        + log_depth_over_depth_s * (-0.0005158906 * log_depth_over_depth_s))) + (log_eps_above_over_eps_eff
+        * (-0.002063208 * log_eps_above_over_eps_eff) + (0.02984245 * log_w_over_s + 0.369557))))
+        + (log_depth_over_depth_s * (log_depth_over_depth_s * (log_depth_over_depth_s * (0.0001945123 * log_w_over_s
+        + 0.0007016645) + (-0.001988512 * log_eps_step_over_eps_eff + (0.001937176 * log_eps_above_over_eps_eff
+        + 0.009721829))) + (-0.01900833 * log_eps_step_over_eps_eff + 0.05558409)) + (log_eps_step_over_eps_eff
+        * (-0.01196954 * log_eps_step_over_eps_eff + (0.009694313 * log_eps_above_over_eps_eff + 0.0742584))
+        + (log_eps_above_over_eps_eff * (-0.03102086 * log_eps_above_over_eps_eff) + (-0.2076622 * log_w_over_s
+        - 2.835271))))) + (log_w_over_s * (log_depth_over_depth_s * (log_eps_step_over_eps_eff * (0.001113713
+        * log_eps_step_over_eps_eff) + (log_eps_above_over_eps_eff * (-0.002304737 * log_eps_above_over_eps_eff)
+        + (-0.005135099 * log_depth_over_depth_s - 0.06790751))) + (log_eps_above_over_eps_eff * (0.01333201
+        * log_eps_above_over_eps_eff - 0.1564607) + (0.1267495 * log_eps_step_over_eps_eff + 0.7773229)))
+        + (log_eps_above_over_eps_eff * (log_depth_over_depth_s * (-0.007450744 * log_eps_step_over_eps_eff
+        - 0.09800963) + (0.1073952 * log_eps_above_over_eps_eff + 1.474831)) + (log_eps_step_over_eps_eff * (0.07364177
+        * log_eps_step_over_eps_eff - 0.2318007) + (-0.7487861 * log_depth_over_depth_s + 7.091447))))) + (log_w_over_s
+        * (log_depth_over_depth_s * (log_eps_step_over_eps_eff * (-0.005106871 * log_eps_step_over_eps_eff + 0.03585397)
+        + (log_depth_over_depth_s * (-0.008271934 * log_depth_over_depth_s) + 0.6901185)) + (log_eps_above_over_eps_eff
+        * (0.04705524 * log_eps_above_over_eps_eff + 0.2721675) + (log_eps_below_over_eps_eff * (-0.001948765
+        * log_eps_eff_over_1 + 0.003343731) + (-0.4371001 * log_eps_step_over_eps_eff + 1.636721))))
+        + (log_series_over_depth * (log_series_over_depth * (log_series_over_depth * (log_series_over_depth
+        * (log_series_over_depth * (-4.514972e-05 * log_series_over_depth - 0.0001674049) + 0.002516806) + 0.003635163)
+        - 0.05079632) - 0.01684125) + (log_depth_over_depth_s * (log_depth_over_depth_s * (-0.07394322
+        * log_depth_over_depth_s + 0.07394427) + (0.1842361 * log_eps_step_over_eps_eff + (-0.9007638
+        * log_eps_above_over_eps_eff + 4.807811))) + (log_eps_step_over_eps_eff * (-0.2190873
+        * log_eps_above_over_eps_eff + 8.54827) - 1.0747))))
     )
     choice_1 = np.where((is_less_1 & (eps_below < eps_above)), score, -np.inf)
 
     # The fitted error against the field: logarithms
-    log_eps_step_over_eps_eff_2 = np.minimum(np.maximum(rough_log_1 - 1.871684, -8.820261), 8.820261)
-    log_eps_above_over_eps_eff_2 = np.minimum(np.maximum(rough_log_2 + 1.25542, -7.618448), 7.618448)
-    log_eps_below_over_eps_eff_2 = np.minimum(np.maximum(rough_log_3 - 2.452637, -8.26178), 8.26178)
-    log_depth_over_depth_s_2 = np.minimum(np.maximum(rough_log_4 + 9.11918, -9.11918), 9.11918)
-    log_depth_w_s_over_w_s_2 = np.minimum(np.maximum(rough_log_5 - 3.107304, -3.107304), 3.107304)
-    log_w_over_s_2 = np.minimum(np.maximum(rough_log_6 - 0.7293075, -10.78362), 10.78362)
+    log_eps_step_over_eps_eff_2 = np.minimum(np.maximum(rough_log_1 - 1.517476, -10.46545), 10.46545)
+    log_eps_above_over_eps_eff_2 = np.minimum(np.maximum(rough_log_2 + 2.737647, -9.117769), 9.117769)
+    log_eps_below_over_eps_eff_2 = np.minimum(np.maximum(rough_log_3 - 2.628748, -9.354181), 9.354181)
+    log_eps_eff_over_1_2 = np.minimum(np.maximum(rough_log_4 - 6.353424, -6.353424), 6.353424)
+    log_depth_over_depth_s_2 = np.minimum(np.maximum(rough_log_5 + 10.72862, -10.72862), 10.72862)
+    log_depth_w_s_over_w_s_2 = np.minimum(np.maximum(rough_log_6 - 3.774805, -3.774805), 3.774805)
+    log_w_over_s_2 = np.minimum(np.maximum(rough_log_7 - 0.2184819, -12.75306), 12.75306)
+    log_series_over_depth_2 = np.minimum(np.maximum(rough_log_8 + 5.130081, -5.130081), 5.130081)
 
     # The fitted error against the field: its polynomial
     score_2 = (
-        log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2 * (log_w_over_s_2 * (log_w_over_s_2 * (log_w_over_s_2
-        * (1.604646e-05 * log_w_over_s_2 - 5.287552e-05) + (-0.0005784862 * log_eps_above_over_eps_eff_2 - 0.001941868))
-        + (-0.01293725 * log_eps_above_over_eps_eff_2 + (0.01364162 * log_depth_over_depth_s_2 - 0.09273577)))
-        + (log_eps_below_over_eps_eff_2 * (log_eps_above_over_eps_eff_2 * (0.004607988 * log_eps_step_over_eps_eff_2
-        - 0.04486629) + (log_depth_over_depth_s_2 * (0.0113202 * log_depth_over_depth_s_2) - 0.273464))
-        + (log_eps_step_over_eps_eff_2 * (log_depth_over_depth_s_2 * (-0.002110752 * log_depth_over_depth_s_2)
-        - 0.430635) + (log_depth_over_depth_s_2 * (0.08169404 * log_depth_over_depth_s_2) - 7.5213))))
-        + (log_depth_over_depth_s_2 * (log_depth_over_depth_s_2 * (log_eps_step_over_eps_eff_2
-        * (log_depth_over_depth_s_2 * (0.0002377335 * log_depth_over_depth_s_2)) + 0.3677418) + -0.06162357
-        * log_eps_above_over_eps_eff_2) + (-0.8470282 * log_eps_step_over_eps_eff_2 + (0.6546322
-        * log_eps_above_over_eps_eff_2 - 36.56781)))) + (log_depth_over_depth_s_2 * (log_depth_over_depth_s_2
-        * (log_depth_over_depth_s_2 * (log_depth_over_depth_s_2 * (log_eps_step_over_eps_eff_2 * (-9.151261e-05
-        * log_eps_step_over_eps_eff_2 + 0.0003483006) + log_eps_below_over_eps_eff_2 * (4.499155e-05
-        * log_eps_below_over_eps_eff_2 + 0.0003790334)) + (-0.003228154 * log_eps_step_over_eps_eff_2 + 0.002480094
-        * log_eps_below_over_eps_eff_2)) + (-0.01539548 * log_eps_step_over_eps_eff_2 + (-0.04896812
-        * log_eps_below_over_eps_eff_2 + 0.2866758))) + (0.1011394 * log_eps_step_over_eps_eff_2 + (0.09822186
-        * log_eps_below_over_eps_eff_2 + 2.112186))) + (log_eps_step_over_eps_eff_2 * (0.1724498
-        * log_eps_below_over_eps_eff_2 + 6.167096) + (-4.415755 * log_eps_below_over_eps_eff_2 - 52.3638)))
+        log_depth_w_s_over_w_s_2 * (log_depth_over_depth_s_2 * (log_depth_over_depth_s_2 * (log_depth_over_depth_s_2
+        * (log_eps_below_over_eps_eff_2 * (-7.60549e-05 * log_eps_eff_over_1_2 + (-4.085407e-05
+        * log_depth_over_depth_s_2 - 0.001025297)) + (log_eps_step_over_eps_eff_2 * (0.0001108101
+        * log_depth_over_depth_s_2) + (7.156514e-05 * log_series_over_depth_2 - 0.001354285))) + (0.01027941
+        * log_eps_step_over_eps_eff_2 + (-0.001023097 * log_eps_above_over_eps_eff_2 - 0.03227998))) + (log_w_over_s_2
+        * (0.0001366241 * log_w_over_s_2 - 0.01678423) + (0.08554378 * log_eps_step_over_eps_eff_2 + (-0.08090575
+        * log_eps_below_over_eps_eff_2 - 0.6603811)))) + (log_eps_eff_over_1_2 * (log_eps_eff_over_1_2
+        * (log_eps_eff_over_1_2 * (log_eps_eff_over_1_2 * (log_eps_eff_over_1_2 * (9.09812e-05 * log_eps_eff_over_1_2
+        + (5.43537e-05 * log_series_over_depth_2 - 0.0002440368)) - 0.002996642) + (0.001647316
+        * log_depth_w_s_over_w_s_2 + 0.003866459)) + (-0.01417084 * log_series_over_depth_2 + 0.05847267)) + (0.06880071
+        * log_eps_below_over_eps_eff_2 - 0.2212156)) + (0.4078492 * log_eps_step_over_eps_eff_2 + (0.02141043
+        * log_eps_above_over_eps_eff_2 + (-1.18681 * log_eps_below_over_eps_eff_2 + (0.1870262 * log_w_over_s_2
+        + (-0.2584191 * log_series_over_depth_2 + 5.99994))))))) + (log_depth_over_depth_s_2 * (log_depth_over_depth_s_2
+        * (log_depth_over_depth_s_2 * (log_depth_over_depth_s_2 * (log_eps_below_over_eps_eff_2
+        * (log_depth_over_depth_s_2 * (1.649617e-06 * log_depth_over_depth_s_2 + (-3.079449e-07 * log_w_over_s_2
+        - 3.710792e-05)) + (5.26878e-05 * log_eps_step_over_eps_eff_2 - 1.441122e-06)) + log_eps_step_over_eps_eff_2
+        * (-5.650092e-05 * log_eps_step_over_eps_eff_2 + 0.0002378392)) + (0.00164134 * log_eps_step_over_eps_eff_2
+        + 0.00182853 * log_eps_below_over_eps_eff_2)) + (0.0260484 * log_eps_step_over_eps_eff_2 + (-0.01259426
+        * log_eps_below_over_eps_eff_2 - 0.194932))) + (0.2452854 * log_eps_step_over_eps_eff_2 + (-0.3034543
+        * log_eps_below_over_eps_eff_2 - 1.070669))) + (log_eps_step_over_eps_eff_2 * (0.03213765 * log_w_over_s_2
+        + 2.538371) + (-6.205909 * log_eps_below_over_eps_eff_2 + 15.4963)))
     )
     choice_2 = np.where((is_less_1 & (eps_above < eps_below)), score_2, -np.inf)
     return valid, choice_1, choice_2
@@ -2595,61 +2642,64 @@ def _cps_sinh_interface_block(w: Any, s: Any, depth: Any, eps_above: Any, eps_be
     eps_step = np.maximum(eps_above - eps_below, eps_below - eps_above)
 
     # The fitted error against the field: logarithms
-    log_eps_step_over_eps_eff = (
-        np.minimum(np.maximum(_rough_log(eps_step, permittivity) + 3.057155, -11.86702), 11.86702)
-    )
-    rough_log_1 = _rough_log(eps_above, permittivity)
-    log_eps_above_over_eps_eff = np.minimum(np.maximum(rough_log_1 + 1.260371, -10.07023), 10.07023)
-    rough_log_2 = _rough_log(depth, depth + s)
-    log_depth_over_depth_s = np.minimum(np.maximum(rough_log_2 + 3.535137, -3.535137), 3.535137)
-    rough_log_3 = _rough_log(depth + w + s, w + s)
-    log_depth_w_s_over_w_s = np.minimum(np.maximum(rough_log_3 - 3.688879, -3.688879), 3.688879)
-    rough_log_4 = _rough_log(w, s)
-    log_w_over_s = np.minimum(np.maximum(rough_log_4 + 0.8518743, -12.62716), 12.62716)
+    rough_log_1 = _rough_log(eps_step, permittivity)
+    log_eps_step_over_eps_eff = np.minimum(np.maximum(rough_log_1 + 3.541054, -12.57704), 12.57704)
+    rough_log_2 = _rough_log(eps_above, permittivity)
+    log_eps_above_over_eps_eff = np.minimum(np.maximum(rough_log_2 + 1.190814, -10.58348), 10.58348)
+    rough_log_3 = _rough_log(eps_below, permittivity)
+    log_eps_below_over_eps_eff = np.minimum(np.maximum(rough_log_3 + 4.188716, -8.793886), 8.793886)
+    rough_log_4 = _rough_log(permittivity, 1.0)
+    log_eps_eff_over_1 = np.minimum(np.maximum(rough_log_4 - 6.594076, -6.710609), 6.710609)
+    log_depth_over_depth_s = np.minimum(np.maximum(_rough_log(depth, depth + s) + 3.406223, -3.406223), 3.406223)
+    rough_log_5 = _rough_log(depth + w + s, w + s)
+    log_depth_w_s_over_w_s = np.minimum(np.maximum(rough_log_5 - 4.19468, -4.19468), 4.19468)
+    log_w_over_s = np.minimum(np.maximum(_rough_log(w, s) + 0.3337397, -12.83992), 12.83992)
+    rough_log_6 = _rough_log(series, depth)
+    log_series_over_depth = np.minimum(np.maximum(rough_log_6 + 6.816595, -6.816595), 6.816595)
 
     # The fitted error against the field: its polynomial
     score = (
-        log_eps_above_over_eps_eff * (log_eps_above_over_eps_eff * (log_eps_step_over_eps_eff * (log_depth_w_s_over_w_s
-        * (log_depth_w_s_over_w_s * (log_eps_step_over_eps_eff * (-0.0001313484 * log_depth_over_depth_s + (2.59048e-05
-        * log_depth_w_s_over_w_s - 0.0002008906)) + (log_eps_above_over_eps_eff * (0.0001699391 * log_depth_over_depth_s
-        + 0.00011542) - 0.001036256)) + -0.0003493446 * log_eps_above_over_eps_eff) + (log_eps_step_over_eps_eff
-        * (log_eps_step_over_eps_eff * (-4.590547e-06 * log_eps_step_over_eps_eff - 8.581006e-05) - 0.001978787)
-        + (log_eps_above_over_eps_eff * (log_eps_above_over_eps_eff * (log_eps_above_over_eps_eff * (5.071219e-06
-        * log_depth_over_depth_s - 1.363514e-05)) + 0.003564374) - 0.01630208))) + (log_eps_above_over_eps_eff
-        * (log_eps_above_over_eps_eff * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (3.679421e-05
-        * log_depth_w_s_over_w_s + 6.222878e-05) - 0.0001986314) + (-0.000159124 * log_eps_above_over_eps_eff
-        + 0.004536564)) + 0.04940178) + (log_depth_w_s_over_w_s * (0.03458327 * log_depth_w_s_over_w_s) - 0.5632396)))
-        + (log_eps_step_over_eps_eff * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s
-        * (log_depth_w_s_over_w_s * (-0.0003483604 * log_depth_w_s_over_w_s + 0.0006237647)))) - 0.2662814)
-        + (log_depth_w_s_over_w_s * (0.2623494 * log_depth_w_s_over_w_s) - 3.97104))) + (log_depth_w_s_over_w_s
-        * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s
-        * (log_depth_w_s_over_w_s * (0.001289619 * log_eps_step_over_eps_eff + (-0.002180166 * log_depth_w_s_over_w_s
-        + 0.002158184)) + 0.1093317) + (-0.03295698 * log_eps_step_over_eps_eff - 0.05745436)) + (-0.01679211
-        * log_eps_step_over_eps_eff - 1.556621)) + (-0.1706995 * log_eps_step_over_eps_eff + 0.6077677))
-        + (log_eps_step_over_eps_eff * (-0.001968281 * log_w_over_s + 0.6485289) + 1.957505)) + (6.787004
-        * log_eps_step_over_eps_eff - 17.9994))
+        log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s
+        * (log_eps_below_over_eps_eff * (log_eps_below_over_eps_eff * (-0.000137957 * log_eps_step_over_eps_eff
+        + 0.0004838273)) + (log_depth_w_s_over_w_s * (-0.006822243 * log_depth_w_s_over_w_s - 0.009545561)
+        + (log_series_over_depth * (-0.0002704218 * log_series_over_depth - 0.0008433511) + 0.1816978)))
+        + (log_eps_below_over_eps_eff * (0.001925307 * log_eps_below_over_eps_eff) + 0.1453877))
+        + (log_eps_below_over_eps_eff * (log_eps_below_over_eps_eff * (log_eps_step_over_eps_eff * (-3.150835e-05
+        * log_w_over_s + 0.001448118) - 0.007668607)) - 1.029614)) + (log_series_over_depth * (log_series_over_depth
+        * (log_series_over_depth * (log_series_over_depth * (log_series_over_depth * (4.32995e-05
+        * log_series_over_depth - 0.0001843829) - 0.008300532)) + log_eps_eff_over_1 * (0.005321597
+        * log_eps_eff_over_1))) + (0.1054775 * log_eps_above_over_eps_eff + (log_eps_below_over_eps_eff * (-0.08719675
+        * log_eps_below_over_eps_eff) - 1.090667)))) + (log_series_over_depth * (log_series_over_depth
+        * (log_eps_eff_over_1 * (log_eps_eff_over_1 * (log_eps_eff_over_1 * (-9.319145e-05 * log_eps_eff_over_1
+        + 0.0009332821) + 0.02150786) - 0.03107966) + (log_series_over_depth * (-0.01815597 * log_series_over_depth
+        - 0.02642833) - 0.1396678)) + 0.1140599) + (log_eps_below_over_eps_eff * (log_eps_below_over_eps_eff
+        * (0.01097435 * log_eps_step_over_eps_eff - 0.2501008) - 0.1191396) + (log_w_over_s * (0.0450228
+        * log_depth_over_depth_s + (-0.01390181 * log_w_over_s - 0.02858274)) + (0.3354525 * log_eps_step_over_eps_eff
+        - 3.3385))))
     )
     choice_1 = np.where((is_less_1 & (eps_below < eps_above)), score, -np.inf)
 
     # The fitted error against the field: logarithms
-    log_eps_above_over_eps_eff_2 = np.minimum(np.maximum(rough_log_1 + 1.387095, -7.560881), 7.560881)
-    log_eps_below_over_eps_eff = (
-        np.minimum(np.maximum(_rough_log(eps_below, permittivity) - 2.76073, -8.059048), 8.059048)
-    )
-    log_depth_over_depth_s_2 = np.minimum(np.maximum(rough_log_2 + 4.108544, -4.108544), 4.108544)
-    log_depth_w_s_over_w_s_2 = np.minimum(np.maximum(rough_log_3 - 3.163968, -3.163968), 3.163968)
-    log_w_over_s_2 = np.minimum(np.maximum(rough_log_4 + 1.79497, -11.18763), 11.18763)
+    log_eps_step_over_eps_eff_2 = np.minimum(np.maximum(rough_log_1 - 0.9209093, -10.40569), 10.40569)
+    log_eps_above_over_eps_eff_2 = np.minimum(np.maximum(rough_log_2 + 2.968488, -9.365418), 9.365418)
+    log_eps_below_over_eps_eff_2 = np.minimum(np.maximum(rough_log_3 - 1.607434, -9.719162), 9.719162)
+    log_eps_eff_over_1_2 = np.minimum(np.maximum(rough_log_4 - 6.079753, -6.266082), 6.266082)
+    log_depth_w_s_over_w_s_2 = np.minimum(np.maximum(rough_log_5 - 3.800451, -3.800451), 3.800451)
+    log_series_over_depth_2 = np.minimum(np.maximum(rough_log_6 + 4.729401, -4.729401), 4.729401)
 
     # The fitted error against the field: its polynomial
     score_2 = (
-        log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2 * (log_eps_above_over_eps_eff_2
-        * (log_eps_above_over_eps_eff_2 * (log_eps_above_over_eps_eff_2 * (-0.00566406 * log_depth_w_s_over_w_s_2
-        - 0.02124159) + (0.00178368 * log_eps_below_over_eps_eff - 0.05008469)) + (log_depth_over_depth_s_2
-        * (0.00255813 * log_depth_over_depth_s_2 + 0.004349554) + 0.4081877)) - 1.360315) + (log_eps_below_over_eps_eff
-        * (0.007756548 * log_w_over_s_2 + 0.7060552) - 4.857476)) + (log_eps_below_over_eps_eff
-        * (log_eps_below_over_eps_eff * (log_depth_over_depth_s_2 * (0.006289657 * log_eps_above_over_eps_eff_2
-        - 0.05257103) + 0.01408814) + 2.091699) + (log_w_over_s_2 * (-0.005656619 * log_w_over_s_2 + 0.04890222)
-        - 6.3469))
+        log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2 * (log_eps_eff_over_1_2 * (log_eps_eff_over_1_2
+        * (log_eps_eff_over_1_2 * (log_eps_eff_over_1_2 * (0.0001523864 * log_eps_below_over_eps_eff_2 + (0.000399617
+        * log_eps_eff_over_1_2 - 0.001129353)) + (log_series_over_depth_2 * (-0.00136385 * log_series_over_depth_2)
+        - 0.002414255)) + (log_series_over_depth_2 * (0.006012705 * log_series_over_depth_2) + 0.001021859))
+        + (log_series_over_depth_2 * (log_series_over_depth_2 * (0.008516923 * log_series_over_depth_2 - 0.04770645))
+        - 1.076807)) + (log_series_over_depth_2 * (log_series_over_depth_2 * (log_eps_below_over_eps_eff_2
+        * (0.0003873954 * log_eps_below_over_eps_eff_2 - 0.009217648) + (-0.06137394 * log_series_over_depth_2
+        - 0.08728948)) - 0.9766887) + (log_eps_above_over_eps_eff_2 * (-0.01180244 * log_eps_above_over_eps_eff_2)
+        - 3.189263))) + (log_eps_above_over_eps_eff_2 * (0.002246044 * log_eps_above_over_eps_eff_2 - 0.1289137)
+        + (0.8466559 * log_eps_below_over_eps_eff_2 - 7.16707))) + (log_eps_below_over_eps_eff_2 * (-0.1269368
+        * log_eps_step_over_eps_eff_2 + 2.661557) - 12.6052)
     )
     choice_2 = np.where((is_less_1 & (eps_above < eps_below)), score_2, -np.inf)
     return valid, choice_1, choice_2

@@ -102,13 +102,14 @@ def _cpw_block(w: Any, s: Any, h: Any, eps_r: Any, alarms: bool = False) -> tupl
     # The fitted error against the field: its polynomial
     score = (
         log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
-        * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (-1.343466e-05 * log_eps_eff_1_over_1 + (9.176866e-06
-        * log_w_over_s - 0.000142451)) + (-1.255283e-05 * log_w_over_s + 0.0001464999)) + 0.009096571) - 0.006674918)
-        + (0.003712624 * log_w_over_s - 0.1280535)) + 0.02348055) + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1
-        * (-0.0138415 * log_eps_eff_1_over_1 + (log_w_over_s * (-0.0006430488 * log_w_over_s) - 0.1656674))
-        + (log_w_over_s * (0.0003722834 * log_w_over_s + 0.06727378) + 1.481053)) + (-1.308417 * log_w_over_s - 0.4351))
+        * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (1.101279e-05 * log_w_over_s - 0.0001521341)
+        + (-5.708931e-06 * log_w_over_s + 0.0003495166)) + (-0.0009307234 * log_eps_eff_1_over_1 + 0.01027128))
+        - 0.01789568) + (log_eps_eff_1_over_1 * (0.001553322 * log_w_over_s + 0.02044865) - 0.1750522)) + 0.1876977)
+        + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (0.0001960302
+        * log_w_over_s + 0.0004268406) - 0.01931712) - 0.15222) + 1.345501) + (-1.221865 * log_w_over_s + 0.2891))
     )
-    return valid, impedance, permittivity, score
+    choice_1 = np.where(2.06 * permittivity < eps_r + 1.0, score, -np.inf)
+    return valid, impedance, permittivity, choice_1
 
 
 def cpw_thick(w: Any, s: Any, h: Any, eps_r: Any, t: Any) -> tuple[Any, Any]:
@@ -202,19 +203,20 @@ def _cpw_thick_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms: bool = 
     # The fitted error against the field: its polynomial
     score = (
         log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
-        * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (-1.343466e-05 * log_eps_eff_1_over_1 + (9.176866e-06
-        * log_w_over_s - 0.000142451)) + (-1.255283e-05 * log_w_over_s + 0.0001464999)) + 0.009096571) - 0.006674918)
-        + (0.003712624 * log_w_over_s - 0.1280535)) + 0.02348055) + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1
-        * (-0.0138415 * log_eps_eff_1_over_1 + (log_w_over_s * (-0.0006430488 * log_w_over_s) - 0.1656674))
-        + (log_w_over_s * (0.0003722834 * log_w_over_s + 0.06727378) + 1.481053)) + (-1.308417 * log_w_over_s - 0.4351))
+        * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (1.101279e-05 * log_w_over_s - 0.0001521341)
+        + (-5.708931e-06 * log_w_over_s + 0.0003495166)) + (-0.0009307234 * log_eps_eff_1_over_1 + 0.01027128))
+        - 0.01789568) + (log_eps_eff_1_over_1 * (0.001553322 * log_w_over_s + 0.02044865) - 0.1750522)) + 0.1876977)
+        + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (0.0001960302
+        * log_w_over_s + 0.0004268406) - 0.01931712) - 0.15222) + 1.345501) + (-1.221865 * log_w_over_s + 0.2891))
     )
+    choice_1 = np.where(2.06 * flat_permittivity < eps_r + 1.0, score, -np.inf)
 
     # The range of the correction for thickness
     difference_2 = nonzero_t - 1.000000000001 * np.minimum(s, 0.2 * w)
-    return valid, impedance, permittivity, score, difference_2
+    return valid, impedance, permittivity, choice_1, difference_2
 
 
-def cpw_slab(w: Any, s: Any, h: Any) -> tuple[Any, Any]:
+def _cpw_slab(w: Any, s: Any, h: Any) -> tuple[Any, Any]:
     """z0 in air, and the filling factor of a slab h deep."""
     results = _blockwise(_cpw_slab_block, 2, w, s, h)
     return results[0], results[1]
@@ -276,10 +278,10 @@ def _cpw_slab_block(w: Any, s: Any, h: Any, alarms: bool = False) -> tuple[Any, 
 def cpw_layers(w: Any, s: Any, layers: list[tuple[Any, Any]]) -> tuple[Any, Any]:
     """z0 and eps_eff on layers, each with its own thickness, from the metal down."""
     layers = list(layers)
-    return _stack([cpw_slab(w, s, h) for h in _depths(layers)], layers)
+    return _stack([_cpw_slab(w, s, h) for h in _depths(layers)], layers)
 
 
-def cpw_slab_thick(w: Any, s: Any, h: Any, t: Any) -> tuple[Any, Any]:
+def _cpw_slab_thick(w: Any, s: Any, h: Any, t: Any) -> tuple[Any, Any]:
     """z0 in air, and the filling factor of a slab h deep, for metal t thick."""
     results = _blockwise(_cpw_slab_thick_block, 2, w, s, h, t)
     return results[0], results[1]
@@ -352,7 +354,7 @@ def _cpw_slab_thick_block(w: Any, s: Any, h: Any, t: Any, alarms: bool = False) 
 def cpw_layers_thick(w: Any, s: Any, layers: list[tuple[Any, Any]], t: Any) -> tuple[Any, Any]:
     """z0 and eps_eff on layers, each with its own thickness, from the metal down, for metal t thick."""
     layers = list(layers)
-    return _stack([cpw_slab_thick(w, s, h, t) for h in _depths(layers)], layers)
+    return _stack([_cpw_slab_thick(w, s, h, t) for h in _depths(layers)], layers)
 
 
 def cpw_gradient(w: Any, s: Any, h: Any, eps_r: Any) -> tuple[Any, Any, tuple[Any, ...], tuple[Any, ...]]:
@@ -752,72 +754,94 @@ def _cpw_interface_block(w: Any, s: Any, depth: Any, eps_above: Any, eps_below: 
 
     # The fitted error against the field: logarithms
     rough_log_1 = _rough_log(eps_step, permittivity)
-    log_eps_step_over_eps_eff = np.minimum(np.maximum(rough_log_1 - 1.272766, -10.07764), 10.07764)
+    log_eps_step_over_eps_eff = np.minimum(np.maximum(rough_log_1 - 0.3659435, -11.88892), 11.88892)
     rough_log_2 = _rough_log(eps_above, permittivity)
-    log_eps_above_over_eps_eff = np.minimum(np.maximum(rough_log_2 - 2.503983, -8.88111), 8.88111)
+    log_eps_above_over_eps_eff = np.minimum(np.maximum(rough_log_2 - 2.054617, -10.20025), 10.20025)
     rough_log_3 = _rough_log(eps_below, permittivity)
-    log_eps_below_over_eps_eff = np.minimum(np.maximum(rough_log_3 + 0.9975502, -7.742787), 7.742787)
-    rough_log_4 = _rough_log(depth, depth + s)
-    log_depth_over_depth_s = np.minimum(np.maximum(rough_log_4 + 10.01506, -10.01506), 10.01506)
-    rough_log_5 = _rough_log(depth + w + s, w + s)
-    log_depth_w_s_over_w_s = np.minimum(np.maximum(rough_log_5 - 4.019579, -4.019579), 4.019579)
-    rough_log_6 = _rough_log(w, s)
-    log_w_over_s = np.minimum(np.maximum(rough_log_6 + 0.3566749, -12.20607), 12.20607)
+    log_eps_below_over_eps_eff = np.minimum(np.maximum(rough_log_3 + 1.717894, -8.962122), 8.962122)
+    rough_log_4 = _rough_log(permittivity, 1.0)
+    log_eps_eff_over_1 = np.minimum(np.maximum(rough_log_4 - 5.632232, -5.632232), 5.632232)
+    rough_log_5 = _rough_log(depth, depth + s)
+    log_depth_over_depth_s = np.minimum(np.maximum(rough_log_5 + 11.31019, -11.31019), 11.31019)
+    rough_log_6 = _rough_log(depth + w + s, w + s)
+    log_depth_w_s_over_w_s = np.minimum(np.maximum(rough_log_6 - 4.433925, -4.433925), 4.433925)
+    rough_log_7 = _rough_log(w, s)
+    log_w_over_s = np.minimum(np.maximum(rough_log_7 + 0.5108256, -12.61154), 12.61154)
+    rough_log_8 = _rough_log(series, depth)
+    log_series_over_depth = np.minimum(np.maximum(rough_log_8 + 6.907755, -6.907755), 6.907755)
 
     # The fitted error against the field: its polynomial
     score = (
         log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s
-        * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (-0.001101006 * log_eps_below_over_eps_eff + (0.0007299121
-        * log_depth_over_depth_s + (-0.0002462878 * log_w_over_s - 0.0008326432))) + (0.0007020343 * log_w_over_s
-        - 0.003163039)) + (0.02761765 * log_eps_above_over_eps_eff + (0.02612194 * log_eps_below_over_eps_eff
-        - 0.05310189))) + (log_eps_below_over_eps_eff * (log_eps_below_over_eps_eff * (-0.001564363
-        * log_eps_below_over_eps_eff - 0.006185623) + 0.00469921) + (log_eps_above_over_eps_eff
-        * (log_depth_over_depth_s * (-0.001070239 * log_eps_above_over_eps_eff - 0.003591607)) + (-0.0122137
-        * log_eps_step_over_eps_eff + 0.1274552)))) + (log_eps_above_over_eps_eff * (-0.008258466
-        * log_depth_over_depth_s - 0.4606571) + (log_w_over_s * (0.01070233 * log_w_over_s + 0.136092) - 0.5804786)))
-        + (log_depth_over_depth_s * (log_depth_over_depth_s * (log_eps_step_over_eps_eff * (log_depth_over_depth_s
-        * (1.559588e-05 * log_depth_over_depth_s + 0.0003809378) + (0.0007676829 * log_eps_step_over_eps_eff
-        + 0.002750088)) + log_eps_above_over_eps_eff * (-0.0006784356 * log_eps_above_over_eps_eff))
-        + (log_eps_above_over_eps_eff * (0.02002056 * log_eps_above_over_eps_eff) + (-0.006588293 * log_w_over_s
-        + 0.1065746))) + (log_eps_below_over_eps_eff * (log_eps_below_over_eps_eff * (0.01946291
-        * log_eps_below_over_eps_eff + 0.1264765)) - 3.50074))) + (log_depth_over_depth_s * (log_eps_step_over_eps_eff
-        * (log_depth_over_depth_s * (-0.00115177 * log_eps_step_over_eps_eff + 0.01406478) + 0.01101774)
-        + (log_eps_above_over_eps_eff * (-0.005916862 * log_eps_above_over_eps_eff - 0.06809501) - 1.983493))
-        + (log_w_over_s * (log_w_over_s * (-0.001966474 * log_eps_above_over_eps_eff - 0.1987889) - 1.192611)
-        + (log_eps_below_over_eps_eff * (-0.1552958 * log_eps_below_over_eps_eff - 1.272888) + 12.999)))
+        * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (0.0004133564 * log_eps_above_over_eps_eff
+        + (-0.0008937837 * log_eps_below_over_eps_eff + (0.0002926533 * log_depth_over_depth_s + (-0.0009311255
+        * log_series_over_depth - 0.001949059)))) + (log_eps_below_over_eps_eff * (-0.0005649
+        * log_eps_below_over_eps_eff + -0.0003453876 * log_eps_eff_over_1) + (log_w_over_s * (0.0002086271
+        * log_depth_over_depth_s - 0.002100585) + (-0.0008738677 * log_eps_step_over_eps_eff + (0.001969963
+        * log_eps_eff_over_1 + 0.01782962))))) + (log_eps_below_over_eps_eff * (log_eps_below_over_eps_eff
+        * (-8.594765e-05 * log_eps_eff_over_1 - 0.0008187525) + 0.01390815) + (log_depth_over_depth_s * (-0.0002122459
+        * log_depth_over_depth_s + 0.006909709) + (log_w_over_s * (0.0006754578 * log_w_over_s - 0.0005640486)
+        + (log_series_over_depth * (-0.001201633 * log_series_over_depth + 0.02206151) + 0.0825294)))))
+        + (log_eps_step_over_eps_eff * (log_depth_over_depth_s * (log_depth_over_depth_s * (-1.862743e-05
+        * log_eps_above_over_eps_eff + 0.000187018)) + log_eps_below_over_eps_eff * (-0.0002105108
+        * log_eps_below_over_eps_eff)) + (log_eps_below_over_eps_eff * (0.0001412283 * log_eps_below_over_eps_eff
+        - 0.04870392) + (-0.05696459 * log_eps_eff_over_1 + (-0.07433975 * log_series_over_depth - 0.1410194)))))
+        + (log_depth_over_depth_s * (log_eps_above_over_eps_eff * (-0.0007107221 * log_depth_over_depth_s - 0.006766135)
+        + log_eps_step_over_eps_eff * (5.716882e-05 * log_depth_over_depth_s)) + (log_series_over_depth
+        * (log_series_over_depth * (-0.0005536877 * log_series_over_depth + 0.04099464) - 0.1008436) + (log_w_over_s
+        * (-0.01683394 * log_w_over_s) - 3.471113)))) + (log_depth_over_depth_s * (log_eps_step_over_eps_eff
+        * (log_depth_over_depth_s * (0.0004271162 * log_eps_step_over_eps_eff + 2.796861e-05)) + (-0.009203415
+        * log_eps_above_over_eps_eff + -0.01146398 * log_w_over_s)) + (log_w_over_s * (log_w_over_s * (0.001141127
+        * log_eps_above_over_eps_eff + (-0.0002323726 * log_w_over_s - 0.008432691))) + (log_eps_below_over_eps_eff
+        * (0.1617025 * log_eps_below_over_eps_eff) + (1.307525 * log_series_over_depth - 6.254188)))))
+        + (log_depth_over_depth_s * (log_eps_step_over_eps_eff * (log_depth_over_depth_s * (-0.002801567
+        * log_eps_step_over_eps_eff + (0.002766768 * log_eps_above_over_eps_eff + 0.0210408)) - 0.154065)
+        + (log_eps_above_over_eps_eff * (0.01950606 * log_depth_over_depth_s + 0.1321377) + (0.3988 * log_w_over_s
+        - 3.177311))) + (log_eps_below_over_eps_eff * (-0.3445397 * log_eps_below_over_eps_eff + (-0.4293343
+        * log_eps_eff_over_1 + (0.06050901 * log_w_over_s - 1.21691))) + (log_series_over_depth * (log_series_over_depth
+        * (log_series_over_depth * (-0.0009813696 * log_series_over_depth + 0.008200707) - 0.3185107) - 0.2017153)
+        + (log_w_over_s * (0.0172624 * log_w_over_s - 4.580679) + (-4.005443 * log_eps_above_over_eps_eff + (-1.891346
+        * log_eps_eff_over_1 + 31.3599))))))
     )
     choice_1 = np.where((is_less_1 & (eps_below < eps_above)), score, -np.inf)
 
     # The fitted error against the field: logarithms
-    log_eps_step_over_eps_eff_2 = np.minimum(np.maximum(rough_log_1 - 1.93975, -8.752195), 8.752195)
-    log_eps_above_over_eps_eff_2 = np.minimum(np.maximum(rough_log_2 + 0.8303656, -7.738121), 7.738121)
-    log_eps_below_over_eps_eff_2 = np.minimum(np.maximum(rough_log_3 - 3.37026, -7.387643), 7.387643)
-    log_depth_over_depth_s_2 = np.minimum(np.maximum(rough_log_4 + 10.1589, -10.1589), 10.1589)
-    log_depth_w_s_over_w_s_2 = np.minimum(np.maximum(rough_log_5 - 2.970086, -2.970086), 2.970086)
-    log_w_over_s_2 = np.minimum(np.maximum(rough_log_6 - 0.8541889, -12.18479), 12.18479)
+    log_eps_step_over_eps_eff_2 = np.minimum(np.maximum(rough_log_1 - 1.975622, -9.799668), 9.799668)
+    log_eps_above_over_eps_eff_2 = np.minimum(np.maximum(rough_log_2 + 1.493882, -8.73811), 8.73811)
+    log_eps_below_over_eps_eff_2 = np.minimum(np.maximum(rough_log_3 - 3.126914, -8.648375), 8.648375)
+    log_eps_eff_over_1_2 = np.minimum(np.maximum(rough_log_4 - 6.07739, -6.07739), 6.07739)
+    log_depth_over_depth_s_2 = np.minimum(np.maximum(rough_log_5 + 11.8696, -11.8696), 11.8696)
+    log_depth_w_s_over_w_s_2 = np.minimum(np.maximum(rough_log_6 - 3.747771, -3.747771), 3.747771)
+    log_w_over_s_2 = np.minimum(np.maximum(rough_log_7 - 0.2184819, -12.75306), 12.75306)
+    log_series_over_depth_2 = np.minimum(np.maximum(rough_log_8 + 4.951744, -4.951744), 4.951744)
 
     # The fitted error against the field: its polynomial
     score_2 = (
-        log_depth_w_s_over_w_s_2 * (log_depth_over_depth_s_2 * (log_depth_w_s_over_w_s_2 * (log_eps_step_over_eps_eff_2
-        * (0.008190887 * log_eps_step_over_eps_eff_2 + (log_depth_over_depth_s_2 * (0.001609882
-        * log_depth_w_s_over_w_s_2) - 0.07373086)) + (log_eps_below_over_eps_eff_2 * (0.00272745
-        * log_depth_over_depth_s_2 + 0.07467431) + log_depth_w_s_over_w_s_2 * (-0.01302656 * log_depth_over_depth_s_2
-        + 0.1993642))) + (log_eps_below_over_eps_eff_2 * (log_w_over_s_2 * (-7.098729e-05 * log_w_over_s_2
-        + 0.008621967) + (-0.03314439 * log_eps_below_over_eps_eff_2 - 0.1550488)) + (log_eps_step_over_eps_eff_2
-        * (0.01293919 * log_eps_step_over_eps_eff_2 + (-0.001588724 * log_w_over_s_2 + 0.1724879))
-        + (log_eps_above_over_eps_eff_2 * (log_depth_over_depth_s_2 * (-0.000133202 * log_w_over_s_2 + 0.0006021312))
-        - 0.8428318)))) + (log_eps_below_over_eps_eff_2 * (log_eps_above_over_eps_eff_2 * (-0.005008585 * log_w_over_s_2
-        + 0.01569415) + (log_eps_below_over_eps_eff_2 * (-0.08378031 * log_depth_w_s_over_w_s_2 + 0.3041916)
-        + (-0.2451775 * log_eps_step_over_eps_eff_2 + (log_depth_w_s_over_w_s_2 * (0.1206414 * log_depth_w_s_over_w_s_2)
-        + (0.02353961 * log_w_over_s_2 + 2.572043))))) + (log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2
-        * (-0.284192 * log_eps_step_over_eps_eff_2 - 0.9492244) - 2.923195) + (log_w_over_s_2 * (-0.07303099
-        * log_eps_step_over_eps_eff_2 + 0.120694) + (0.2541152 * log_eps_above_over_eps_eff_2 - 4.913259)))))
-        + (log_depth_over_depth_s_2 * (log_depth_over_depth_s_2 * (log_eps_above_over_eps_eff_2 * (-0.001666303
-        * log_eps_below_over_eps_eff_2 - 0.002536441) + (0.04484747 * log_eps_step_over_eps_eff_2 + (-0.02145184
-        * log_eps_below_over_eps_eff_2 - 0.4028051))) + (log_eps_step_over_eps_eff_2 * (-0.1347923
-        * log_eps_step_over_eps_eff_2 + 0.3422785) + (log_eps_below_over_eps_eff_2 * (0.02137398
-        * log_eps_below_over_eps_eff_2 - 0.04372532) + (0.07322022 * log_eps_above_over_eps_eff_2 + 4.909557))))
-        + (log_eps_step_over_eps_eff_2 * (0.7705284 * log_eps_below_over_eps_eff_2 + 1.241689) - 27.6236))
+        log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2
+        * (log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2 * (0.000509258 * log_depth_over_depth_s_2
+        + (-0.003298024 * log_series_over_depth_2 + 0.01209284)) + (log_eps_eff_over_1_2 * (-0.0003903906
+        * log_series_over_depth_2 - 0.003155131) + (-0.01030449 * log_eps_step_over_eps_eff_2 + (0.005356
+        * log_eps_below_over_eps_eff_2 + (-0.01175604 * log_series_over_depth_2 + 0.08949658)))))
+        + (log_depth_over_depth_s_2 * (-7.149166e-05 * log_depth_over_depth_s_2 - 0.01966922) + (-0.01492175
+        * log_eps_step_over_eps_eff_2 + (-0.01384326 * log_eps_below_over_eps_eff_2 + (0.0696162
+        * log_series_over_depth_2 + 0.1168624))))) + (0.09507629 * log_eps_step_over_eps_eff_2 + (-0.05307632
+        * log_eps_below_over_eps_eff_2 + (0.05116871 * log_eps_eff_over_1_2 + (-0.04470724 * log_depth_over_depth_s_2
+        + (0.2378032 * log_series_over_depth_2 - 1.150641)))))) + (log_eps_below_over_eps_eff_2
+        * (log_eps_step_over_eps_eff_2 * (-0.0008705221 * log_eps_eff_over_1_2 + 0.03619791) + (-0.05106468
+        * log_eps_below_over_eps_eff_2 + 0.8282491)) + (log_series_over_depth_2 * (-0.0224704 * log_eps_eff_over_1_2
+        - 0.2263054) - 6.202422))) + (log_eps_eff_over_1_2 * (log_series_over_depth_2 * (log_eps_eff_over_1_2
+        * (log_eps_eff_over_1_2 * (log_eps_eff_over_1_2 * (9.221881e-05 * log_eps_above_over_eps_eff_2 + 0.0004376752)
+        + (0.0004210748 * log_series_over_depth_2 - 0.000183717)) + (log_eps_above_over_eps_eff_2 * (-0.0002862658
+        * log_eps_above_over_eps_eff_2 - 0.00307158) - 0.002502358)) - 0.008494984) - 0.3216143)
+        + (log_eps_step_over_eps_eff_2 * (log_eps_below_over_eps_eff_2 * (-0.004444077 * log_eps_above_over_eps_eff_2
+        - 0.1326885) + (log_w_over_s_2 * (0.001124384 * log_depth_over_depth_s_2 - 0.01682542) + 1.732542))
+        + (log_eps_below_over_eps_eff_2 * (log_eps_above_over_eps_eff_2 * (0.005529588 * log_eps_above_over_eps_eff_2
+        + 0.02303292) + 1.845636) + (-1.593684 * log_depth_over_depth_s_2 + (0.04952972 * log_w_over_s_2 + (-0.7764252
+        * log_series_over_depth_2 + 0.9221214))))))) + (log_eps_below_over_eps_eff_2 * (log_eps_below_over_eps_eff_2
+        * (-0.003094173 * log_w_over_s_2 + 0.4630347) + (-0.8096593 * log_eps_step_over_eps_eff_2 + (0.1074381
+        * log_eps_eff_over_1_2 - 2.510425))) + (log_eps_step_over_eps_eff_2 * (0.04797277 * log_series_over_depth_2
+        + 8.630619) + (log_eps_above_over_eps_eff_2 * (-0.01622644 * log_series_over_depth_2 - 0.0002059942)
+        + (log_depth_over_depth_s_2 * (0.010737 * log_w_over_s_2 - 5.288763) + 36.3708))))
     )
     choice_2 = np.where((is_less_1 & (eps_above < eps_below)), score_2, -np.inf)
     return valid, choice_1, choice_2

@@ -176,7 +176,8 @@ def _cpw_backed_thick_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms: 
     ratio_substrate = _k_ratio(substrate_x, substrate_excess, substrate_side)
 
     # The flat line that stands for the thick one: every edge moves outwards
-    product_1 = 0.3183098861837907 * nonzero_t * np.log1p(67.0 / (nonzero_t * (1.0 / w + 1.0 / s)))
+    sum_1 = 1.0 / w + 1.0 / s
+    product_1 = 0.3183098861837907 * nonzero_t * np.log1p(67.0 / (nonzero_t * sum_1))
     shifted_w = product_1 + w
     shifted_s = s * np.exp(-np.maximum(np.minimum(product_1 / s, 700.0), -700.0))
 
@@ -192,7 +193,11 @@ def _cpw_backed_thick_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any, alarms: 
 
     # Capacitances, in units of eps0
     product_2 = 2.0 * ratio_substrate
-    air_capacitance = product_2 + 4.0 * ratio_thick_open + 0.38 * (nonzero_t * nonzero_t) / (s * s) - 2.0 * ratio_air
+    sum_2 = finite_h * (1.0 + 2.6 / (s * sum_1)) / s + 1.0
+    air_capacitance = (
+        product_2 + 4.0 * ratio_thick_open + 0.38 * (nonzero_t * nonzero_t) / (s * s) + 0.28 * nonzero_t * np.sqrt(0.16
+        * finite_h / w + 1.0) * np.log1p(7.9 * finite_h / nonzero_t) / (finite_h * (sum_2 * sum_2)) - 2.0 * ratio_air
+    )
     filling_factor = product_2 / air_capacitance
     permittivity = 1.0 + (eps_r - 1.0) * filling_factor
     impedance = 376.7303134120299 / (air_capacitance * np.sqrt(permittivity))
@@ -556,11 +561,20 @@ def _cpw_backed_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any,
     product_16 = 2.0 * ratio_substrate
     product_17 = nonzero_t * nonzero_t
     product_18 = s * s
-    air_capacitance = product_16 + 4.0 * ratio_thick_open + 0.38 * product_17 / product_18 - 2.0 * ratio_air
+    log1p_2 = np.log1p(7.9 * finite_h / nonzero_t)
+    sum_4 = finite_h * (1.0 + 2.6 / (s * sum_3)) / s + 1.0
+    air_capacitance = (
+        product_16 + 4.0 * ratio_thick_open + 0.38 * product_17 / product_18 + 0.28 * nonzero_t * np.sqrt(0.16
+        * finite_h / w + 1.0) * log1p_2 / (finite_h * (sum_4 * sum_4)) - 2.0 * ratio_air
+    )
     filling_factor = product_16 / air_capacitance
     difference_1 = eps_r - 1.0
     permittivity = 1.0 + difference_1 * filling_factor
     impedance = 376.7303134120299 / (air_capacitance * np.sqrt(permittivity))
+
+    # h: derivatives of h
+    is_less_1 = h < product_1
+    d_h_d_h = np.where(is_less_1, 1.0, 0.0)
 
     # air: derivatives of ratio_air
     ratio_air_slopes = _k_ratio_slopes(air_x, 0.0, air_side)
@@ -611,7 +625,7 @@ def _cpw_backed_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any,
         + d_substrate_d_rate * np.where(substrate_is_deep, 0.0, 1.0)
     )
     d_substrate_d_finite_h = -(d_substrate_d_rate_2 / finite_h * substrate_rate)
-    d_substrate_d_h = np.where(h < product_1, d_substrate_d_finite_h, 0.0)
+    d_substrate_d_h = np.where(is_less_1, d_substrate_d_finite_h, 0.0)
 
     # thick_open: derivatives of ratio_thick_open
     ratio_thick_open_slopes = _k_ratio_slopes(thick_open_x, 0.0, thick_open_side)
@@ -628,64 +642,210 @@ def _cpw_backed_thick_gradient_block(w: Any, s: Any, h: Any, eps_r: Any, t: Any,
         np.where(quotient_4 < 700.0, np.where(lesser_5 < -700.0, 0.0, -(d_thick_open_d_shifted_s * s * decay_1)), 0.0)
         / s
     )
-    sum_4 = quotient_5 + d_thick_open_d_shifted_w
-    product_25 = sum_4 * product_13 / (1.0 + quotient_3) / product_12 * quotient_3
+    sum_5 = quotient_5 + d_thick_open_d_shifted_w
+    product_25 = sum_5 * product_13 / (1.0 + quotient_3) / product_12 * quotient_3
     product_26 = product_25 * nonzero_t
-    d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_4 * log1p_1) - product_25 * sum_3
+    d_thick_open_d_nonzero_t = 0.3183098861837907 * (sum_5 * log1p_1) - product_25 * sum_3
     d_thick_open_d_s = d_thick_open_d_shifted_s * decay_1 - quotient_5 * quotient_4 + product_26 / s * quotient_2
     d_thick_open_d_w = d_thick_open_d_shifted_w + product_26 / w * quotient_1
 
     # The chain rule
-    product_27 = 100.0 * product_18
-    product_28 = product_27 * ratio_air
-    product_29 = 200.0 * product_18 * ratio_thick_open
-    product_30 = 19.0 * product_17
-    difference_2 = product_28 - product_27 * ratio_substrate - product_29 - product_30
-    d_log_air_d_ratio_air = product_27 / difference_2
-    product_31 = -100.0 * product_18
-    d_log_air_d_ratio_substrate = product_31 / difference_2
-    d_log_air_d_ratio_thick_open = -200.0 * product_18 / difference_2
-    d_log_air_d_s = 38.0 * product_17 / (s * difference_2)
-    d_log_air_d_t = -38.0 * nonzero_t / difference_2
+    product_27 = product_18 * s
+    product_28 = product_27 * s
+    product_29 = length_s_w * length_s_w
+    product_30 = finite_h * finite_h
+    product_31 = product_30 * finite_h
+    product_32 = 100.0 * finite_h * product_18
+    product_33 = 9875.0 * finite_h
+    product_34 = product_33 * product_18 * w
+    product_35 = product_33 * s * air_above
+    difference_2 = (
+        3950.0 * product_31 * s * log1p_2 + 14220.0 * product_31 * w * log1p_2 + 790.0 * product_30 * product_18
+        * log1p_2 + 500.0 * product_30 * s * nonzero_t * log1p_2 + 30415.0 * product_30 * s * w * log1p_2 + 1800.0
+        * product_30 * nonzero_t * w * log1p_2 + 106650.0 * product_30 * air_above * log1p_2 + product_32 * nonzero_t
+        * log1p_2 + product_34 * log1p_2 + 3850.0 * finite_h * s * nonzero_t * w * log1p_2 + product_35 * log1p_2
+        + 13500.0 * finite_h * nonzero_t * air_above * log1p_2 + 1250.0 * product_18 * nonzero_t * w * log1p_2 + 1250.0
+        * s * nonzero_t * air_above * log1p_2 - 1580.0 * product_31 * s - 5688.0 * product_31 * w - 1580.0 * product_30
+        * product_18 - 11455.0 * product_30 * s * w - 35550.0 * product_30 * air_above - product_34 - product_35
+    )
+    sqrt_1 = np.sqrt(4.0 * finite_h + 25.0 * w)
+    sum_6 = 79.0 * finite_h + 10.0 * nonzero_t
+    product_36 = 5.0 * finite_h
+    product_37 = 18.0 * finite_h
+    sum_7 = product_36 * s + product_37 * w + 5.0 * product_18 + 5.0 * s * w
+    sqrt_2 = np.sqrt(w)
+    product_38 = 2500.0 * product_31 * product_28
+    product_39 = product_38 * sqrt_2
+    product_40 = 5000.0 * product_31 * product_28
+    product_41 = w * sqrt_2
+    product_42 = 18000.0 * product_31 * product_27
+    product_43 = product_42 * product_41
+    product_44 = 36000.0 * product_31 * product_27
+    product_45 = 475.0 * product_31 * product_18 * product_17
+    product_46 = air_above * sqrt_2
+    product_47 = 32400.0 * product_31 * product_18
+    product_48 = product_47 * product_46
+    product_49 = 64800.0 * product_31 * product_18
+    product_50 = 3420.0 * product_31 * s * product_17
+    product_51 = 6156.0 * product_31 * product_17
+    product_52 = product_28 * s
+    product_53 = 5000.0 * product_30 * product_52
+    product_54 = product_53 * sqrt_2
+    product_55 = 10000.0 * product_30
+    product_56 = product_55 * product_52
+    product_57 = 23000.0 * product_30 * product_28
+    product_58 = product_57 * product_41
+    product_59 = 46000.0 * product_30 * product_28
+    product_60 = 950.0 * product_30 * product_27 * product_17
+    product_61 = 18000.0 * product_30 * product_27
+    product_62 = product_61 * product_46
+    product_63 = 36000.0 * product_30 * product_27
+    product_64 = 4370.0 * product_30 * product_18 * product_17
+    product_65 = 3420.0 * product_30 * s * product_17
+    product_66 = product_52 * s
+    product_67 = 2500.0 * finite_h
+    product_68 = product_67 * product_66
+    product_69 = product_68 * sqrt_2
+    product_70 = 5000.0 * finite_h
+    product_71 = product_70 * product_66
+    product_72 = product_70 * product_52
+    product_73 = product_72 * product_41
+    product_74 = 10000.0 * finite_h * product_52
+    product_75 = 475.0 * finite_h
+    product_76 = product_75 * product_28 * product_17
+    product_77 = product_67 * product_28
+    product_78 = product_77 * product_46
+    product_79 = product_70 * product_28
+    product_80 = 950.0 * finite_h * product_27 * product_17
+    product_81 = product_75 * product_18 * product_17
+    product_82 = 70.0 * product_66 * nonzero_t
+    product_83 = 140.0 * product_52 * nonzero_t
+    product_84 = 70.0 * product_28 * nonzero_t
+    difference_3 = (
+        product_39 * ratio_substrate + product_40 * sqrt_2 * ratio_thick_open + product_43 * ratio_substrate
+        + product_44 * product_41 * ratio_thick_open + product_45 * sqrt_2 + product_48 * ratio_substrate + product_49
+        * product_46 * ratio_thick_open + product_50 * product_41 + product_51 * product_46 + product_54
+        * ratio_substrate + product_56 * sqrt_2 * ratio_thick_open + product_58 * ratio_substrate + product_59
+        * product_41 * ratio_thick_open + product_60 * sqrt_2 + product_62 * ratio_substrate + product_63 * product_46
+        * ratio_thick_open + product_64 * product_41 + product_65 * product_46 + product_69 * ratio_substrate
+        + product_71 * sqrt_2 * ratio_thick_open + product_73 * ratio_substrate + product_74 * product_41
+        * ratio_thick_open + product_76 * sqrt_2 + product_78 * ratio_substrate + product_79 * product_46
+        * ratio_thick_open + product_80 * product_41 + product_81 * product_46 + product_82 * sqrt_1 * log1p_2
+        + product_83 * w * sqrt_1 * log1p_2 + product_84 * air_above * sqrt_1 * log1p_2 - product_39 * ratio_air
+        - product_43 * ratio_air - product_48 * ratio_air - product_54 * ratio_air - product_58 * ratio_air - product_62
+        * ratio_air - product_69 * ratio_air - product_73 * ratio_air - product_78 * ratio_air
+    )
+    d_log_air_d_h = (
+        -70.0 * product_28 * nonzero_t * product_29 * difference_2 / (finite_h * sqrt_1 * sum_6 * sum_7 * difference_3)
+    )
+    product_85 = sum_7 * sum_7
+    d_log_air_d_ratio_air = -100.0 * finite_h * product_18 * sqrt_2 * product_85 / difference_3
+    d_log_air_d_ratio_substrate = product_32 * sqrt_2 * product_85 / difference_3
+    d_log_air_d_ratio_thick_open = 200.0 * finite_h * product_18 * sqrt_2 * product_85 / difference_3
+    product_86 = air_above * w
+    product_87 = product_86 * sqrt_2
+    difference_4 = (
+        350.0 * (product_66 * s) * sqrt_1 * log1p_2 + 2870.0 * product_66 * w * sqrt_1 * log1p_2 + 3780.0 * product_52
+        * air_above * sqrt_1 * log1p_2 + 1260.0 * product_28 * product_86 * sqrt_1 * log1p_2 - 2375.0 * product_31
+        * product_27 * nonzero_t * sqrt_2 - 25650.0 * product_31 * product_18 * nonzero_t * product_41 - 92340.0
+        * product_31 * s * nonzero_t * product_46 - 110808.0 * product_31 * nonzero_t * product_87 - 7125.0 * product_30
+        * product_28 * nonzero_t * sqrt_2 - 58425.0 * product_30 * product_27 * nonzero_t * product_41 - 143640.0
+        * product_30 * product_18 * nonzero_t * product_46 - 92340.0 * product_30 * s * nonzero_t * product_87 - 7125.0
+        * finite_h * product_52 * nonzero_t * sqrt_2 - 39900.0 * finite_h * product_28 * nonzero_t * product_41
+        - 58425.0 * finite_h * product_27 * nonzero_t * product_46 - 25650.0 * finite_h * product_18 * nonzero_t
+        * product_87 - 2375.0 * product_66 * nonzero_t * sqrt_2 - 7125.0 * product_52 * nonzero_t * product_41 - 7125.0
+        * product_28 * nonzero_t * product_46 - 2375.0 * product_27 * nonzero_t * product_87
+    )
+    d_log_air_d_s = 2.0 * finite_h * nonzero_t * difference_4 / (s * sum_7 * difference_3)
+    product_88 = product_31 * finite_h
+    product_89 = 37525.0 * product_30
+    product_90 = 2765.0 * finite_h
+    product_91 = product_90 * product_66 * sqrt_1
+    product_92 = 5530.0 * finite_h * product_52 * w * sqrt_1
+    product_93 = 4750.0 * finite_h
+    product_94 = product_90 * product_28 * air_above * sqrt_1
+    difference_5 = (
+        37525.0 * product_88 * product_18 * nonzero_t * sqrt_2 + 270180.0 * product_88 * s * nonzero_t * product_41
+        + 486324.0 * product_88 * nonzero_t * product_46 + 75050.0 * product_31 * product_27 * nonzero_t * sqrt_2
+        + 4750.0 * product_31 * product_18 * product_17 * sqrt_2 + 345230.0 * product_31 * product_18 * nonzero_t
+        * product_41 + 34200.0 * product_31 * s * product_17 * product_41 + 270180.0 * product_31 * s * nonzero_t
+        * product_46 + 61560.0 * product_31 * product_17 * product_46 + product_89 * product_28 * nonzero_t * sqrt_2
+        + 9500.0 * product_30 * product_27 * product_17 * sqrt_2 + 75050.0 * product_30 * product_27 * nonzero_t
+        * product_41 + 43700.0 * product_30 * product_18 * product_17 * product_41 + product_89 * product_18 * nonzero_t
+        * product_46 + 34200.0 * product_30 * s * product_17 * product_46 + product_91 * log1p_2 + product_92 * log1p_2
+        + product_93 * product_28 * product_17 * sqrt_2 + product_94 * log1p_2 + 9500.0 * finite_h * product_27
+        * product_17 * product_41 + product_93 * product_18 * product_17 * product_46 + 350.0 * product_66 * nonzero_t
+        * sqrt_1 * log1p_2 + 700.0 * product_52 * nonzero_t * w * sqrt_1 * log1p_2 + 350.0 * product_28 * nonzero_t
+        * air_above * sqrt_1 * log1p_2 - product_91 - product_92 - product_94
+    )
+    d_log_air_d_t = 2.0 * difference_5 / (sum_6 * difference_3)
+    sum_8 = (
+        product_36 * product_18 + 75.0 * finite_h * s * w + product_37 * air_above + 5.0 * product_27 + 10.0
+        * product_18 * w + 330.0 * s * air_above
+    )
     d_log_air_d_w = (
+        -140.0 * finite_h * product_28 * nonzero_t * length_s_w * sum_8 * log1p_2 / (w * sqrt_1 * sum_7 * difference_3)
+    )
+    d_log_air_d_w_2 = (
         d_log_air_d_ratio_air * d_air_d_w + d_log_air_d_ratio_substrate * d_substrate_d_w + d_log_air_d_ratio_thick_open
-        * d_thick_open_d_w
+        * d_thick_open_d_w + d_log_air_d_w
     )
     d_log_air_d_s_2 = (
         d_log_air_d_ratio_air * d_air_d_s + d_log_air_d_ratio_substrate * d_substrate_d_s + d_log_air_d_ratio_thick_open
         * d_thick_open_d_s + d_log_air_d_s
     )
-    d_log_air_d_h = d_log_air_d_ratio_substrate * d_substrate_d_h
+    d_log_air_d_h_2 = d_log_air_d_h * d_h_d_h + d_log_air_d_ratio_substrate * d_substrate_d_h
     d_log_air_d_t_2 = d_log_air_d_ratio_thick_open * d_thick_open_d_nonzero_t + d_log_air_d_t
-    product_32 = product_18 * s * s
-    product_33 = difference_2 * difference_2
-    d_filling_d_ratio_air = 10000.0 * product_32 * ratio_substrate / product_33
-    d_filling_d_ratio_substrate = product_31 * (product_28 - product_29 - product_30) / product_33
-    d_filling_d_ratio_thick_open = -20000.0 * product_32 * ratio_substrate / product_33
-    d_filling_d_s = 3800.0 * s * product_17 * ratio_substrate / product_33
-    d_filling_d_t = -3800.0 * product_18 * nonzero_t * ratio_substrate / product_33
+    product_95 = difference_3 * difference_3
+    d_filling_d_h = (
+        7000.0 * product_66 * nonzero_t * sqrt_2 * ratio_substrate * product_29 * sum_7 * difference_2 / (sqrt_1 * sum_6
+        * product_95)
+    )
+    product_96 = product_85 * sum_7 * sum_7
+    d_filling_d_ratio_air = product_55 * product_28 * w * ratio_substrate * product_96 / product_95
+    d_filling_d_ratio_substrate = (
+        product_32 * product_85 * (product_40 * w * ratio_thick_open + product_44 * air_above * ratio_thick_open
+        + product_45 * w + product_49 * product_86 * ratio_thick_open + product_50 * air_above + product_51 * product_86
+        + product_56 * w * ratio_thick_open + product_59 * air_above * ratio_thick_open + product_60 * w + product_63
+        * product_86 * ratio_thick_open + product_64 * air_above + product_65 * product_86 + product_71 * w
+        * ratio_thick_open + product_74 * air_above * ratio_thick_open + product_76 * w + product_79 * product_86
+        * ratio_thick_open + product_80 * air_above + product_81 * product_86 + product_82 * sqrt_2 * sqrt_1 * log1p_2
+        + product_83 * product_41 * sqrt_1 * log1p_2 + product_84 * product_46 * sqrt_1 * log1p_2 - product_38 * w
+        * ratio_air - product_42 * air_above * ratio_air - product_47 * product_86 * ratio_air - product_53 * w
+        * ratio_air - product_57 * air_above * ratio_air - product_61 * product_86 * ratio_air - product_68 * w
+        * ratio_air - product_72 * air_above * ratio_air - product_77 * product_86 * ratio_air) / product_95
+    )
+    d_filling_d_ratio_thick_open = -20000.0 * product_30 * product_28 * w * ratio_substrate * product_96 / product_95
+    d_filling_d_s = -200.0 * product_30 * s * nonzero_t * sqrt_2 * ratio_substrate * sum_7 * difference_4 / product_95
+    d_filling_d_t = (
+        -200.0 * finite_h * product_18 * sqrt_2 * ratio_substrate * product_85 * difference_5 / (sum_6 * product_95)
+    )
     d_filling_d_w = (
+        14000.0 * product_30 * product_66 * nonzero_t * ratio_substrate * length_s_w * sum_7 * sum_8 * log1p_2 / (sqrt_2
+        * sqrt_1 * product_95)
+    )
+    d_filling_d_w_2 = (
         d_filling_d_ratio_air * d_air_d_w + d_filling_d_ratio_substrate * d_substrate_d_w + d_filling_d_ratio_thick_open
-        * d_thick_open_d_w
+        * d_thick_open_d_w + d_filling_d_w
     )
     d_filling_d_s_2 = (
         d_filling_d_ratio_air * d_air_d_s + d_filling_d_ratio_substrate * d_substrate_d_s + d_filling_d_ratio_thick_open
         * d_thick_open_d_s + d_filling_d_s
     )
-    d_filling_d_h = d_filling_d_ratio_substrate * d_substrate_d_h
+    d_filling_d_h_2 = d_filling_d_h * d_h_d_h + d_filling_d_ratio_substrate * d_substrate_d_h
     d_filling_d_t_2 = d_filling_d_ratio_thick_open * d_thick_open_d_nonzero_t + d_filling_d_t
-    d_permittivity_d_w = difference_1 * d_filling_d_w
-    negative_1 = -(impedance * (d_log_air_d_w + 0.5 * d_permittivity_d_w / permittivity))
+    d_permittivity_d_w = difference_1 * d_filling_d_w_2
+    negative_1 = -(impedance * (d_log_air_d_w_2 + 0.5 * d_permittivity_d_w / permittivity))
     d_permittivity_d_s = difference_1 * d_filling_d_s_2
     negative_2 = -(impedance * (d_log_air_d_s_2 + 0.5 * d_permittivity_d_s / permittivity))
-    d_permittivity_d_h = difference_1 * d_filling_d_h
-    negative_3 = -(impedance * (d_log_air_d_h + 0.5 * d_permittivity_d_h / permittivity))
+    d_permittivity_d_h = difference_1 * d_filling_d_h_2
+    negative_3 = -(impedance * (d_log_air_d_h_2 + 0.5 * d_permittivity_d_h / permittivity))
     negative_4 = -(impedance * (0.5 * filling_factor / permittivity))
     d_permittivity_d_t = difference_1 * d_filling_d_t_2
     negative_5 = -(impedance * (d_log_air_d_t_2 + 0.5 * d_permittivity_d_t / permittivity))
-    is_less_1 = 0.0 < t
-    choice_1 = np.where(is_less_1, negative_5, np.where(negative_5 < 0.0, -np.inf, 0.0))
-    choice_2 = np.where(is_less_1, d_permittivity_d_t, np.where(d_permittivity_d_t < 0.0, -np.inf, 0.0))
+    is_less_2 = 0.0 < t
+    choice_1 = np.where(is_less_2, negative_5, np.where(negative_5 < 0.0, -np.inf, 0.0))
+    choice_2 = np.where(is_less_2, d_permittivity_d_t, np.where(d_permittivity_d_t < 0.0, -np.inf, 0.0))
     return (
         valid, impedance, permittivity, negative_1, d_permittivity_d_w, negative_2, d_permittivity_d_s, negative_3,
         d_permittivity_d_h, negative_4, filling_factor, choice_1, choice_2

@@ -118,30 +118,33 @@ def _cpw_finite_ground_block(w: Any, s: Any, ground: Any, h: Any, eps_r: Any, al
 
     # The fitted error against the field: logarithms
     log_eps_eff_1_over_1 = (
-        np.minimum(np.maximum(_rough_log(np.maximum(permittivity - 1.0, 0.0), 1.0) + 2.847907, -7.923081), 7.923081)
+        np.minimum(np.maximum(_rough_log(np.maximum(permittivity - 1.0, 0.0), 1.0) + 3.127715, -8.202889), 8.202889)
     )
-    log_eps_r_over_eps_eff = np.minimum(np.maximum(_rough_log(eps_r, permittivity) - 5.740201, -5.644891), 5.644891)
-    log_w_over_s = np.minimum(np.maximum(_rough_log(w, s) + 0.527202, -11.3862), 11.3862)
-    log_ground_over_ground_s = np.minimum(np.maximum(_rough_log(ground, ground + s) + 6.358449, -6.358449), 6.358449)
+    log_eps_r_over_eps_eff = np.minimum(np.maximum(_rough_log(eps_r, permittivity) - 6.150691, -6.055381), 6.055381)
+    log_w_over_s = np.minimum(np.maximum(_rough_log(w, s) - 0.1774367, -12.1684), 12.1684)
+    log_ground_over_ground_s = np.minimum(np.maximum(_rough_log(ground, ground + s) + 6.3754, -6.3754), 6.3754)
 
     # The fitted error against the field: its polynomial
     score = (
-        log_w_over_s * (log_ground_over_ground_s * (log_ground_over_ground_s * (log_ground_over_ground_s
-        * (log_ground_over_ground_s * (log_ground_over_ground_s * (-1.697944e-06 * log_w_over_s - 6.433363e-05)
-        + 9.405426e-05) + 0.002070401) - 0.003658579) + (log_w_over_s * (log_eps_r_over_eps_eff * (-0.0001483502
-        * log_eps_r_over_eps_eff) + (0.0002726569 * log_w_over_s + 0.006766586)) + (0.009250378 * log_eps_eff_1_over_1
+        log_w_over_s * (log_ground_over_ground_s * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1
+        * (log_eps_eff_1_over_1 * (-8.241328e-07 * log_eps_eff_1_over_1 + 1.539332e-05)) + (0.000205815
+        * log_ground_over_ground_s - 0.002032089)) + 0.007745845) + (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
+        * (log_eps_r_over_eps_eff * (-6.008133e-05 * log_ground_over_ground_s - 4.229839e-05))) + -0.01807667
+        * log_ground_over_ground_s)) + (log_w_over_s * (log_w_over_s * (-7.952675e-05 * log_w_over_s - 0.0002142334)
+        + (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (0.0002303439 * log_eps_r_over_eps_eff)) + 0.04884922))
+        + (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (-0.0002988398
+        * log_eps_r_over_eps_eff - 0.001334133))) + (0.02220285 * log_eps_eff_1_over_1 + 0.05368003))))
         + (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
-        * (-1.68941e-05 * log_eps_r_over_eps_eff)))) - 0.1035379)))) + (log_w_over_s * (log_eps_r_over_eps_eff
-        * (log_eps_r_over_eps_eff * (0.0004331217 * log_eps_r_over_eps_eff + 0.0004857993) - 0.004589012)
-        + (-0.003006058 * log_eps_eff_1_over_1 + (-0.00173232 * log_w_over_s + 0.02643901))) + 0.0971966))
-        + (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
-        * (log_eps_r_over_eps_eff * (0.0003051519 * log_eps_eff_1_over_1 + (-0.000329201 * log_eps_r_over_eps_eff
-        + (-0.0003331363 * log_ground_over_ground_s + 0.002243099))) + 0.01247788) + (log_eps_eff_1_over_1
-        * (-0.0002142392 * log_eps_eff_1_over_1 - 0.003284846) + (0.00446912 * log_ground_over_ground_s - 0.04313703)))
-        - 0.09775679) + 0.206399) + (log_eps_eff_1_over_1 * (-0.2235707 * log_eps_eff_1_over_1 + (0.08340858
-        * log_ground_over_ground_s + 0.5461007)) + (-1.013974 * log_ground_over_ground_s + 5.6249)))
+        * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (2.131472e-05 * log_ground_over_ground_s - 0.0003637529)
+        + 0.0005937931) + 0.01213061) + (log_eps_eff_1_over_1 * (-0.0004458318 * log_ground_over_ground_s + 0.006609635)
+        - 0.01802046)) - 0.10359) + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1
+        * (log_eps_eff_1_over_1 * (-5.310377e-05 * log_ground_over_ground_s)))) + 0.123543)) + (log_eps_eff_1_over_1
+        * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_ground_over_ground_s * (-3.571774e-06
+        * log_eps_eff_1_over_1 + 0.001193438) - 0.01495278) - 0.2053907) + 1.298579) + (log_ground_over_ground_s
+        * (-0.02480704 * log_ground_over_ground_s - 0.9762211) + 5.5023)))
     )
-    return valid, impedance, permittivity, score
+    choice_1 = np.where(2.06 * permittivity < eps_r + 1.0, score, -np.inf)
+    return valid, impedance, permittivity, choice_1
 
 
 def cpw_finite_ground_thick(w: Any, s: Any, ground: Any, h: Any, eps_r: Any, t: Any) -> tuple[Any, Any]:
@@ -254,39 +257,42 @@ def _cpw_finite_ground_thick_block(w: Any, s: Any, ground: Any, h: Any, eps_r: A
     # The fitted error against the field: logarithms
     flat_permittivity = 1.0 + difference_1 * (0.5 * ratio_substrate / ratio_air)
     log_eps_eff_1_over_1 = (
-        np.minimum(np.maximum(_rough_log(np.maximum(flat_permittivity - 1.0, 0.0), 1.0) + 2.847907, -7.923081),
-        7.923081)
+        np.minimum(np.maximum(_rough_log(np.maximum(flat_permittivity - 1.0, 0.0), 1.0) + 3.127715, -8.202889),
+        8.202889)
     )
     log_eps_r_over_eps_eff = (
-        np.minimum(np.maximum(_rough_log(eps_r, flat_permittivity) - 5.740201, -5.644891), 5.644891)
+        np.minimum(np.maximum(_rough_log(eps_r, flat_permittivity) - 6.150691, -6.055381), 6.055381)
     )
-    log_w_over_s = np.minimum(np.maximum(_rough_log(w, s) + 0.527202, -11.3862), 11.3862)
-    log_ground_over_ground_s = np.minimum(np.maximum(_rough_log(ground, ground + s) + 6.358449, -6.358449), 6.358449)
+    log_w_over_s = np.minimum(np.maximum(_rough_log(w, s) - 0.1774367, -12.1684), 12.1684)
+    log_ground_over_ground_s = np.minimum(np.maximum(_rough_log(ground, ground + s) + 6.3754, -6.3754), 6.3754)
 
     # The fitted error against the field: its polynomial
     score = (
-        log_w_over_s * (log_ground_over_ground_s * (log_ground_over_ground_s * (log_ground_over_ground_s
-        * (log_ground_over_ground_s * (log_ground_over_ground_s * (-1.697944e-06 * log_w_over_s - 6.433363e-05)
-        + 9.405426e-05) + 0.002070401) - 0.003658579) + (log_w_over_s * (log_eps_r_over_eps_eff * (-0.0001483502
-        * log_eps_r_over_eps_eff) + (0.0002726569 * log_w_over_s + 0.006766586)) + (0.009250378 * log_eps_eff_1_over_1
+        log_w_over_s * (log_ground_over_ground_s * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1
+        * (log_eps_eff_1_over_1 * (-8.241328e-07 * log_eps_eff_1_over_1 + 1.539332e-05)) + (0.000205815
+        * log_ground_over_ground_s - 0.002032089)) + 0.007745845) + (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
+        * (log_eps_r_over_eps_eff * (-6.008133e-05 * log_ground_over_ground_s - 4.229839e-05))) + -0.01807667
+        * log_ground_over_ground_s)) + (log_w_over_s * (log_w_over_s * (-7.952675e-05 * log_w_over_s - 0.0002142334)
+        + (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (0.0002303439 * log_eps_r_over_eps_eff)) + 0.04884922))
+        + (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (-0.0002988398
+        * log_eps_r_over_eps_eff - 0.001334133))) + (0.02220285 * log_eps_eff_1_over_1 + 0.05368003))))
         + (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
-        * (-1.68941e-05 * log_eps_r_over_eps_eff)))) - 0.1035379)))) + (log_w_over_s * (log_eps_r_over_eps_eff
-        * (log_eps_r_over_eps_eff * (0.0004331217 * log_eps_r_over_eps_eff + 0.0004857993) - 0.004589012)
-        + (-0.003006058 * log_eps_eff_1_over_1 + (-0.00173232 * log_w_over_s + 0.02643901))) + 0.0971966))
-        + (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
-        * (log_eps_r_over_eps_eff * (0.0003051519 * log_eps_eff_1_over_1 + (-0.000329201 * log_eps_r_over_eps_eff
-        + (-0.0003331363 * log_ground_over_ground_s + 0.002243099))) + 0.01247788) + (log_eps_eff_1_over_1
-        * (-0.0002142392 * log_eps_eff_1_over_1 - 0.003284846) + (0.00446912 * log_ground_over_ground_s - 0.04313703)))
-        - 0.09775679) + 0.206399) + (log_eps_eff_1_over_1 * (-0.2235707 * log_eps_eff_1_over_1 + (0.08340858
-        * log_ground_over_ground_s + 0.5461007)) + (-1.013974 * log_ground_over_ground_s + 5.6249)))
+        * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (2.131472e-05 * log_ground_over_ground_s - 0.0003637529)
+        + 0.0005937931) + 0.01213061) + (log_eps_eff_1_over_1 * (-0.0004458318 * log_ground_over_ground_s + 0.006609635)
+        - 0.01802046)) - 0.10359) + (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1
+        * (log_eps_eff_1_over_1 * (-5.310377e-05 * log_ground_over_ground_s)))) + 0.123543)) + (log_eps_eff_1_over_1
+        * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_ground_over_ground_s * (-3.571774e-06
+        * log_eps_eff_1_over_1 + 0.001193438) - 0.01495278) - 0.2053907) + 1.298579) + (log_ground_over_ground_s
+        * (-0.02480704 * log_ground_over_ground_s - 0.9762211) + 5.5023)))
     )
+    choice_1 = np.where(2.06 * flat_permittivity < eps_r + 1.0, score, -np.inf)
 
     # The range of the correction for thickness
     difference_2 = nonzero_t - 1.000000000001 * np.minimum(np.minimum(0.2 * ground, s), 0.2 * w)
-    return valid, impedance, permittivity, score, difference_2
+    return valid, impedance, permittivity, choice_1, difference_2
 
 
-def cpw_finite_ground_slab(w: Any, s: Any, ground: Any, h: Any) -> tuple[Any, Any]:
+def _cpw_finite_ground_slab(w: Any, s: Any, ground: Any, h: Any) -> tuple[Any, Any]:
     """z0 in air, and the filling factor of a slab h deep."""
     results = _blockwise(_cpw_finite_ground_slab_block, 2, w, s, ground, h)
     return results[0], results[1]
@@ -373,10 +379,10 @@ def _cpw_finite_ground_slab_block(w: Any, s: Any, ground: Any, h: Any, alarms: b
 def cpw_finite_ground_layers(w: Any, s: Any, ground: Any, layers: list[tuple[Any, Any]]) -> tuple[Any, Any]:
     """z0 and eps_eff on layers, each with its own thickness, from the metal down."""
     layers = list(layers)
-    return _stack([cpw_finite_ground_slab(w, s, ground, h) for h in _depths(layers)], layers)
+    return _stack([_cpw_finite_ground_slab(w, s, ground, h) for h in _depths(layers)], layers)
 
 
-def cpw_finite_ground_slab_thick(w: Any, s: Any, ground: Any, h: Any, t: Any) -> tuple[Any, Any]:
+def _cpw_finite_ground_slab_thick(w: Any, s: Any, ground: Any, h: Any, t: Any) -> tuple[Any, Any]:
     """z0 in air, and the filling factor of a slab h deep, for metal t thick."""
     results = _blockwise(_cpw_finite_ground_slab_thick_block, 2, w, s, ground, h, t)
     return results[0], results[1]
@@ -477,7 +483,7 @@ def cpw_finite_ground_layers_thick(w: Any, s: Any, ground: Any, layers: list[tup
         Any]:
     """z0 and eps_eff on layers, each with its own thickness, from the metal down, for metal t thick."""
     layers = list(layers)
-    return _stack([cpw_finite_ground_slab_thick(w, s, ground, h, t) for h in _depths(layers)], layers)
+    return _stack([_cpw_finite_ground_slab_thick(w, s, ground, h, t) for h in _depths(layers)], layers)
 
 
 def cpw_finite_ground_gradient(w: Any, s: Any, ground: Any, h: Any, eps_r: Any) -> tuple[Any, Any, tuple[Any, ...],
@@ -1066,80 +1072,105 @@ def _cpw_finite_ground_interface_block(w: Any, s: Any, ground: Any, depth: Any, 
 
     # The fitted error against the field: logarithms
     rough_log_1 = _rough_log(eps_step, permittivity)
-    log_eps_step_over_eps_eff = np.minimum(np.maximum(rough_log_1 - 0.42422, -10.77399), 10.77399)
+    log_eps_step_over_eps_eff = np.minimum(np.maximum(rough_log_1 - 0.5592075, -11.5415), 11.5415)
     rough_log_2 = _rough_log(eps_above, permittivity)
-    log_eps_above_over_eps_eff = np.minimum(np.maximum(rough_log_2 - 2.082402, -9.129419), 9.129419)
+    log_eps_above_over_eps_eff = np.minimum(np.maximum(rough_log_2 - 2.515219, -9.585493), 9.585493)
     rough_log_3 = _rough_log(eps_below, permittivity)
-    log_eps_below_over_eps_eff = np.minimum(np.maximum(rough_log_3 + 0.8686356, -7.648558), 7.648558)
-    rough_log_4 = _rough_log(depth, depth + s)
-    log_depth_over_depth_s = np.minimum(np.maximum(rough_log_4 + 9.812327, -9.812327), 9.812327)
-    rough_log_5 = _rough_log(depth + w + s, w + s)
-    log_depth_w_s_over_w_s = np.minimum(np.maximum(rough_log_5 - 4.094345, -4.094345), 4.094345)
+    log_eps_below_over_eps_eff = np.minimum(np.maximum(rough_log_3 + 1.060132, -8.150209), 8.150209)
+    rough_log_4 = _rough_log(permittivity, 1.0)
+    log_eps_eff_over_1 = np.minimum(np.maximum(rough_log_4 - 5.259337, -5.259337), 5.259337)
+    rough_log_5 = _rough_log(depth, depth + s)
+    log_depth_over_depth_s = np.minimum(np.maximum(rough_log_5 + 10.31398, -10.31398), 10.31398)
+    log_depth_w_s_over_w_s = np.minimum(np.maximum(_rough_log(depth + w + s, w + s) - 4.287731, -4.287731), 4.287731)
     rough_log_6 = _rough_log(w, s)
-    log_w_over_s = np.minimum(np.maximum(rough_log_6 + 0.9459004, -11.11175), 11.11175)
-    rough_log_7 = _rough_log(ground, ground + s)
-    log_ground_over_ground_s = np.minimum(np.maximum(rough_log_7 + 6.470021, -6.470021), 6.470021)
+    log_w_over_s = np.minimum(np.maximum(rough_log_6 + 0.01010135, -12.77579), 12.77579)
+    rough_log_7 = _rough_log(series, depth)
+    log_series_over_depth = np.minimum(np.maximum(rough_log_7 + 6.816595, -6.816595), 6.816595)
+    rough_log_8 = _rough_log(ground, ground + s)
+    log_ground_over_ground_s = np.minimum(np.maximum(rough_log_8 + 6.642441, -6.642441), 6.642441)
 
     # The fitted error against the field: its polynomial
     score = (
         log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s
-        * (log_depth_w_s_over_w_s * (log_eps_above_over_eps_eff * (-0.0001811477 * log_depth_over_depth_s - 0.001148783)
-        + (log_ground_over_ground_s * (-0.0006513069 * log_depth_w_s_over_w_s - 0.0009141277) + (log_depth_over_depth_s
-        * (-0.001103155 * log_depth_over_depth_s) + 0.04259228))) + (log_depth_over_depth_s * (log_depth_over_depth_s
-        * (-0.0001622825 * log_ground_over_ground_s - 0.0009539818)) + (log_ground_over_ground_s * (-0.0005612626
-        * log_ground_over_ground_s) - 0.02669239))) + (log_depth_over_depth_s * (0.01467507 * log_depth_over_depth_s
-        - 0.01961882) + (log_ground_over_ground_s * (-0.004990827 * log_ground_over_ground_s - 0.08878899)
-        + (-0.01013408 * log_eps_above_over_eps_eff - 0.587384)))) + (log_eps_above_over_eps_eff
-        * (log_eps_below_over_eps_eff * (log_depth_over_depth_s * (-7.370836e-05 * log_eps_above_over_eps_eff
-        - 0.0004368764))) + 0.3904339)) + (log_eps_below_over_eps_eff * (log_depth_over_depth_s * (0.005520946
-        * log_eps_above_over_eps_eff - 0.03670287) + -0.01002501 * log_eps_below_over_eps_eff)
-        + (log_eps_step_over_eps_eff * (-0.005235567 * log_w_over_s + 0.876349) + (log_ground_over_ground_s
-        * (log_ground_over_ground_s * (0.006019443 * log_ground_over_ground_s)) - 1.71649))))
-        + (log_ground_over_ground_s * (log_ground_over_ground_s * (log_ground_over_ground_s * (log_ground_over_ground_s
-        * (log_ground_over_ground_s * (-6.697744e-05 * log_w_over_s - 0.0002180407) + 0.0002151387) + (0.00306519
-        * log_w_over_s + 0.03275297)) + (-0.005946887 * log_w_over_s - 0.181445)) + (log_depth_over_depth_s
-        * (0.01096689 * log_eps_above_over_eps_eff + (0.05129538 * log_depth_over_depth_s + 0.003859009 * log_w_over_s))
-        + (log_w_over_s * (0.001244523 * log_w_over_s - 0.04143086) - 4.561948))) + (log_depth_over_depth_s
-        * (log_eps_below_over_eps_eff * (log_eps_step_over_eps_eff * (0.007047281 * log_eps_step_over_eps_eff
-        + (-0.00255836 * log_eps_above_over_eps_eff - 0.07442586)) + (0.04651921 * log_eps_above_over_eps_eff
-        - 0.02129909)) + (-0.3474471 * log_eps_above_over_eps_eff + (-0.08464947 * log_depth_over_depth_s + (0.01564676
-        * log_w_over_s - 0.5968105)))) + (log_eps_above_over_eps_eff * (-0.01089911 * log_eps_above_over_eps_eff
-        - 3.888605) + (log_eps_below_over_eps_eff * (-0.1729423 * log_eps_below_over_eps_eff + 0.3841116) + (5.909925
-        * log_eps_step_over_eps_eff + (-0.0900488 * log_w_over_s - 0.7128))))))
+        * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (-0.0008470404 * log_eps_below_over_eps_eff
+        + (0.0008811367 * log_depth_over_depth_s + (-0.0001138688 * log_ground_over_ground_s - 0.01027306)))
+        + (log_eps_step_over_eps_eff * (-0.0004856502 * log_eps_eff_over_1 + 0.001446039) + (log_eps_above_over_eps_eff
+        * (-0.0002983592 * log_depth_over_depth_s) - 0.03001095))) + (log_eps_above_over_eps_eff
+        * (log_depth_over_depth_s * (-4.872275e-05 * log_eps_below_over_eps_eff + 9.590098e-05) + (-0.0009530198
+        * log_eps_step_over_eps_eff + (-0.00231426 * log_eps_above_over_eps_eff + 0.003950247)))
+        + (log_eps_step_over_eps_eff * (log_depth_over_depth_s * (8.991928e-06 * log_w_over_s + 0.000727716))
+        + (log_eps_below_over_eps_eff * (0.0007740957 * log_eps_below_over_eps_eff + 0.02708154) - 0.003817513))))
+        + (log_depth_over_depth_s * (-0.002198742 * log_eps_step_over_eps_eff + (0.006749576
+        * log_eps_above_over_eps_eff + (0.001123674 * log_depth_over_depth_s + 0.007214826)))
+        + (log_eps_step_over_eps_eff * (0.008262997 * log_eps_eff_over_1) + (0.04088398 * log_eps_above_over_eps_eff
+        + 0.2363628)))) + (log_depth_over_depth_s * (log_ground_over_ground_s * (log_ground_over_ground_s
+        * (7.528055e-05 * log_eps_below_over_eps_eff + 7.151256e-05) + 0.006253437) - 0.04923458)
+        + (log_eps_step_over_eps_eff * (0.01209857 * log_eps_step_over_eps_eff + (-0.02424066 * log_eps_eff_over_1
+        - 0.0919239)) + (log_eps_below_over_eps_eff * (-0.01355952 * log_eps_below_over_eps_eff - 0.1106564)
+        + (log_eps_above_over_eps_eff * (0.0462443 * log_eps_above_over_eps_eff) + 0.08890575)))))
+        + (log_eps_step_over_eps_eff * (log_depth_over_depth_s * (log_eps_below_over_eps_eff * (-0.001109455
+        * log_eps_above_over_eps_eff + 0.006909533) - 0.001174358) + -0.01402912 * log_eps_above_over_eps_eff)
+        + (log_eps_above_over_eps_eff * (-0.0312191 * log_eps_above_over_eps_eff - 0.3016763) + (log_depth_over_depth_s
+        * (log_ground_over_ground_s * (log_ground_over_ground_s * (log_ground_over_ground_s * (log_ground_over_ground_s
+        * (8.236757e-06 * log_ground_over_ground_s))))) - 1.743836)))) + (log_ground_over_ground_s
+        * (log_ground_over_ground_s * (log_depth_over_depth_s * (log_ground_over_ground_s * (log_ground_over_ground_s
+        * (log_ground_over_ground_s * (-7.965982e-06 * log_w_over_s + (-2.7769e-06 * log_ground_over_ground_s
+        + 1.263158e-05)) + (log_depth_over_depth_s * (2.191844e-06 * log_w_over_s + 9.611672e-06) + 0.0001938067))
+        + (0.0002669358 * log_w_over_s + 0.0005103878)) - 0.008934819) + log_w_over_s * (log_eps_step_over_eps_eff
+        * (8.423694e-05 * log_eps_eff_over_1 + (-0.0001645776 * log_ground_over_ground_s + 0.0001472669))
+        - 0.005472475)) + (log_w_over_s * (log_depth_over_depth_s * (-0.0004288401 * log_w_over_s + 0.00395147)
+        + (0.008946437 * log_eps_step_over_eps_eff + (0.003873418 * log_w_over_s - 0.03694803)))
+        + (log_eps_step_over_eps_eff * (log_eps_eff_over_1 * (-0.0004047729 * log_series_over_depth) + 0.02479398)
+        + -0.0313239 * log_depth_over_depth_s))) + (log_eps_step_over_eps_eff * (log_eps_eff_over_1
+        * (log_series_over_depth * (0.002486236 * log_eps_below_over_eps_eff + 0.003420001) + 0.3661805) + (-0.1965192
+        * log_eps_step_over_eps_eff + (-0.4574734 * log_depth_over_depth_s + 5.279303))) + (log_eps_below_over_eps_eff
+        * (-0.1927351 * log_eps_below_over_eps_eff - 1.296421) + (-3.154893 * log_depth_over_depth_s + (0.01955261
+        * log_w_over_s + 28.456)))))
     )
     choice_1 = np.where((is_less_1 & (eps_below < eps_above)), score, -np.inf)
 
     # The fitted error against the field: logarithms
-    log_eps_step_over_eps_eff_2 = np.minimum(np.maximum(rough_log_1 - 1.604413, -9.620831), 9.620831)
-    log_eps_above_over_eps_eff_2 = np.minimum(np.maximum(rough_log_2 + 1.574442, -7.540588), 7.540588)
-    log_eps_below_over_eps_eff_2 = np.minimum(np.maximum(rough_log_3 - 2.596478, -8.628765), 8.628765)
-    log_depth_over_depth_s_2 = np.minimum(np.maximum(rough_log_4 + 11.14196, -11.14196), 11.14196)
-    log_depth_w_s_over_w_s_2 = np.minimum(np.maximum(rough_log_5 - 4.426833, -4.426833), 4.426833)
-    log_w_over_s_2 = np.minimum(np.maximum(rough_log_6 - 0.07421, -12.50343), 12.50343)
-    log_ground_over_ground_s_2 = np.minimum(np.maximum(rough_log_7 + 6.44961, -6.44961), 6.44961)
+    log_eps_step_over_eps_eff_2 = np.minimum(np.maximum(rough_log_1 - 2.302085, -10.20409), 10.20409)
+    log_eps_above_over_eps_eff_2 = np.minimum(np.maximum(rough_log_2 + 1.423656, -7.786684), 7.786684)
+    log_eps_below_over_eps_eff_2 = np.minimum(np.maximum(rough_log_3 - 3.425592, -9.080585), 9.080585)
+    log_eps_eff_over_1_2 = np.minimum(np.maximum(rough_log_4 - 5.509315, -5.509315), 5.509315)
+    log_depth_over_depth_s_2 = np.minimum(np.maximum(rough_log_5 + 11.69126, -11.69126), 11.69126)
+    log_w_over_s_2 = np.minimum(np.maximum(rough_log_6 - 0.2436761, -12.75085), 12.75085)
+    log_series_over_depth_2 = np.minimum(np.maximum(rough_log_7 + 4.836188, -4.836188), 4.836188)
+    log_ground_over_ground_s_2 = np.minimum(np.maximum(rough_log_8 + 6.491301, -6.491301), 6.491301)
 
     # The fitted error against the field: its polynomial
     score_2 = (
-        log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2
-        * (log_depth_w_s_over_w_s_2 * (log_depth_over_depth_s_2 * (-0.0001872343 * log_eps_below_over_eps_eff_2
-        + (-0.0001892429 * log_depth_over_depth_s_2 + (2.181787e-05 * log_depth_w_s_over_w_s_2 + 0.0005738449)))
-        + (log_depth_w_s_over_w_s_2 * (-0.001012104 * log_eps_below_over_eps_eff_2 + (-0.0003087529
-        * log_ground_over_ground_s_2 - 0.001083604)) + 0.0007650295)) + (0.03055158 * log_eps_below_over_eps_eff_2
-        + 0.0156256)) + (log_eps_below_over_eps_eff_2 * (-0.004878321 * log_w_over_s_2 + 0.06880002)
-        + (log_depth_over_depth_s_2 * (log_depth_over_depth_s_2 * (-2.126255e-05 * log_ground_over_ground_s_2
-        + 0.003034133)) + (-0.05039942 * log_ground_over_ground_s_2 + 0.1944417)))) + (log_eps_below_over_eps_eff_2
-        * (log_w_over_s_2 * (0.0002801488 * log_ground_over_ground_s_2 - 0.0214241)) + (log_depth_over_depth_s_2
-        * (log_depth_over_depth_s_2 * (0.0001549971 * log_eps_above_over_eps_eff_2 - 0.0040024)) + (-0.3213756
-        * log_eps_step_over_eps_eff_2 + (0.1342893 * log_ground_over_ground_s_2 + 0.4830981)))))
-        + (log_eps_below_over_eps_eff_2 * (log_w_over_s_2 * (log_w_over_s_2 * (0.0001111013 * log_ground_over_ground_s_2
-        - 1.920718e-05) - 0.003756854) - 0.9322846) + (log_depth_over_depth_s_2 * (-0.02602749
-        * log_depth_over_depth_s_2 - 0.3900406) + (0.413967 * log_eps_above_over_eps_eff_2 + (1.956784
-        * log_ground_over_ground_s_2 - 5.679478))))) + (log_eps_below_over_eps_eff_2 * (log_eps_step_over_eps_eff_2
-        * (log_ground_over_ground_s_2 * (-0.0001907064 * log_w_over_s_2 - 0.004128534) + 0.002639254)
-        + (log_depth_over_depth_s_2 * (log_eps_above_over_eps_eff_2 * (0.001122487 * log_w_over_s_2 - 0.01934777)
-        - 0.3482873) - 3.299082)) + (log_depth_over_depth_s_2 * (-0.1211391 * log_depth_over_depth_s_2 - 0.5498944)
-        + (7.49376 * log_eps_step_over_eps_eff_2 + (1.321634 * log_eps_above_over_eps_eff_2 + (3.713635
-        * log_ground_over_ground_s_2 - 14.641)))))
+        log_depth_w_s_over_w_s * (log_depth_over_depth_s_2 * (log_depth_over_depth_s_2 * (log_depth_w_s_over_w_s
+        * (log_depth_w_s_over_w_s * (4.596806e-05 * log_w_over_s_2 - 0.001522594) + (-0.001337262
+        * log_eps_step_over_eps_eff_2 + 0.001408881 * log_eps_below_over_eps_eff_2)) + (log_eps_step_over_eps_eff_2
+        * (log_eps_step_over_eps_eff_2 * (-4.621631e-05 * log_depth_over_depth_s_2) + 0.007297028)
+        + log_eps_below_over_eps_eff_2 * (0.000182535 * log_eps_above_over_eps_eff_2 + 0.003932923)))
+        + (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (-0.0006796821 * log_w_over_s_2 - 0.0001290143)
+        + (log_eps_below_over_eps_eff_2 * (log_w_over_s_2 * (-0.0001165958 * log_ground_over_ground_s_2)) - 0.03214112))
+        + (log_eps_eff_over_1_2 * (log_eps_eff_over_1_2 * (-0.0007378481 * log_eps_step_over_eps_eff_2 - 0.003254592)
+        + log_w_over_s_2 * (0.0001288507 * log_series_over_depth_2)) + log_eps_below_over_eps_eff_2 * (0.003389926
+        * log_ground_over_ground_s_2)))) + (log_eps_eff_over_1_2 * (log_eps_eff_over_1_2 * (log_eps_eff_over_1_2
+        * (-0.001739938 * log_eps_step_over_eps_eff_2 + (-0.001413184 * log_eps_above_over_eps_eff_2 - 0.01659884))
+        + (-0.01234416 * log_series_over_depth_2 + 0.07343275)) + (log_series_over_depth_2 * (-0.001885643
+        * log_w_over_s_2 + 0.05087417) - 0.09407573)) + (log_depth_w_s_over_w_s * (log_eps_below_over_eps_eff_2
+        * (log_ground_over_ground_s_2 * (log_w_over_s_2 * (0.000116536 * log_eps_above_over_eps_eff_2 + 0.001417987)
+        + 0.01835193) + 0.1316711) + (-0.07158275 * log_ground_over_ground_s_2 - 1.904247))
+        + (log_ground_over_ground_s_2 * (0.04276736 * log_eps_below_over_eps_eff_2 - 0.2289624) + (0.4088758
+        * log_eps_step_over_eps_eff_2 + (-0.03980465 * log_series_over_depth_2 - 14.4562))))))
+        + (log_depth_over_depth_s_2 * (log_depth_over_depth_s_2 * (log_eps_below_over_eps_eff_2
+        * (log_depth_over_depth_s_2 * (log_eps_below_over_eps_eff_2 * (4.258685e-05 * log_depth_over_depth_s_2
+        + (-4.380332e-06 * log_series_over_depth_2 - 0.000138253)) + log_eps_step_over_eps_eff_2 * (-1.027845e-05
+        * log_depth_over_depth_s_2 - 0.0002818922)) + (0.002443299 * log_eps_step_over_eps_eff_2 + (0.0013074
+        * log_eps_below_over_eps_eff_2 + 0.02222706))) + (log_eps_step_over_eps_eff_2 * (log_eps_step_over_eps_eff_2
+        * (log_depth_over_depth_s_2 * (-3.243693e-05 * log_depth_over_depth_s_2 - 3.334471e-05) - 4.906484e-05)
+        + 0.04034794) + (-0.003367133 * log_eps_eff_over_1_2 + (0.002427453 * log_ground_over_ground_s_2 - 0.1777173))))
+        + (0.07729675 * log_eps_above_over_eps_eff_2 + (-0.01750413 * log_eps_below_over_eps_eff_2 + 1.696113)))
+        + (log_eps_above_over_eps_eff_2 * (log_eps_above_over_eps_eff_2 * (log_eps_above_over_eps_eff_2 * (-0.006467682
+        * log_eps_above_over_eps_eff_2 - 0.05370878) - 0.138632) + (log_eps_eff_over_1_2 * (-0.03190838
+        * log_series_over_depth_2 - 0.189502) - 0.8989834)) + (log_eps_step_over_eps_eff_2 * (-0.8494365
+        * log_eps_step_over_eps_eff_2 + (0.7447944 * log_eps_below_over_eps_eff_2 - 0.2012918)) + (-0.1200625
+        * log_w_over_s_2 - 24.9254))))
     )
     choice_2 = np.where((is_less_1 & (eps_above < eps_below)), score_2, -np.inf)
     return valid, choice_1, choice_2

@@ -117,31 +117,33 @@ def _cpw_slotted_block(w: Any, s: Any, slot: Any, h: Any, eps_r: Any, alarms: bo
 
     # The fitted error against the field: logarithms
     log_eps_eff_1_over_1 = (
-        np.minimum(np.maximum(_rough_log(np.maximum(permittivity - 1.0, 0.0), 1.0) + 4.305752, -9.173286), 9.173286)
+        np.minimum(np.maximum(_rough_log(np.maximum(permittivity - 1.0, 0.0), 1.0) + 4.543619, -9.411154), 9.411154)
     )
-    log_eps_r_over_eps_eff = np.minimum(np.maximum(_rough_log(eps_r, permittivity) - 5.794016, -5.698706), 5.698706)
-    log_w_over_s = np.minimum(np.maximum(_rough_log(w, s) + 1.187041, -11.03923), 11.03923)
-    log_w_slot_over_w = np.minimum(np.maximum(_rough_log(np.maximum(w_margin, 0.0), w) + 5.907015, -5.907015), 5.907015)
+    log_eps_r_over_eps_eff = np.minimum(np.maximum(_rough_log(eps_r, permittivity) - 5.756962, -5.661652), 5.661652)
+    log_w_over_s = np.minimum(np.maximum(_rough_log(w, s) + 0.8573992, -11.45403), 11.45403)
+    log_w_slot_over_w = np.minimum(np.maximum(_rough_log(np.maximum(w_margin, 0.0), w) + 6.281374, -6.281374), 6.281374)
 
     # The fitted error against the field: its polynomial
     score = (
-        log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_w_slot_over_w * (log_w_slot_over_w * (log_eps_eff_1_over_1
-        * (-2.644972e-05 * log_w_over_s - 1.44498e-05) - 4.969002e-05) + 0.0009741073) + (log_eps_r_over_eps_eff
-        * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (4.709371e-05 * log_eps_eff_1_over_1 + (0.0001543371
-        * log_eps_r_over_eps_eff + 0.0006814707)))) + (-0.001662858 * log_w_over_s - 0.2117561)))
+        log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1
+        * (log_eps_eff_1_over_1 * (5.794953e-06 * log_w_over_s + (log_w_slot_over_w * (1.79674e-06 * log_w_slot_over_w)
+        + 0.0001560787)) + (log_w_slot_over_w * (-1.052391e-05 * log_w_slot_over_w) - 0.0008453446))
+        + (log_w_slot_over_w * (-3.177448e-06 * log_w_slot_over_w + 0.0008735433) + (log_eps_r_over_eps_eff
+        * (log_eps_r_over_eps_eff * (6.767947e-05 * log_eps_r_over_eps_eff)) - 0.02021789))) + (log_eps_r_over_eps_eff
+        * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_w_slot_over_w * (-6.441683e-06 * log_w_slot_over_w
+        - 4.50048e-05) + (-4.772567e-05 * log_w_over_s + 0.0003499448)))) - 0.06461908)) + (log_w_over_s * (log_w_over_s
+        * (log_w_over_s * (-4.150551e-05 * log_w_over_s - 0.0001893901) + 0.004193666) + 0.05533896)
         + (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
-        * (log_eps_r_over_eps_eff * (-3.99e-05 * log_eps_r_over_eps_eff + 0.0001547604) + -0.000177765 * log_w_over_s)
-        + (-0.0006668908 * log_w_over_s - 0.006295327)))) + (log_w_over_s * (log_w_over_s * (-0.0009854241
-        * log_w_slot_over_w + 0.003639772) + 0.1337812) + (0.1224211 * log_w_slot_over_w + 0.8280021))))
+        * (log_eps_r_over_eps_eff * (-7.144245e-06 * log_w_slot_over_w + 0.0004699616)) - 0.009184108))) + 1.124878)))
         + (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
-        * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (8.132929e-05 * log_eps_r_over_eps_eff + (3.015251e-05
-        * log_w_over_s + 4.432147e-05)) + (-0.0003309388 * log_w_slot_over_w - 0.001588594)) + 0.0004645178)
-        + (0.003279201 * log_w_slot_over_w + 0.015998)) - 0.02334701) - 0.09607444) + (log_w_over_s * (log_w_over_s
-        * (log_w_over_s * (-0.0003026866 * log_w_over_s - 0.002716954) + 0.00947198) + (log_w_slot_over_w
-        * (log_w_slot_over_w * (-0.001030051 * log_w_slot_over_w + 0.003055634)) - 0.9370124)) + (log_w_slot_over_w
-        * (-0.01565365 * log_w_slot_over_w - 1.325306) + 6.035)))
+        * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (7.203842e-05 * log_eps_r_over_eps_eff - 0.000147238)
+        + (-0.0003010984 * log_w_over_s + (-0.000480244 * log_w_slot_over_w - 0.001028394))) + 0.005161567)
+        + (0.005839229 * log_w_over_s + (0.01069595 * log_w_slot_over_w - 0.0161709))) - 0.05073889) - 0.05019736)
+        + (log_w_slot_over_w * (log_w_slot_over_w * (-0.001355309 * log_w_over_s - 0.01677326) - 0.7882352)
+        + (-0.7292103 * log_w_over_s + 3.6872)))
     )
-    return valid, impedance, permittivity, score
+    choice_1 = np.where(2.06 * permittivity < eps_r + 1.0, score, -np.inf)
+    return valid, impedance, permittivity, choice_1
 
 
 def cpw_slotted_zhang(w: Any, s: Any, slot: Any, h: Any, eps_r: Any) -> tuple[Any, Any]:
@@ -265,35 +267,37 @@ def _cpw_slotted_zhang_block(w: Any, s: Any, slot: Any, h: Any, eps_r: Any, alar
 
     # The fitted error against the field: logarithms
     log_eps_eff_1_over_1 = (
-        np.minimum(np.maximum(_rough_log(np.maximum(permittivity - 1.0, 0.0), 1.0) + 3.800451, -16.00652), 16.00652)
+        np.minimum(np.maximum(_rough_log(np.maximum(permittivity - 1.0, 0.0), 1.0) + 3.669269, -16.09849), 16.09849)
     )
-    log_eps_r_over_eps_eff = np.minimum(np.maximum(_rough_log(eps_r, permittivity) - 5.681051, -5.681051), 5.681051)
-    log_w_over_s = np.minimum(np.maximum(_rough_log(w, s) - 0.5933116, -12.76016), 12.76016)
+    log_eps_r_over_eps_eff = np.minimum(np.maximum(_rough_log(eps_r, permittivity) - 5.669286, -5.669286), 5.669286)
+    log_w_over_s = np.minimum(np.maximum(_rough_log(w, s) - 0.4865245, -12.86695), 12.86695)
     log_slot_over_w_slot = (
-        np.minimum(np.maximum(_rough_log(slot, np.maximum(w_margin, 0.0)) + 4.1637, -6.217824), 6.217824)
+        np.minimum(np.maximum(_rough_log(slot, np.maximum(w_margin, 0.0)) + 4.147025, -6.44961), 6.44961)
     )
 
     # The fitted error against the field: its polynomial
     score = (
         log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff * (log_eps_r_over_eps_eff
-        * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (1.295558e-06 * log_eps_eff_1_over_1 + (2.18713e-06
-        * log_w_over_s + 3.741481e-05)) + (log_eps_r_over_eps_eff * (-1.388328e-05 * log_eps_r_over_eps_eff
-        + (-8.020588e-06 * log_w_over_s + -2.631561e-05 * log_slot_over_w_slot)) + (log_w_over_s * (2.049423e-06
-        * log_w_over_s) + (-3.852634e-06 * log_slot_over_w_slot + 4.777205e-05)))) + (log_eps_r_over_eps_eff
-        * (log_w_over_s * (2.058621e-05 * log_eps_r_over_eps_eff + (2.112447e-05 * log_slot_over_w_slot - 4.260674e-05))
-        + (-0.0001579926 * log_eps_r_over_eps_eff + 0.0002478043)) + (log_w_over_s * (-3.189258e-05 * log_w_over_s
-        - 0.000686654) + 0.006527249))) + (0.001274065 * log_slot_over_w_slot - 0.008586753)) + (log_w_over_s
-        * (log_w_over_s * (log_w_over_s * (2.978649e-06 * log_w_over_s + 0.0001142553) + 0.0007567889)
-        + (log_slot_over_w_slot * (log_slot_over_w_slot * (-6.509085e-05 * log_slot_over_w_slot - 0.0005181156)
-        - 0.0004464082) + 0.001369996)) - 0.06157213)) + (log_eps_eff_1_over_1 * (log_slot_over_w_slot * (log_w_over_s
-        * (0.0001459195 * log_eps_eff_1_over_1 + 0.00196186) + 0.01053287)) + 0.02552344)) + (log_eps_eff_1_over_1
-        * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (-1.942814e-05 * log_w_over_s
-        + 9.835633e-05) - 0.0002157516) + (log_w_over_s * (log_w_over_s * (2.086368e-05 * log_w_over_s - 0.0001094295))
-        + (0.02982164 * log_slot_over_w_slot - 0.08230943))) + (log_w_over_s * (log_w_over_s * (0.0007008719
-        * log_slot_over_w_slot - 0.001875558)) + (-0.2031525 * log_slot_over_w_slot + 0.3761466))) + (log_w_over_s
-        * (log_w_over_s * (-0.003051598 * log_w_over_s - 0.006650216) + (0.1298001 * log_slot_over_w_slot - 0.356124))
-        + (log_slot_over_w_slot * (log_slot_over_w_slot * (0.02097722 * log_slot_over_w_slot + 0.1948071) + 0.8920646)
-        - 0.3537)))
+        * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (3.295032e-06 * log_eps_eff_1_over_1 + (2.006119e-06
+        * log_w_over_s + (8.473387e-06 * log_slot_over_w_slot + 6.266882e-05))) + log_eps_r_over_eps_eff
+        * (-8.890024e-06 * log_eps_r_over_eps_eff + -8.770469e-06 * log_w_over_s)) + (log_eps_r_over_eps_eff
+        * (-7.703948e-05 * log_eps_r_over_eps_eff + (-7.92134e-05 * log_w_over_s + 0.0007006685)) + (log_w_over_s
+        * (-0.000157749 * log_slot_over_w_slot + 0.0003180343) + 0.003424098))) + (log_w_over_s * (0.0001180219
+        * log_w_over_s + 0.001235244) + (log_eps_eff_1_over_1 * (4.810986e-05 * log_eps_eff_1_over_1) - 0.02145208)))
+        + (log_w_over_s * (log_slot_over_w_slot * (-0.0003936827 * log_eps_eff_1_over_1 + 0.003219518) - 0.008954813)
+        + (log_eps_eff_1_over_1 * (-0.001219103 * log_eps_eff_1_over_1) - 0.02939254))) + (log_eps_eff_1_over_1
+        * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (log_w_over_s * (7.610957e-08
+        * log_eps_eff_1_over_1 + 4.000112e-06) + 2.646497e-05)) - 0.0007979532)) + 0.07713493)) + (log_eps_eff_1_over_1
+        * (log_eps_eff_1_over_1 * (log_eps_eff_1_over_1 * (0.0002696348 * log_eps_eff_1_over_1 + (0.0004665414
+        * log_slot_over_w_slot - 0.002181897)) + (log_w_over_s * (log_w_over_s * (log_w_over_s * (1.557795e-06
+        * log_w_over_s + 1.042597e-05) - 0.0004217956)) + (0.02208265 * log_slot_over_w_slot - 0.06284891)))
+        + (log_w_over_s * (log_w_over_s * (0.0008044151 * log_slot_over_w_slot - 0.0003459351)) + (-0.1775112
+        * log_slot_over_w_slot + 0.3280868))) + (log_w_over_s * (log_w_over_s * (log_w_over_s * (3.340072e-05
+        * log_w_over_s - 0.0003381791) + (log_slot_over_w_slot * (log_slot_over_w_slot * (log_slot_over_w_slot
+        * (1.420897e-05 * log_slot_over_w_slot))) + 0.006426735)) + (log_slot_over_w_slot * (log_slot_over_w_slot
+        * (log_slot_over_w_slot * (7.786899e-05 * log_slot_over_w_slot)) + 0.07358157) - 0.3857635))
+        + (log_slot_over_w_slot * (log_slot_over_w_slot * (log_slot_over_w_slot * (-0.003455256 * log_slot_over_w_slot
+        - 0.009992641) + 0.1636085) + 0.8722543) - 0.4507)))
     )
     is_less_1 = w < 10.0 * slot
     choice_1 = np.where(is_less_1, score, -np.inf)
@@ -301,7 +305,7 @@ def _cpw_slotted_zhang_block(w: Any, s: Any, slot: Any, h: Any, eps_r: Any, alar
     return valid, impedance, permittivity, choice_1, choice_2
 
 
-def cpw_slotted_slab(w: Any, s: Any, slot: Any, h: Any) -> tuple[Any, Any]:
+def _cpw_slotted_slab(w: Any, s: Any, slot: Any, h: Any) -> tuple[Any, Any]:
     """z0 in air, and the filling factor of a slab h deep."""
     results = _blockwise(_cpw_slotted_slab_block, 2, w, s, slot, h)
     return results[0], results[1]
@@ -379,10 +383,10 @@ def _cpw_slotted_slab_block(w: Any, s: Any, slot: Any, h: Any, alarms: bool = Fa
 def cpw_slotted_layers(w: Any, s: Any, slot: Any, layers: list[tuple[Any, Any]]) -> tuple[Any, Any]:
     """z0 and eps_eff on layers, each with its own thickness, from the metal down."""
     layers = list(layers)
-    return _stack([cpw_slotted_slab(w, s, slot, h) for h in _depths(layers)], layers)
+    return _stack([_cpw_slotted_slab(w, s, slot, h) for h in _depths(layers)], layers)
 
 
-def cpw_slotted_zhang_slab(w: Any, s: Any, slot: Any, h: Any) -> tuple[Any, Any]:
+def _cpw_slotted_zhang_slab(w: Any, s: Any, slot: Any, h: Any) -> tuple[Any, Any]:
     """z0 in air, and the filling factor of a slab h deep, by the zhang model."""
     results = _blockwise(_cpw_slotted_zhang_slab_block, 2, w, s, slot, h)
     return results[0], results[1]
@@ -503,7 +507,7 @@ def _cpw_slotted_zhang_slab_block(w: Any, s: Any, slot: Any, h: Any, alarms: boo
 def cpw_slotted_zhang_layers(w: Any, s: Any, slot: Any, layers: list[tuple[Any, Any]]) -> tuple[Any, Any]:
     """z0 and eps_eff on layers, each with its own thickness, from the metal down, by the zhang model."""
     layers = list(layers)
-    return _stack([cpw_slotted_zhang_slab(w, s, slot, h) for h in _depths(layers)], layers)
+    return _stack([_cpw_slotted_zhang_slab(w, s, slot, h) for h in _depths(layers)], layers)
 
 
 def cpw_slotted_gradient(w: Any, s: Any, slot: Any, h: Any, eps_r: Any) -> tuple[Any, Any, tuple[Any, ...], tuple[Any,
@@ -1170,80 +1174,102 @@ def _cpw_slotted_interface_block(w: Any, s: Any, slot: Any, depth: Any, eps_abov
 
     # The fitted error against the field: logarithms
     rough_log_1 = _rough_log(eps_step, permittivity)
-    log_eps_step_over_eps_eff = np.minimum(np.maximum(rough_log_1 - 0.07205017, -10.84304), 10.84304)
+    log_eps_step_over_eps_eff = np.minimum(np.maximum(rough_log_1 - 0.1660887, -11.87747), 11.87747)
     rough_log_2 = _rough_log(eps_above, permittivity)
-    log_eps_above_over_eps_eff = np.minimum(np.maximum(rough_log_2 - 1.950986, -8.964102), 8.964102)
+    log_eps_above_over_eps_eff = np.minimum(np.maximum(rough_log_2 - 2.320751, -9.722803), 9.722803)
     rough_log_3 = _rough_log(eps_below, permittivity)
-    log_eps_below_over_eps_eff = np.minimum(np.maximum(rough_log_3 + 1.549991, -8.295227), 8.295227)
-    rough_log_4 = _rough_log(depth, depth + s)
-    log_depth_over_depth_s = np.minimum(np.maximum(rough_log_4 + 9.903488, -9.903488), 9.903488)
-    rough_log_5 = _rough_log(depth + w + s, w + s)
-    log_depth_w_s_over_w_s = np.minimum(np.maximum(rough_log_5 - 3.800451, -3.800451), 3.800451)
-    rough_log_6 = _rough_log(w, s)
-    log_w_over_s = np.minimum(np.maximum(rough_log_6 - 0.4120877, -11.28316), 11.28316)
-    rough_log_7 = _rough_log(np.maximum(w - slot, 0.0), w)
-    log_w_slot_over_w = np.minimum(np.maximum(rough_log_7 + 5.521461, -5.521461), 5.521461)
+    log_eps_below_over_eps_eff = np.minimum(np.maximum(rough_log_3 + 1.614463, -8.617529), 8.617529)
+    rough_log_4 = _rough_log(permittivity, 1.0)
+    log_eps_eff_over_1 = np.minimum(np.maximum(rough_log_4 - 5.492646, -5.492646), 5.492646)
+    rough_log_5 = _rough_log(depth, depth + s)
+    log_depth_over_depth_s = np.minimum(np.maximum(rough_log_5 + 10.23045, -10.23045), 10.23045)
+    rough_log_6 = _rough_log(depth + w + s, w + s)
+    log_depth_w_s_over_w_s = np.minimum(np.maximum(rough_log_6 - 4.324111, -4.324111), 4.324111)
+    rough_log_7 = _rough_log(w, s)
+    log_w_over_s = np.minimum(np.maximum(rough_log_7 - 0.4825404, -12.28315), 12.28315)
+    rough_log_8 = _rough_log(series, depth)
+    log_series_over_depth = np.minimum(np.maximum(rough_log_8 + 6.971672, -6.971672), 6.971672)
+    rough_log_9 = _rough_log(np.maximum(w - slot, 0.0), w)
+    log_w_slot_over_w = np.minimum(np.maximum(rough_log_9 + 6.3754, -6.3754), 6.3754)
 
     # The fitted error against the field: its polynomial
     score = (
         log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s
-        * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (0.0007917091 * log_eps_step_over_eps_eff + (-0.000188311
-        * log_eps_above_over_eps_eff + (0.001883221 * log_depth_w_s_over_w_s + 0.006652357))) + (log_w_slot_over_w
-        * (0.0002779331 * log_depth_over_depth_s + (0.0004423875 * log_w_over_s + 0.0005725971 * log_w_slot_over_w))
-        + (log_eps_above_over_eps_eff * (-0.0005439578 * log_eps_above_over_eps_eff + 0.0003644319
-        * log_eps_below_over_eps_eff) + (log_eps_below_over_eps_eff * (-0.001091528 * log_eps_below_over_eps_eff)
-        + (-0.002476653 * log_w_over_s - 0.06810102))))) + (log_eps_above_over_eps_eff * (-0.0003210564
-        * log_eps_above_over_eps_eff + (0.003084497 * log_eps_below_over_eps_eff + 0.0191937)) + (log_w_slot_over_w
-        * (-0.0004547173 * log_eps_step_over_eps_eff + (-0.0004868725 * log_depth_over_depth_s + -0.0002781658
-        * log_w_slot_over_w)) + (log_eps_below_over_eps_eff * (0.002616009 * log_eps_below_over_eps_eff) + (log_w_over_s
-        * (0.000265912 * log_w_over_s) - 0.04518038))))) + (log_w_slot_over_w * (log_depth_over_depth_s
-        * (log_eps_above_over_eps_eff * (0.0003317628 * log_eps_below_over_eps_eff) - 0.01786652) + (-0.0003658494
-        * log_eps_step_over_eps_eff + (-0.005808229 * log_w_over_s + (-0.009582582 * log_w_slot_over_w + 0.09530504))))
-        + (log_w_over_s * (-0.005001198 * log_w_over_s + 0.03773472) + (-0.0117093 * log_eps_above_over_eps_eff
-        + (log_eps_below_over_eps_eff * (0.005781477 * log_eps_below_over_eps_eff) + 0.8262529)))))
-        + (log_eps_step_over_eps_eff * (0.0008076679 * log_w_over_s - 0.2913799) + (log_eps_below_over_eps_eff
-        * (log_eps_above_over_eps_eff * (log_depth_over_depth_s * (-0.0009977179 * log_w_slot_over_w)) + -0.04094826
-        * log_eps_below_over_eps_eff) + 0.0305883))) + (log_eps_below_over_eps_eff * (log_eps_above_over_eps_eff
-        * (log_depth_over_depth_s * (0.0004015619 * log_depth_over_depth_s + (-0.003882279 * log_w_slot_over_w
-        + 0.005430102)) - 0.04176133) + (-0.04138946 * log_eps_step_over_eps_eff + 0.1347674
-        * log_eps_below_over_eps_eff)) + (log_eps_step_over_eps_eff * (0.08794909 * log_eps_above_over_eps_eff
-        + 0.08154883) + (log_depth_over_depth_s * (0.05628703 * log_w_slot_over_w - 0.0779484) + (log_w_over_s
-        * (0.06950335 * log_w_over_s) - 2.656921))))) + (log_w_slot_over_w * (log_depth_over_depth_s
-        * (log_eps_below_over_eps_eff * (0.01630425 * log_eps_above_over_eps_eff + 0.009752924) + (log_w_slot_over_w
-        * (-0.0006716631 * log_w_slot_over_w) - 0.412679)) + (log_w_slot_over_w * (-0.0001823796 * log_w_slot_over_w
-        - 0.04562999) + (0.1030793 * log_eps_step_over_eps_eff + 4.830117))) + (log_eps_above_over_eps_eff
-        * (-0.04149206 * log_eps_above_over_eps_eff + (-0.6485513 * log_eps_below_over_eps_eff - 3.468301))
-        + (log_eps_below_over_eps_eff * (-0.1595927 * log_eps_below_over_eps_eff + 0.307695) + (log_w_over_s
-        * (-0.07368253 * log_w_over_s - 0.1727619) + (2.448004 * log_eps_step_over_eps_eff - 9.1311)))))
+        * (log_depth_w_s_over_w_s * (log_eps_step_over_eps_eff * (0.0002991496 * log_eps_step_over_eps_eff
+        + (-0.0005460033 * log_eps_above_over_eps_eff + (0.0003537171 * log_depth_w_s_over_w_s - 0.00121571)))
+        + (log_depth_over_depth_s * (-0.0005998056 * log_depth_over_depth_s + (-9.476158e-05 * log_w_over_s
+        + (0.0001664812 * log_w_slot_over_w + 0.003699224))) + (log_depth_w_s_over_w_s * (-0.0003799655
+        * log_eps_eff_over_1 + (-0.0009575336 * log_series_over_depth + 0.005203766)) + (log_eps_above_over_eps_eff
+        * (-0.0004806753 * log_eps_above_over_eps_eff - 0.003728454) + (0.0008218061 * log_w_over_s - 0.01601229)))))
+        + (log_eps_above_over_eps_eff * (0.000957481 * log_eps_step_over_eps_eff - 0.004647161) + (log_w_over_s
+        * (-4.212666e-05 * log_w_over_s - 0.004403605) + (0.01666737 * log_series_over_depth + (log_w_slot_over_w
+        * (-0.0002421419 * log_w_slot_over_w) - 0.1913237))))) + (log_w_slot_over_w * (0.0004878761 * log_w_slot_over_w
+        - 0.04299471) + (0.03164594 * log_eps_step_over_eps_eff + (0.04385406 * log_eps_above_over_eps_eff
+        + (log_depth_over_depth_s * (0.005065105 * log_depth_over_depth_s) + (-0.007288089 * log_series_over_depth
+        + 0.3678737)))))) + (log_eps_below_over_eps_eff * (log_eps_below_over_eps_eff * (log_eps_below_over_eps_eff
+        * (log_depth_over_depth_s * (2.478043e-05 * log_eps_eff_over_1 + 7.037015e-05)) + 0.01459732) + 0.01007758)
+        + (log_eps_above_over_eps_eff * (-0.02427398 * log_eps_step_over_eps_eff - 0.1383295) + (log_series_over_depth
+        * (0.002886229 * log_series_over_depth + 0.2407118) + (log_w_slot_over_w * (0.005124139 * log_w_slot_over_w
+        - 0.04959952) + (0.4107968 * log_eps_eff_over_1 + (log_depth_over_depth_s * (0.0005063963
+        * log_depth_over_depth_s) + (0.06083046 * log_w_over_s + 1.656017)))))))) + (log_depth_over_depth_s
+        * (log_eps_below_over_eps_eff * (log_eps_below_over_eps_eff * (log_eps_below_over_eps_eff * (log_eps_eff_over_1
+        * (7.91449e-06 * log_eps_below_over_eps_eff + 0.0001346703) + 0.0008056554))) + (0.0370804
+        * log_depth_over_depth_s + (0.01510252 * log_w_slot_over_w - 0.5468041))) + (log_w_over_s * (0.008201204
+        * log_w_slot_over_w - 0.02100588) + (log_eps_above_over_eps_eff * (0.1815864 * log_eps_above_over_eps_eff)
+        + (log_eps_below_over_eps_eff * (0.09734419 * log_eps_below_over_eps_eff) + (0.1800991 * log_eps_eff_over_1
+        + (0.1867361 * log_series_over_depth - 3.621461))))))) + (log_eps_step_over_eps_eff
+        * (log_eps_above_over_eps_eff * (log_series_over_depth * (log_series_over_depth * (log_series_over_depth
+        * (log_series_over_depth * (-1.66511e-06 * log_depth_over_depth_s - 3.967205e-06) - 3.407488e-05)
+        - 0.0004339272) + 0.002126929) + 0.4912565) + (-0.1283034 * log_eps_step_over_eps_eff + 0.5972318))
+        + (log_depth_over_depth_s * (log_eps_below_over_eps_eff * (log_eps_below_over_eps_eff * (-0.0006992353
+        * log_eps_below_over_eps_eff + 0.001668352)) + (-0.3604695 * log_depth_over_depth_s + (-0.1219198 * log_w_over_s
+        + (0.3487378 * log_w_slot_over_w + 3.60208)))) + (log_series_over_depth * (log_series_over_depth * (-0.004515828
+        * log_series_over_depth - 0.05529151) - 3.829297) + (log_eps_above_over_eps_eff * (-0.5209795
+        * log_eps_above_over_eps_eff + 0.06622576) + (log_eps_below_over_eps_eff * (-0.01236975
+        * log_eps_below_over_eps_eff + 0.4839439) + (-4.545678 * log_eps_eff_over_1 + (1.225386 * log_w_over_s
+        + (-2.912162 * log_w_slot_over_w - 10.903))))))))
     )
     choice_1 = np.where((is_less_1 & (eps_below < eps_above)), score, -np.inf)
 
     # The fitted error against the field: logarithms
-    log_eps_step_over_eps_eff_2 = np.minimum(np.maximum(rough_log_1 - 1.406205, -9.112468), 9.112468)
-    log_eps_above_over_eps_eff_2 = np.minimum(np.maximum(rough_log_2 + 1.374436, -7.142757), 7.142757)
-    log_eps_below_over_eps_eff_2 = np.minimum(np.maximum(rough_log_3 - 2.762328, -7.783014), 7.783014)
-    log_depth_over_depth_s_2 = np.minimum(np.maximum(rough_log_4 + 9.795932, -9.795932), 9.795932)
-    log_depth_w_s_over_w_s_2 = np.minimum(np.maximum(rough_log_5 - 3.545038, -3.545038), 3.545038)
-    log_w_over_s_2 = np.minimum(np.maximum(rough_log_6 - 0.7030485, -10.9922), 10.9922)
-    log_w_slot_over_w_2 = np.minimum(np.maximum(rough_log_7 + 5.491149, -5.491149), 5.491149)
+    log_eps_step_over_eps_eff_2 = np.minimum(np.maximum(rough_log_1 - 1.507767, -10.53579), 10.53579)
+    log_eps_above_over_eps_eff_2 = np.minimum(np.maximum(rough_log_2 + 1.789564, -7.898812), 7.898812)
+    log_eps_below_over_eps_eff_2 = np.minimum(np.maximum(rough_log_3 - 2.443669, -9.599885), 9.599885)
+    log_eps_eff_over_1_2 = np.minimum(np.maximum(rough_log_4 - 6.127431, -6.127431), 6.127431)
+    log_depth_over_depth_s_2 = np.minimum(np.maximum(rough_log_5 + 11.27792, -11.27792), 11.27792)
+    log_depth_w_s_over_w_s_2 = np.minimum(np.maximum(rough_log_6 - 4.019579, -4.019579), 4.019579)
+    log_w_over_s_2 = np.minimum(np.maximum(rough_log_7 - 0.3279822, -12.59593), 12.59593)
+    log_series_over_depth_2 = np.minimum(np.maximum(rough_log_8 + 5.207157, -5.207157), 5.207157)
+    log_w_slot_over_w_2 = np.minimum(np.maximum(rough_log_9 + 6.103036, -6.103036), 6.103036)
 
     # The fitted error against the field: its polynomial
     score_2 = (
-        log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2 * (log_eps_above_over_eps_eff_2
-        * (log_eps_step_over_eps_eff_2 * (log_eps_below_over_eps_eff_2 * (-0.0001904592 * log_w_over_s_2 + 0.001989911)
-        + (-0.003385999 * log_eps_above_over_eps_eff_2 + (7.322535e-05 * log_w_over_s_2 - 0.0196997)))
-        + (log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2 * (0.001771449 * log_depth_over_depth_s_2
-        + (log_depth_w_s_over_w_s_2 * (-0.001836465 * log_depth_w_s_over_w_s_2) + 0.02074549))) + (-0.02083863
-        * log_depth_over_depth_s_2 - 0.06825589))) + (log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2
-        * (log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2 * (-0.001527912 * log_depth_w_s_over_w_s_2
-        + 0.004174592) + 0.05716203) - 0.0149528) + (0.003958891 * log_w_slot_over_w_2 - 0.628234))
-        + (log_eps_step_over_eps_eff_2 * (0.01738543 * log_eps_below_over_eps_eff_2 + 0.003544519 * log_w_over_s_2)
-        + (0.1032318 * log_depth_over_depth_s_2 + (-0.005683273 * log_w_over_s_2 - 2.980792)))))
-        + (log_eps_step_over_eps_eff_2 * (0.01061439 * log_eps_below_over_eps_eff_2 + 0.1459786)
-        + (log_eps_above_over_eps_eff_2 * (0.006245537 * log_w_slot_over_w_2 - 0.2998577) + (0.6998638
-        * log_eps_below_over_eps_eff_2 - 7.181643)))) + (log_eps_step_over_eps_eff_2 * (log_eps_below_over_eps_eff_2
-        * (log_w_over_s_2 * (-0.0004720957 * log_w_over_s_2 - 0.004313785) - 0.1704834) + 2.883149)
-        + (log_depth_over_depth_s_2 * (0.01631502 * log_w_slot_over_w_2 - 1.124058) - 3.2843))
+        log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2
+        * (log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2 * (0.002021004 * log_eps_step_over_eps_eff_2
+        + (-0.001426854 * log_eps_below_over_eps_eff_2 + (-0.001233414 * log_depth_w_s_over_w_s_2 + (5.897215e-06
+        * log_w_over_s_2 - 0.006738556)))) + (log_depth_over_depth_s_2 * (0.0002742512 * log_eps_step_over_eps_eff_2
+        + (0.0001350292 * log_depth_over_depth_s_2 + (-4.201118e-05 * log_w_over_s_2 - 6.04529e-05)))
+        + (log_eps_step_over_eps_eff_2 * (-6.363307e-06 * log_w_over_s_2 - 0.002105981) + 0.011404)))
+        + (log_depth_over_depth_s_2 * (log_depth_over_depth_s_2 * (7.823008e-05 * log_eps_above_over_eps_eff_2
+        + (-1.445248e-05 * log_w_over_s_2 + 0.000461723)) + (-0.002272135 * log_eps_step_over_eps_eff_2 + 0.006606385))
+        - 0.001766718)) + (log_depth_over_depth_s_2 * (log_eps_step_over_eps_eff_2 * (-4.909335e-05
+        * log_series_over_depth_2 + 0.003368984) + (-0.01315262 * log_eps_below_over_eps_eff_2
+        + log_depth_over_depth_s_2 * (-0.0002576467 * log_w_over_s_2))) + (log_w_slot_over_w_2 * (-0.0002307037
+        * log_eps_eff_over_1_2 + 0.0246512) + (0.09575805 * log_eps_above_over_eps_eff_2 + (0.04378847 * log_w_over_s_2
+        - 0.4622678))))) + (log_depth_over_depth_s_2 * (log_depth_over_depth_s_2 * (log_w_over_s_2 * (-5.842921e-05
+        * log_eps_below_over_eps_eff_2 + 0.0002975729) + (-0.001020648 * log_eps_above_over_eps_eff_2 + 0.003551958))
+        + (-0.0193318 * log_eps_step_over_eps_eff_2 + (log_eps_above_over_eps_eff_2 * (0.000238863
+        * log_series_over_depth_2) + 0.0228004 * log_eps_below_over_eps_eff_2))) + (log_eps_step_over_eps_eff_2
+        * (0.005316894 * log_w_over_s_2 - 0.4916857) + (log_eps_above_over_eps_eff_2 * (-0.00449346
+        * log_series_over_depth_2 + 0.3565418) + (0.2925455 * log_eps_below_over_eps_eff_2 + (0.203567
+        * log_w_slot_over_w_2 - 2.262881)))))) + (log_eps_below_over_eps_eff_2 * (log_eps_above_over_eps_eff_2
+        * (-0.005275773 * log_eps_eff_over_1_2 + 0.03885689) - 1.146807) + (log_eps_step_over_eps_eff_2 * (-0.02906011
+        * log_depth_over_depth_s_2 + 1.402248) + (log_depth_over_depth_s_2 * (-0.05871358 * log_depth_over_depth_s_2)
+        + (0.5131211 * log_w_slot_over_w_2 + 1.07163))))) + (log_depth_over_depth_s_2 * (log_depth_over_depth_s_2
+        * (-0.02041014 * log_w_over_s_2 - 0.3147481) + (1.084803 * log_eps_step_over_eps_eff_2 + (-0.9801881
+        * log_eps_below_over_eps_eff_2 + (0.04036927 * log_w_slot_over_w_2 - 1.013192)))) + (5.947568
+        * log_eps_step_over_eps_eff_2 + (-6.616756 * log_eps_below_over_eps_eff_2 + (2.538582 * log_w_over_s_2
+        + 27.9524))))
     )
     choice_2 = np.where((is_less_1 & (eps_above < eps_below)), score_2, -np.inf)
     return valid, choice_1, choice_2
@@ -1260,85 +1286,94 @@ def _cpw_slotted_zhang_interface_block(w: Any, s: Any, slot: Any, depth: Any, ep
 
     # The fitted error against the field: logarithms
     rough_log_1 = _rough_log(slot, np.maximum(w - slot, 0.0))
-    log_slot_over_w_slot = np.minimum(np.maximum(rough_log_1 + 1.890497, -8.523816), 8.523816)
+    log_slot_over_w_slot = np.minimum(np.maximum(rough_log_1 + 1.662118, -9.15766), 9.15766)
     rough_log_2 = _rough_log(w, s)
-    log_w_over_s = np.minimum(np.maximum(rough_log_2 - 1.059331, -12.10225), 12.10225)
+    log_w_over_s = np.minimum(np.maximum(rough_log_2 - 0.7108308, -12.80357), 12.80357)
 
     # The fitted error against the field: its polynomial
     score = (
-        log_slot_over_w_slot * (log_slot_over_w_slot * (log_slot_over_w_slot * (log_slot_over_w_slot
-        * (log_slot_over_w_slot * (log_slot_over_w_slot * (-4.144071e-06 * log_slot_over_w_slot + 0.0001114747)
-        + (-1.387755e-05 * log_w_over_s - 0.0006690806)) + (0.0002013727 * log_w_over_s - 0.005139092)) + 0.07166347)
-        + (-0.01052207 * log_w_over_s - 0.2633279)) + (0.04405793 * log_w_over_s + 0.3344512)) + (-0.04962712
-        * log_w_over_s + 0.927)
+        log_slot_over_w_slot * (log_slot_over_w_slot * (log_slot_over_w_slot * (log_slot_over_w_slot * (0.0002702737
+        * log_slot_over_w_slot - 0.006825633) + (0.0005545628 * log_w_over_s + 0.05926185)) + (-0.008323594
+        * log_w_over_s - 0.2035362)) + (0.03505819 * log_w_over_s + 0.2413935)) + (-0.0445813 * log_w_over_s + 0.981)
     )
     choice_1 = np.where(0.0 < is_first, score, -np.inf)
 
     # The fitted error against the field: logarithms
     rough_log_3 = _rough_log(eps_step, permittivity)
-    log_eps_step_over_eps_eff = np.minimum(np.maximum(rough_log_3 + 2.264105, -12.97852), 12.97852)
+    log_eps_step_over_eps_eff = np.minimum(np.maximum(rough_log_3 + 1.800434, -14.0553), 14.0553)
     rough_log_4 = _rough_log(eps_above, permittivity)
-    log_eps_above_over_eps_eff = np.minimum(np.maximum(rough_log_4 - 0.04946997, -10.72949), 10.72949)
+    log_eps_above_over_eps_eff = np.minimum(np.maximum(rough_log_4 - 0.664862, -11.59), 11.59)
     rough_log_5 = _rough_log(eps_below, permittivity)
-    log_eps_below_over_eps_eff = np.minimum(np.maximum(rough_log_5 + 2.645175, -9.378576), 9.378576)
-    rough_log_6 = _rough_log(depth, depth + s)
-    log_depth_over_depth_s = np.minimum(np.maximum(rough_log_6 + 10.06774, -10.06774), 10.06774)
-    rough_log_7 = _rough_log(depth + w + s, w + s)
-    log_depth_w_s_over_w_s = np.minimum(np.maximum(rough_log_7 - 4.55249, -4.55249), 4.55249)
-    log_w_over_s_2 = np.minimum(np.maximum(rough_log_2 - 1.147276, -12.1902), 12.1902)
+    log_eps_below_over_eps_eff = np.minimum(np.maximum(rough_log_5 + 3.064674, -9.962379), 9.962379)
+    rough_log_6 = _rough_log(permittivity, 1.0)
+    log_eps_eff_over_1 = np.minimum(np.maximum(rough_log_6 - 6.676738, -6.676738), 6.676738)
+    rough_log_7 = _rough_log(depth, depth + s)
+    log_depth_over_depth_s = np.minimum(np.maximum(rough_log_7 + 10.85876, -10.85876), 10.85876)
+    rough_log_8 = _rough_log(depth + w + s, w + s)
+    log_depth_w_s_over_w_s = np.minimum(np.maximum(rough_log_8 - 4.60517, -4.60517), 4.60517)
+    log_w_over_s_2 = np.minimum(np.maximum(rough_log_2 - 0.9015145, -12.61289), 12.61289)
+    rough_log_9 = _rough_log(series, depth)
+    log_series_over_depth = np.minimum(np.maximum(rough_log_9 + 7.107994, -7.107994), 7.107994)
+    log_slot_over_w_slot_2 = np.minimum(np.maximum(rough_log_1 + 1.368225, -9.556914), 9.556914)
 
     # The fitted error against the field: its polynomial
     score_2 = (
-        log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s
-        * (log_depth_w_s_over_w_s * (log_eps_below_over_eps_eff * (-0.0001736438 * log_depth_w_s_over_w_s
-        + (-6.628399e-05 * log_w_over_s_2 - 0.0006953714)) + (log_depth_w_s_over_w_s * (0.0002709221
-        * log_eps_above_over_eps_eff - 0.0004239996) + (-0.001274966 * log_depth_over_depth_s + 0.01464682)))
-        + 0.03297423) + (log_w_over_s_2 * (log_w_over_s_2 * (-0.0001645537 * log_eps_below_over_eps_eff - 0.001039673)
-        + 0.02108327) - 0.1093649)) + (log_eps_below_over_eps_eff * (log_eps_below_over_eps_eff * (log_w_over_s_2
-        * (-0.000158635 * log_eps_below_over_eps_eff - 0.001072808) - 0.02013097) + (0.01103489 * log_w_over_s_2
-        + 0.1384645)) + (log_depth_over_depth_s * (-0.001010509 * log_eps_step_over_eps_eff - 0.03754513) + (-0.1506181
-        * log_eps_above_over_eps_eff + (log_w_over_s_2 * (-0.005230116 * log_w_over_s_2) - 0.5175013)))))
-        + (log_w_over_s_2 * (log_depth_over_depth_s * (-0.001695001 * log_eps_above_over_eps_eff + (-0.001517596
-        * log_depth_over_depth_s + 0.008038598)) + (log_w_over_s_2 * (0.0003039511 * log_w_over_s_2 + 0.01498039)
-        - 0.1399404)) + (-0.2327121 * log_eps_step_over_eps_eff + 0.2806376))) + (0.03261689
-        * log_eps_below_over_eps_eff + (-1.195283 * log_depth_over_depth_s + 9.5901))
+        log_w_over_s_2 * (log_w_over_s_2 * (log_series_over_depth * (log_eps_eff_over_1 * (log_eps_eff_over_1
+        * (log_eps_above_over_eps_eff * (3.256724e-06 * log_slot_over_w_slot_2 - 2.583014e-05) + 9.009369e-05)
+        + (log_series_over_depth * (2.443823e-05 * log_series_over_depth + 0.0001712955) + (log_depth_w_s_over_w_s
+        * (-0.0001151497 * log_depth_w_s_over_w_s) + 0.001303569))) + (log_depth_w_s_over_w_s * (0.0003758847
+        * log_depth_w_s_over_w_s) - 0.004418826)) + (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s * (-0.0009452358
+        * log_depth_w_s_over_w_s + 0.0004194368) + 0.01660657) - 0.03911619)) + (log_eps_step_over_eps_eff
+        * (log_eps_above_over_eps_eff * (log_depth_w_s_over_w_s * (0.0005284342 * log_depth_w_s_over_w_s) - 0.01639685)
+        + (log_slot_over_w_slot_2 * (0.0003702967 * log_slot_over_w_slot_2 + 0.003313482) + (log_depth_w_s_over_w_s
+        * (-0.00566496 * log_depth_w_s_over_w_s) + 0.08887683))) + (log_depth_over_depth_s * (log_depth_over_depth_s
+        * (log_depth_over_depth_s * (log_depth_over_depth_s * (log_depth_over_depth_s * (2.166375e-07
+        * log_depth_over_depth_s))))) - 0.2785484))) + (log_depth_over_depth_s * (log_depth_over_depth_s
+        * (log_depth_over_depth_s * (log_depth_over_depth_s * (log_depth_over_depth_s * (log_depth_over_depth_s
+        * (-1.241303e-06 * log_depth_over_depth_s + 4.302953e-06) + 0.0001585357) - 0.0005834116) - 0.0002453168)
+        - 0.06362846) + (0.04935623 * log_eps_step_over_eps_eff + (-0.1071401 * log_eps_above_over_eps_eff
+        + 0.7340157))) + (log_eps_step_over_eps_eff * (log_depth_w_s_over_w_s * (log_depth_w_s_over_w_s
+        * (log_depth_w_s_over_w_s * (0.005109674 * log_depth_w_s_over_w_s - 0.0011379) - 0.1520516) - 0.08162741)
+        + 0.7312261) + (log_eps_below_over_eps_eff * (-0.2732209 * log_eps_below_over_eps_eff + 1.895491) - 7.7025)))
     )
     choice_2 = np.where((is_less_1 & (eps_below < eps_above)), score_2, -np.inf)
 
     # The fitted error against the field: logarithms
-    log_eps_step_over_eps_eff_2 = np.minimum(np.maximum(rough_log_3 - 1.096385, -9.277106), 9.277106)
-    log_eps_above_over_eps_eff_2 = np.minimum(np.maximum(rough_log_4 + 1.47157, -7.208142), 7.208142)
-    log_eps_below_over_eps_eff_2 = np.minimum(np.maximum(rough_log_5 - 2.127097, -8.246395), 8.246395)
-    log_depth_over_depth_s_2 = np.minimum(np.maximum(rough_log_6 + 9.694132, -9.694132), 9.694132)
-    log_depth_w_s_over_w_s_2 = np.minimum(np.maximum(rough_log_7 - 4.134366, -4.134366), 4.134366)
-    log_w_over_s_3 = np.minimum(np.maximum(rough_log_2 - 0.8891682, -11.93209), 11.93209)
-    log_slot_over_w_slot_2 = np.minimum(np.maximum(rough_log_1 + 0.9648216, -9.354181), 9.354181)
+    log_eps_step_over_eps_eff_2 = np.minimum(np.maximum(rough_log_3 + 0.3193295, -12.30226), 12.30226)
+    log_eps_above_over_eps_eff_2 = np.minimum(np.maximum(rough_log_4 + 1.283275, -8.373352), 8.373352)
+    log_eps_below_over_eps_eff_2 = np.minimum(np.maximum(rough_log_5 - 2.103837, -9.879092), 9.879092)
+    log_eps_eff_over_1_2 = np.minimum(np.maximum(rough_log_6 - 6.410629, -6.410629), 6.410629)
+    log_depth_over_depth_s_2 = np.minimum(np.maximum(rough_log_7 + 12.14941, -12.14941), 12.14941)
+    log_depth_w_s_over_w_s_2 = np.minimum(np.maximum(rough_log_8 - 4.447815, -4.447815), 4.447815)
+    log_w_over_s_3 = np.minimum(np.maximum(rough_log_2 - 0.2938933, -13.01079), 13.01079)
+    log_series_over_depth_2 = np.minimum(np.maximum(rough_log_9 + 5.941995, -5.941995), 5.941995)
+    log_slot_over_w_slot_3 = np.minimum(np.maximum(rough_log_1 + 0.9386587, -10.04364), 10.04364)
 
     # The fitted error against the field: its polynomial
     score_3 = (
         log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2 * (log_depth_w_s_over_w_s_2
-        * (log_depth_w_s_over_w_s_2 * (log_depth_over_depth_s_2 * (0.0002384234 * log_depth_over_depth_s_2
-        - 0.0007915946) + (0.001862389 * log_eps_below_over_eps_eff_2 + (6.515745e-05 * log_depth_w_s_over_w_s_2
-        + 0.005548299))) + (log_depth_over_depth_s_2 * (0.0004803664 * log_eps_above_over_eps_eff_2 + 0.007115649)
-        + (0.009642438 * log_eps_below_over_eps_eff_2 + 0.002184345))) + (0.02288563 * log_eps_above_over_eps_eff_2
-        - 0.2099248)) + (log_eps_step_over_eps_eff_2 * (log_eps_above_over_eps_eff_2 * (-0.002117963
-        * log_eps_above_over_eps_eff_2 - 0.00996982) - 0.3398281) + (log_eps_below_over_eps_eff_2 * (log_w_over_s_3
-        * (-0.001423399 * log_depth_over_depth_s_2 + 0.009490733)) - 2.130927))) + (log_eps_below_over_eps_eff_2
-        * (log_w_over_s_3 * (log_w_over_s_3 * (0.0005976475 * log_eps_step_over_eps_eff_2 + (-0.0006963193
-        * log_depth_over_depth_s_2 + (0.0002424032 * log_w_over_s_3 + 0.004876876))) + 0.007161608) + (-0.07812395
-        * log_eps_below_over_eps_eff_2 + 0.7767672)) + (log_slot_over_w_slot_2 * (log_slot_over_w_slot_2
-        * (log_slot_over_w_slot_2 * (log_slot_over_w_slot_2 * (log_slot_over_w_slot_2 * (1.314265e-05
-        * log_slot_over_w_slot_2 + 5.691767e-05) - 0.001238308) + 0.002589682) + 0.1530211) + 0.8539338)
-        + (log_eps_step_over_eps_eff_2 * (log_eps_above_over_eps_eff_2 * (0.009054857 * log_eps_step_over_eps_eff_2
-        + 0.0942735) + (-0.06312226 * log_w_over_s_3 - 0.6797558)) - 11.74233)))) + (log_depth_over_depth_s_2
-        * (log_depth_over_depth_s_2 * (log_eps_step_over_eps_eff_2 * (log_depth_over_depth_s_2
-        * (log_depth_over_depth_s_2 * (-2.344551e-05 * log_depth_over_depth_s_2 - 0.0003258449) + 0.005154368)
-        - 0.018021) + (log_w_over_s_3 * (log_slot_over_w_slot_2 * (0.0001753623 * log_depth_over_depth_s_2
-        - 0.001264707)) + 0.1865706)) + (log_w_over_s_3 * (log_slot_over_w_slot_2 * (0.0005174836
-        * log_eps_above_over_eps_eff_2 - 0.003077883)) - 1.3957)) + (log_eps_step_over_eps_eff_2
-        * (log_eps_step_over_eps_eff_2 * (-0.009737843 * log_w_over_s_3 - 0.3845526) + (0.2097899
-        * log_eps_above_over_eps_eff_2 + 6.736745)) + (log_w_over_s_3 * (log_slot_over_w_slot_2 * (0.004245899
-        * log_slot_over_w_slot_2 + 0.07912113) + 0.06558784) + (0.5397785 * log_eps_above_over_eps_eff_2 - 34.3108))))
+        * (log_depth_w_s_over_w_s_2 * (log_eps_eff_over_1_2 * (-0.000660966 * log_eps_below_over_eps_eff_2
+        + (0.0004686496 * log_eps_eff_over_1_2 - 0.001693513)) + (log_series_over_depth_2 * (-0.0006707079
+        * log_eps_below_over_eps_eff_2 - 0.001542386) + (0.004863583 * log_depth_w_s_over_w_s_2 + (0.001903617
+        * log_slot_over_w_slot_3 + 0.008801955)))) + (log_eps_above_over_eps_eff_2 * (7.195368e-05
+        * log_depth_over_depth_s_2) - 0.1044333)) + (log_depth_over_depth_s_2 * (log_eps_above_over_eps_eff_2
+        * (-7.952729e-05 * log_depth_over_depth_s_2 + (0.0001093111 * log_w_over_s_3 + 0.001450968)) + (-0.0003782273
+        * log_w_over_s_3 + 0.01682804)) + (log_eps_eff_over_1_2 * (log_eps_eff_over_1_2 * (log_eps_eff_over_1_2
+        * (8.718565e-05 * log_eps_eff_over_1_2 + 4.710216e-05) - 0.01860509)) + (log_slot_over_w_slot_3
+        * (log_slot_over_w_slot_3 * (-0.0001419646 * log_w_over_s_3 + 0.005261849)) - 0.1049535))))
+        + (log_eps_below_over_eps_eff_2 * (log_eps_above_over_eps_eff_2 * (log_depth_over_depth_s_2 * (0.0003232496
+        * log_eps_eff_over_1_2 - 0.003432524) + 0.03092192) + (0.01951324 * log_w_over_s_3 - 0.09038745))
+        + (log_slot_over_w_slot_3 * (0.00638176 * log_w_over_s_3 + (-0.005789209 * log_slot_over_w_slot_3 - 0.03335936))
+        + (log_eps_eff_over_1_2 * (-0.03252441 * log_eps_eff_over_1_2 + 0.0774701) + (0.1231708
+        * log_eps_above_over_eps_eff_2 + (0.08084078 * log_series_over_depth_2 + 0.9125031)))))) + (log_w_over_s_3
+        * (log_slot_over_w_slot_3 * (log_slot_over_w_slot_3 * (log_slot_over_w_slot_3 * (log_slot_over_w_slot_3
+        * (-6.109703e-07 * log_series_over_depth_2 + 1.38696e-05)))) + 0.03394811 * log_eps_below_over_eps_eff_2)
+        + (0.663952 * log_eps_below_over_eps_eff_2 + (-0.6318831 * log_depth_over_depth_s_2 + (log_slot_over_w_slot_3
+        * (log_slot_over_w_slot_3 * (log_slot_over_w_slot_3 * (-0.0009060348 * log_slot_over_w_slot_3))) + 1.272782)))))
+        + (log_slot_over_w_slot_3 * (log_slot_over_w_slot_3 * (log_slot_over_w_slot_3 * (log_slot_over_w_slot_3
+        * (0.0001747604 * log_slot_over_w_slot_3 - 0.002332606) - 0.05167296) - 0.4060177) + (-0.01523925
+        * log_w_over_s_3 - 1.928425)) + (log_eps_step_over_eps_eff_2 * (-0.2091465 * log_eps_step_over_eps_eff_2
+        + 5.256547) + (log_w_over_s_3 * (0.007716345 * log_eps_eff_over_1_2 - 0.09181609) - 35.5637)))
     )
     choice_3 = np.where((is_less_1 & (eps_above < eps_below)), score_3, -np.inf)
     return valid, choice_1, choice_2, choice_3

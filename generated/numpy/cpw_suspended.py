@@ -28,6 +28,8 @@ The formula:
       lower_width/2, h)*Theta(4, lower_width/2 + s + w/2, lower_width/2, h)/(Theta(1, s, lower_width/2,
       h)*Theta(1, s + w, lower_width/2, h)*Theta(4, lower_width/2, lower_width/2, h)^2)
 
+Theta(j, x, width, height) is Jacobi's theta_j(pi x/(2 width)) in the nome exp(-pi height/width).
+
 eps_eff = 1 + (eps_r - 1) filling_factor, and z0 = eta0/(air_capacitance sqrt(eps_eff)).
 k^2 : k'^2 is carried as above : below. Each sinh(u) is written exp(u) (1 - exp(-2u))/2 and the growing
 exponents are collected, so nothing cancels or overflows. A decay is exp(-u), and a rise is 1 - exp(-u).

@@ -487,7 +487,7 @@ def cps_sinh_thick(w: float, s: float, h: float, eps_r: float, t: float) -> tupl
     return impedance, permittivity
 
 
-def cps_slab(w: float, s: float, h: float) -> tuple[float, float]:
+def _cps_slab(w: float, s: float, h: float) -> tuple[float, float]:
     """z0 in air, and the filling factor of a slab h deep."""
     w = float(w)
     s = float(s)
@@ -552,10 +552,10 @@ def cps_slab(w: float, s: float, h: float) -> tuple[float, float]:
 def cps_layers(w: float, s: float, layers: list[tuple[float, float]]) -> tuple[float, float]:
     """z0 and eps_eff on layers, each with its own thickness, from the metal down."""
     layers = list(layers)
-    return _stack([cps_slab(w, s, h) for h in _depths(layers)], layers)
+    return _stack([_cps_slab(w, s, h) for h in _depths(layers)], layers)
 
 
-def cps_slab_thick(w: float, s: float, h: float, t: float) -> tuple[float, float]:
+def _cps_slab_thick(w: float, s: float, h: float, t: float) -> tuple[float, float]:
     """z0 in air, and the filling factor of a slab h deep, for metal t thick."""
     w = float(w)
     s = float(s)
@@ -631,10 +631,10 @@ def cps_slab_thick(w: float, s: float, h: float, t: float) -> tuple[float, float
 def cps_layers_thick(w: float, s: float, layers: list[tuple[float, float]], t: float) -> tuple[float, float]:
     """z0 and eps_eff on layers, each with its own thickness, from the metal down, for metal t thick."""
     layers = list(layers)
-    return _stack([cps_slab_thick(w, s, h, t) for h in _depths(layers)], layers)
+    return _stack([_cps_slab_thick(w, s, h, t) for h in _depths(layers)], layers)
 
 
-def cps_duality_slab(w: float, s: float, h: float) -> tuple[float, float]:
+def _cps_duality_slab(w: float, s: float, h: float) -> tuple[float, float]:
     """z0 in air, and the filling factor of a slab h deep, by the duality model."""
     w = float(w)
     s = float(s)
@@ -702,10 +702,10 @@ def cps_duality_slab(w: float, s: float, h: float) -> tuple[float, float]:
 def cps_duality_layers(w: float, s: float, layers: list[tuple[float, float]]) -> tuple[float, float]:
     """z0 and eps_eff on layers, each with its own thickness, from the metal down, by the duality model."""
     layers = list(layers)
-    return _stack([cps_duality_slab(w, s, h) for h in _depths(layers)], layers)
+    return _stack([_cps_duality_slab(w, s, h) for h in _depths(layers)], layers)
 
 
-def cps_duality_slab_thick(w: float, s: float, h: float, t: float) -> tuple[float, float]:
+def _cps_duality_slab_thick(w: float, s: float, h: float, t: float) -> tuple[float, float]:
     """z0 in air, and the filling factor of a slab h deep, by the duality model, for metal t thick."""
     w = float(w)
     s = float(s)
@@ -791,10 +791,10 @@ def cps_duality_slab_thick(w: float, s: float, h: float, t: float) -> tuple[floa
 def cps_duality_layers_thick(w: float, s: float, layers: list[tuple[float, float]], t: float) -> tuple[float, float]:
     """z0 and eps_eff on layers, each with its own thickness, from the metal down, by the duality model, for metal t thick."""
     layers = list(layers)
-    return _stack([cps_duality_slab_thick(w, s, h, t) for h in _depths(layers)], layers)
+    return _stack([_cps_duality_slab_thick(w, s, h, t) for h in _depths(layers)], layers)
 
 
-def cps_sinh_slab(w: float, s: float, h: float) -> tuple[float, float]:
+def _cps_sinh_slab(w: float, s: float, h: float) -> tuple[float, float]:
     """z0 in air, and the filling factor of a slab h deep, by the sinh model."""
     w = float(w)
     s = float(s)
@@ -855,10 +855,10 @@ def cps_sinh_slab(w: float, s: float, h: float) -> tuple[float, float]:
 def cps_sinh_layers(w: float, s: float, layers: list[tuple[float, float]]) -> tuple[float, float]:
     """z0 and eps_eff on layers, each with its own thickness, from the metal down, by the sinh model."""
     layers = list(layers)
-    return _stack([cps_sinh_slab(w, s, h) for h in _depths(layers)], layers)
+    return _stack([_cps_sinh_slab(w, s, h) for h in _depths(layers)], layers)
 
 
-def cps_sinh_slab_thick(w: float, s: float, h: float, t: float) -> tuple[float, float]:
+def _cps_sinh_slab_thick(w: float, s: float, h: float, t: float) -> tuple[float, float]:
     """z0 in air, and the filling factor of a slab h deep, by the sinh model, for metal t thick."""
     w = float(w)
     s = float(s)
@@ -930,7 +930,7 @@ def cps_sinh_slab_thick(w: float, s: float, h: float, t: float) -> tuple[float, 
 def cps_sinh_layers_thick(w: float, s: float, layers: list[tuple[float, float]], t: float) -> tuple[float, float]:
     """z0 and eps_eff on layers, each with its own thickness, from the metal down, by the sinh model, for metal t thick."""
     layers = list(layers)
-    return _stack([cps_sinh_slab_thick(w, s, h, t) for h in _depths(layers)], layers)
+    return _stack([_cps_sinh_slab_thick(w, s, h, t) for h in _depths(layers)], layers)
 
 
 def cps_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[float, float, tuple[float, ...], tuple[float,

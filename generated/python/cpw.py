@@ -166,7 +166,7 @@ def cpw_thick(w: float, s: float, h: float, eps_r: float, t: float) -> tuple[flo
     return impedance, permittivity
 
 
-def cpw_slab(w: float, s: float, h: float) -> tuple[float, float]:
+def _cpw_slab(w: float, s: float, h: float) -> tuple[float, float]:
     """z0 in air, and the filling factor of a slab h deep."""
     w = float(w)
     s = float(s)
@@ -227,10 +227,10 @@ def cpw_slab(w: float, s: float, h: float) -> tuple[float, float]:
 def cpw_layers(w: float, s: float, layers: list[tuple[float, float]]) -> tuple[float, float]:
     """z0 and eps_eff on layers, each with its own thickness, from the metal down."""
     layers = list(layers)
-    return _stack([cpw_slab(w, s, h) for h in _depths(layers)], layers)
+    return _stack([_cpw_slab(w, s, h) for h in _depths(layers)], layers)
 
 
-def cpw_slab_thick(w: float, s: float, h: float, t: float) -> tuple[float, float]:
+def _cpw_slab_thick(w: float, s: float, h: float, t: float) -> tuple[float, float]:
     """z0 in air, and the filling factor of a slab h deep, for metal t thick."""
     w = float(w)
     s = float(s)
@@ -298,7 +298,7 @@ def cpw_slab_thick(w: float, s: float, h: float, t: float) -> tuple[float, float
 def cpw_layers_thick(w: float, s: float, layers: list[tuple[float, float]], t: float) -> tuple[float, float]:
     """z0 and eps_eff on layers, each with its own thickness, from the metal down, for metal t thick."""
     layers = list(layers)
-    return _stack([cpw_slab_thick(w, s, h, t) for h in _depths(layers)], layers)
+    return _stack([_cpw_slab_thick(w, s, h, t) for h in _depths(layers)], layers)
 
 
 def cpw_gradient(w: float, s: float, h: float, eps_r: float) -> tuple[float, float, tuple[float, ...], tuple[float,

@@ -215,7 +215,7 @@ def cpw_finite_ground_thick(w: float, s: float, ground: float, h: float, eps_r: 
     return impedance, permittivity
 
 
-def cpw_finite_ground_slab(w: float, s: float, ground: float, h: float) -> tuple[float, float]:
+def _cpw_finite_ground_slab(w: float, s: float, ground: float, h: float) -> tuple[float, float]:
     """z0 in air, and the filling factor of a slab h deep."""
     w = float(w)
     s = float(s)
@@ -303,10 +303,10 @@ def cpw_finite_ground_layers(w: float, s: float, ground: float, layers: list[tup
         float]:
     """z0 and eps_eff on layers, each with its own thickness, from the metal down."""
     layers = list(layers)
-    return _stack([cpw_finite_ground_slab(w, s, ground, h) for h in _depths(layers)], layers)
+    return _stack([_cpw_finite_ground_slab(w, s, ground, h) for h in _depths(layers)], layers)
 
 
-def cpw_finite_ground_slab_thick(w: float, s: float, ground: float, h: float, t: float) -> tuple[float, float]:
+def _cpw_finite_ground_slab_thick(w: float, s: float, ground: float, h: float, t: float) -> tuple[float, float]:
     """z0 in air, and the filling factor of a slab h deep, for metal t thick."""
     w = float(w)
     s = float(s)
@@ -402,7 +402,7 @@ def cpw_finite_ground_layers_thick(w: float, s: float, ground: float, layers: li
         t: float) -> tuple[float, float]:
     """z0 and eps_eff on layers, each with its own thickness, from the metal down, for metal t thick."""
     layers = list(layers)
-    return _stack([cpw_finite_ground_slab_thick(w, s, ground, h, t) for h in _depths(layers)], layers)
+    return _stack([_cpw_finite_ground_slab_thick(w, s, ground, h, t) for h in _depths(layers)], layers)
 
 
 def cpw_finite_ground_gradient(w: float, s: float, ground: float, h: float, eps_r: float) -> tuple[float, float,

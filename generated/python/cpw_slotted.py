@@ -241,7 +241,7 @@ def cpw_slotted_zhang(w: float, s: float, slot: float, h: float, eps_r: float) -
     return impedance, permittivity
 
 
-def cpw_slotted_slab(w: float, s: float, slot: float, h: float) -> tuple[float, float]:
+def _cpw_slotted_slab(w: float, s: float, slot: float, h: float) -> tuple[float, float]:
     """z0 in air, and the filling factor of a slab h deep."""
     w = float(w)
     s = float(s)
@@ -319,10 +319,10 @@ def cpw_slotted_slab(w: float, s: float, slot: float, h: float) -> tuple[float, 
 def cpw_slotted_layers(w: float, s: float, slot: float, layers: list[tuple[float, float]]) -> tuple[float, float]:
     """z0 and eps_eff on layers, each with its own thickness, from the metal down."""
     layers = list(layers)
-    return _stack([cpw_slotted_slab(w, s, slot, h) for h in _depths(layers)], layers)
+    return _stack([_cpw_slotted_slab(w, s, slot, h) for h in _depths(layers)], layers)
 
 
-def cpw_slotted_zhang_slab(w: float, s: float, slot: float, h: float) -> tuple[float, float]:
+def _cpw_slotted_zhang_slab(w: float, s: float, slot: float, h: float) -> tuple[float, float]:
     """z0 in air, and the filling factor of a slab h deep, by the zhang model."""
     w = float(w)
     s = float(s)
@@ -443,7 +443,7 @@ def cpw_slotted_zhang_slab(w: float, s: float, slot: float, h: float) -> tuple[f
 def cpw_slotted_zhang_layers(w: float, s: float, slot: float, layers: list[tuple[float, float]]) -> tuple[float, float]:
     """z0 and eps_eff on layers, each with its own thickness, from the metal down, by the zhang model."""
     layers = list(layers)
-    return _stack([cpw_slotted_zhang_slab(w, s, slot, h) for h in _depths(layers)], layers)
+    return _stack([_cpw_slotted_zhang_slab(w, s, slot, h) for h in _depths(layers)], layers)
 
 
 def cpw_slotted_gradient(w: float, s: float, slot: float, h: float, eps_r: float) -> tuple[float, float, tuple[float,

@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields, is_dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Any
 
@@ -12,7 +12,8 @@ from flint import acb, arb
 
 from coplanar.conformal import Line
 from coplanar.conformal.model import QUANTITIES
-from coplanar.conformal.symbols import Parameter, t
+from coplanar.conformal.numeric import section_at
+from coplanar.conformal.symbols import t
 from coplanar.derivations import BUILT_IN, built_in
 from coplanar.geometry.constants import MU0
 from coplanar.geometry.section import CrossSection
@@ -61,19 +62,6 @@ def measured_names(line: Line, model: str, layers: int) -> dict[str, sp.Expr]:
     return inputs | {name: Measured(name, source) for name, source in sources.items()}
 
 
-def section_at(line: Line, layers: int, values: Mapping[str, float]) -> CrossSection:
-    def numeric(item: Any) -> Any:
-        if is_dataclass(item) and not isinstance(item, type):
-            return replace(item, **{field.name: numeric(getattr(item, field.name)) for field in fields(item)})
-        if isinstance(item, tuple):
-            return tuple(map(numeric, item))
-        expression = sp.sympify(item, strict=True)
-        return float(expression.xreplace({name: sp.Float(values[name.name]) for name in expression.atoms(Parameter)}))
-
-    section: CrossSection = numeric(line.cross_section(layers))
-    return replace(section, thickness=values.get(t.name, 0.0))
-
-
 @lru_cache(maxsize=4096)
 def _solution(section: CrossSection) -> Any:
     from coplanar import field
@@ -82,7 +70,7 @@ def _solution(section: CrossSection) -> Any:
 
 
 def _field(line: Line, layers: int, quantity: str, values: Mapping[str, float]) -> tuple[float, float]:
-    solution = _solution(section_at(line, layers, values))
+    solution = _solution(section_at(line, values, layers))
     value = float(getattr(solution, quantity))
     # An estimate is no bound, so it is trusted only with room to spare.
     return value, value * max(3 * solution.error, 1e-10)
@@ -98,7 +86,7 @@ def _loss_factor(section: CrossSection) -> float:
 def _resistance(line: Line, layers: int, values: Mapping[str, float]) -> tuple[float, float]:
     """By Wheeler's rule, whose own error is of the order of the skin depth over the thickness."""
     skin_depth = math.sqrt(values[RESISTIVITY.name] / (math.pi * values[FREQUENCY.name] * MU0))
-    value = values[RESISTIVITY.name] / skin_depth * _loss_factor(section_at(line, layers, values))
+    value = values[RESISTIVITY.name] / skin_depth * _loss_factor(section_at(line, values, layers))
     return value, value * (0.01 + skin_depth / values[t.name])
 
 

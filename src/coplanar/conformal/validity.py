@@ -8,7 +8,7 @@ exponentials of the scores sum to more than 1. The cause is that of the term wit
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
-from functools import cache
+from functools import cache, reduce
 from importlib.resources import files
 from math import log, sqrt
 from typing import Any, Literal
@@ -75,6 +75,9 @@ class Cause:
     words: str
     when: Ratio | None = None
 
+    def applies(self, values: Mapping[str, Any]) -> Any:
+        return self.when is None or self.when(values) > 1
+
 
 @dataclass(frozen=True)
 class Term:
@@ -84,14 +87,15 @@ class Term:
     monomials: tuple[tuple[tuple[int, ...], float], ...]
     """(the power of each feature, the coefficient)."""
     causes: tuple[Cause, ...]
-    """The first that applies is the one to name. The last always applies."""
+    """The first that applies is the one to name. Where none applies, the term raises no doubt."""
 
     def score(self, values: Mapping[str, Any]) -> NDArray:
         features = np.stack(np.broadcast_arrays(*(feature(values) for feature in self.features)), axis=-1)
-        return np.asarray(sum(weight * np.prod(features**powers, axis=-1) for powers, weight in self.monomials))
+        score = sum(weight * np.prod(features**powers, axis=-1) for powers, weight in self.monomials)
+        return np.where(reduce(np.logical_or, (cause.applies(values) for cause in self.causes)), score, -np.inf)
 
     def cause(self, values: Mapping[str, Any]) -> str:
-        return next(cause.words for cause in self.causes if cause.when is None or cause.when(values) > 1)
+        return next(cause.words for cause in self.causes if cause.applies(values))
 
 
 @dataclass(frozen=True)

@@ -1,28 +1,23 @@
 """The error of a line's models against the field, over thickness, gap ratio and permittivity. Any `Line` will do."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import astuple, dataclass
-from math import inf, nan, prod, sqrt
+from dataclasses import dataclass
+from math import nan, prod
 
-import mpmath as mp
 import numpy as np
 import sympy as sp
 
 from coplanar import field
 from coplanar.conformal import Line, h
 from coplanar.conformal.evaluate import walk
+from coplanar.conformal.numeric import model_at, section_at
 from coplanar.design.backend import Array
 from coplanar.design.comparison import Progress
-from coplanar.geometry.constants import C0
-from coplanar.geometry.section import Cavity, CrossSection, Layer
 
 PERMITTIVITIES = (2.2, 11.7, 100.0, 1000.0)
 _THICKNESS_DECADES, _WIDTH_DECADES = (-3, 2), (-2, 2)
 # A tenth of the least error that a map shows. The solver's estimate is several times its real error.
 _TOLERANCE = 2e-4
-_HALF_SPACE = 1e40
-
-Layers = Sequence[tuple[float, float]]
 
 
 @dataclass(frozen=True)
@@ -66,11 +61,10 @@ def error_map(
         known |= {length: float(walk(value, dict(known))) for length, value in others.items()}
         if not all(bound.xreplace({key: sp.Float(x) for key, x in known.items()}) for bound in line.constraints):
             continue
-        lengths = {length.name: known[length] for length in line.lengths}
-        layers = [(thicknesses[column], permittivities[panel])]
-        true_z0 = field.solve(section_at(line, lengths, layers), tolerance=_TOLERANCE).z0
+        point = {length.name: value for length, value in known.items()} | {"eps_r": permittivities[panel]}
+        true_z0 = field.solve(section_at(line, point), tolerance=_TOLERANCE).z0
         for model, values in errors.items():
-            values[index] = model_at(line, model, lengths, layers)[0] / true_z0 - 1
+            values[index] = model_at(line, model, point)[0] / true_z0 - 1
     described = {length.name: str(value).replace("*", "") for length, value in others.items()}
     return ErrorMap(line.name, width.name, gap.name, described, permittivities, widths, thicknesses, errors)
 
@@ -89,33 +83,3 @@ def _other_lengths(line: Line, width: sp.Symbol, gap: sp.Symbol) -> dict[sp.Symb
     for _ in others:
         values = {length: value.xreplace(values) for length, value in values.items()}
     return values
-
-
-def section_at(line: Line, lengths: Mapping[str, float], layers: Layers) -> CrossSection:
-    """The derivation's cross-section, in numbers."""
-    section = line.cross_section(len(layers))
-    known = _known(line, lengths, layers)
-
-    def pairs(*given: tuple[sp.Expr, sp.Expr]) -> tuple[tuple[float, float], ...]:
-        found = [[float(walk(sp.sympify(value, strict=True), known)) for value in pair] for pair in given]
-        return tuple((first, second) for first, second in found)
-
-    upper, lower = pairs(astuple(section.upper), astuple(section.lower))
-    stack = tuple(Layer(*layer) for layer in layers)
-    return CrossSection(pairs(*section.signal), pairs(*section.ground), stack, Cavity(*upper), Cavity(*lower))
-
-
-def model_at(line: Line, model: str, lengths: Mapping[str, float], layers: Layers) -> tuple[float, float]:
-    """A model's Z0 and eps_eff, from its derivation. Z0 is NaN where it is not real."""
-    worked_out = line.model(model, len(layers))
-    known = {symbol: mp.mpf(_HALF_SPACE) if x == inf else x for symbol, x in _known(line, lengths, layers).items()}
-    with mp.workdps(20):
-        air, eps_eff = (float(walk(worked_out[step], known)) for step in ("air_capacitance", "eps_eff"))
-    return 1 / (C0 * air * sqrt(eps_eff)) if eps_eff > 0 else nan, eps_eff
-
-
-def _known(line: Line, lengths: Mapping[str, float], layers: Layers) -> dict[sp.Symbol, float]:
-    known = {length: lengths[length.name] for length in line.lengths}
-    for symbols, (thickness, eps_r) in zip(line.model(layers=len(layers)).layers, layers, strict=True):
-        known |= {symbols.thickness: thickness, symbols.eps_r: eps_r}
-    return {symbol: mp.mpf(value) for symbol, value in known.items()}

@@ -8,9 +8,9 @@ import sympy as sp
 from matplotlib.figure import Figure
 
 from coplanar import field
-from coplanar.audit.measured import section_at
 from coplanar.conformal.evaluate import evaluate
 from coplanar.conformal.line import Line
+from coplanar.conformal.numeric import section_at
 from coplanar.conformal.symbols import eps_r, h
 from coplanar.report.formulas import latex
 from coplanar.verify.limits.survey import Edge, edge_of
@@ -87,6 +87,6 @@ def _geometry(line: Line, ratio: float) -> dict[str, float]:
 
 def _field(line: Line, values: Mapping[str, float]) -> float:
     try:
-        return field.solve(section_at(line, 1, values), tolerance=1e-4).eps_eff
+        return field.solve(section_at(line, values), tolerance=1e-4).eps_eff
     except field.OutOfReach:
         return np.nan
