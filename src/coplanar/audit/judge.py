@@ -257,8 +257,6 @@ class Judge:
                 self._targets[claim.id] = self._nearest_equations(claim, equations, texts[0])
         return self._targets[claim.id][index]
 
-    _target = target
-
     def _nearest_equations(self, claim: Claim, equations: Sequence[Equation], target: str) -> list[str | None]:
         """One `equals` on several equations is about the left side whose value comes nearest to it."""
         # A scope of its own, so that what is worked out before the choice is made is not kept.
@@ -292,7 +290,7 @@ def _distance(comparison: Comparison) -> float:
 def _verdict_on(assertion: Assertion, claim: Claim, judge: Judge) -> Finding:
     comparison = assertion.comparison
     if claim.limit:
-        return statements.judge_limit(comparison, assertion.relation, judge.approach(claim))
+        return statements.judge_in_limit(comparison, assertion.relation, judge.approach(claim))
     if assertion.relation is not sp.Eq or claim.somewhere or is_measured(comparison.printed, comparison.right):
         return statements.judge_on_samples(comparison, assertion.relation, claim.somewhere)
     finding = compare(comparison)

@@ -107,8 +107,9 @@ class Fit:
         for name, value in self.values.items():
             scale, unit = float(self.units[name].scale), self.units[name].unit
             shown.append(f"{name} = {value / scale:.4g} ± {self.spreads[name] / scale:.2g} {unit}".strip())
-        quality = "all to the last digit" if self.matches else f"within {100 * self.largest_error:.2g}%"
-        return f"{' and '.join(shown)}, fitted to {len(self.claims)} printed number(s), which it meets {quality}"
+        quality = "to the last digit" if self.matches else f"within {100 * self.largest_error:.2g}%"
+        numbers = f"{len(self.claims)} printed number{'s' * (len(self.claims) != 1)}"
+        return f"{' and '.join(shown)}, fitted to {numbers}, which it meets {quality}"
 
 
 def fit_unknowns(unknowns: Sequence[Unknown], recomputation: Callable[[str], Recomputation]) -> dict[str, Fit]:

@@ -24,8 +24,10 @@ def reliance(judge: Judge, fault: str, refuted: Sequence[str]) -> Reliance:
     others = frozenset(refuted) - {fault}
     kept = min(_error(judge, numbers, put_right) for put_right in (frozenset(), others))
     mended = min(_error(judge, numbers, put_right | {fault}) for put_right in (frozenset(), others))
-    figures = f"they are {100 * kept:.3g}% off on average as it stands, and {100 * mended:.3g}% with it put right"
-    evidence = f"{len({(c.number, c.cells) for c in numbers})} printed number(s) rest on it: {figures}"
+    figures = f"{100 * kept:.3g}% off with it as it stands, and {100 * mended:.3g}% with it put right"
+    count = len({(c.number, c.cells) for c in numbers})
+    resting = f"{count} printed numbers rest on it, on average" if count > 1 else "one printed number rests on it,"
+    evidence = f"{resting} {figures}"
     if mended > _CLEARLY * kept:
         return Reliance(True, evidence)
     return Reliance(False if kept > _CLEARLY * mended else None, evidence)

@@ -37,7 +37,7 @@ def limit(expression: sp.Expr, approach: tuple[sp.Symbol, sp.Expr], within: Rang
     return found if found.confirmed or found.value is None else Limit(None, "a numeric sequence does not confirm it")
 
 
-def judge_limit(comparison: Comparison, relation: type[sp.Rel], approach: tuple[sp.Symbol, sp.Expr]) -> Finding:
+def judge_in_limit(comparison: Comparison, relation: type[sp.Rel], approach: tuple[sp.Symbol, sp.Expr]) -> Finding:
     if relation is not sp.Eq:
         raise ValueError("a limit must be claimed with =")
     symbol, target = approach

@@ -41,7 +41,8 @@ def run(arguments: argparse.Namespace) -> int:
     for name in arguments.papers or loader.BUILT_IN:
         paper = loader.load(name, own_line)
         with _in_file(name):
-            work.append((name, auditing.prepared(paper), auditing.selected(paper, arguments.claim)))
+            judge = auditing.prepared(paper)
+        work.append((name, judge, auditing.selected(paper, arguments.claim)))
     if own_line and not any(claim.setting.line is own_line for _, judge, _ in work for claim in judge.paper.claims):
         raise ValueError(f'no claim is about the line in {arguments.line}; name it with line = "{own_line.name}"')
 

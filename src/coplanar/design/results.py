@@ -5,6 +5,7 @@ import warnings
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+from coplanar.design.display import html_table
 from coplanar.geometry.constants import C0
 
 # A float where every argument was a scalar, and else an array of their broadcast shape.
@@ -46,6 +47,9 @@ class LineProperties:
     def inductance(self) -> Numbers:
         """In H/m."""
         return self.eps_eff**0.5 * self.z0 / C0
+
+    def _repr_html_(self) -> str:
+        return html_table(self)
 
 
 @dataclass(frozen=True, slots=True)

@@ -141,9 +141,12 @@ _ATOMS: dict[Any, Callable[[], Any]] = {
 }
 
 
+_PLAIN_NUMBERS = (acb, arb, int, float)
+
+
 def ball(number: Any) -> acb:
     """An exact number at the working precision."""
-    if isinstance(number, acb | arb | int | float):
+    if isinstance(number, _PLAIN_NUMBERS):
         return acb(number)
     if number.is_Rational:
         return acb(fmpq(number.p, number.q))

@@ -7,6 +7,7 @@ import statistics
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import Any, Literal
 
@@ -55,7 +56,13 @@ def rounded(value: Any, digits: int) -> sp.Expr:
             return value
         real, imaginary = value.as_real_imag()
         return rounded(float(real), digits) + sp.I * rounded(float(imaginary), digits)
-    return sp.Rational(*Decimal(f"{value:.{digits - 1}e}").as_integer_ratio())
+    return _exactly(f"{value:.{digits - 1}e}")
+
+
+# A walk changes one coordinate at a time, so most numbers come again.
+@lru_cache(maxsize=4096)
+def _exactly(decimal: str) -> sp.Expr:
+    return sp.Rational(*Decimal(decimal).as_integer_ratio())
 
 
 @dataclass(frozen=True)
@@ -120,7 +127,10 @@ class Range:
 
     def completed(self, values: Point) -> Point:
         """A point with the fixed symbols put right."""
-        settled = {symbol: tidied(substituted(value, values)) for symbol, value in self.fixed.items()}
+        settled = {
+            symbol: value if value.is_Number else tidied(substituted(value, values))
+            for symbol, value in self.fixed.items()
+        }
         return {symbol: settled.get(symbol, values[symbol]) for symbol in self.symbols}
 
     def rounded(self, point: Point, digits: int) -> Point:
@@ -131,6 +141,14 @@ class Range:
     @cached_property
     def _axes(self) -> list[sp.Symbol]:
         return [*self.domain.primitives, *(v for v in self.variables for _ in range(1 + (v.kind == "complex")))]
+
+    @cached_property
+    def _sums(self) -> dict[Parameter, list[tuple[sp.Symbol, Fraction]]]:
+        """Each bounded argument in the primitives. Adding these as fractions is far quicker than in sympy."""
+        return {
+            larger: [(term, Fraction(str(weight))) for term, weight in total.as_coefficients_dict().items()]
+            for larger, total in self.domain.in_primitives.items()
+        }
 
     def point(self, coordinates: Sequence[float], digits: int = _SAMPLE_DIGITS) -> Point:
         values: dict[sp.Symbol, sp.Expr] = {}
@@ -145,7 +163,9 @@ class Range:
             else:
                 part = rounded(2 * math.sinh(2 * x), digits)
                 values[symbol] = values[symbol] + sp.I * part if symbol in values else part
-        values |= {larger: total.xreplace(values) for larger, total in self.domain.in_primitives.items()}
+        for larger, terms in self._sums.items():
+            total = sum(weight * Fraction(values[term].p, values[term].q) for term, weight in terms)
+            values[larger] = sp.Rational(total)
         return self.completed(values)
 
     def _centre(self, scale: float = -3.0) -> Coordinates:
