@@ -56,6 +56,31 @@ def test_a_correct_draft():
     assert verdicts(*reversed(claims)) == ["approximate", "proved", "proved", None, None]
 
 
+@pytest.mark.parametrize(
+    "cases",
+    [
+        r"VALUE & 3a < b < 3.001a \\ a/b & \text{otherwise}",
+        r"a/b & b \le 3a \\ VALUE & b < 3.001a \\ a/b & \text{otherwise}",
+        r"a/b & \varepsilon_r < 10^9 \\ VALUE & \text{otherwise}",
+        r"a/b & h > 10^{-18} a \\ VALUE & \text{otherwise}",
+    ],
+)
+def test_a_narrow_or_distant_case_is_judged_too(cases):
+    for value, verdict in (("2a/b", "refuted"), (r"\sqrt{a^2/b^2}", "confirmed")):
+        formula = rf"k = \begin{{cases}} {cases.replace('VALUE', value)} \end{{cases}}"
+        assert verdicts((formula, equals("k_air"))) == [verdict]
+
+
+def test_a_case_that_cannot_occur_refutes_nothing():
+    assert verdicts((r"k = \begin{cases} 1 & a > b \\ a/b & \text{otherwise} \end{cases}", equals("k_air"))) == [
+        "confirmed"
+    ]
+
+
+def test_a_fault_beyond_ratios_of_a_million_is_found():
+    assert verdicts((r"k = \frac{a}{b} \tanh(10^9 h/a)", equals("k_air"))) == ["refuted"]
+
+
 def test_a_slip_does_not_cascade():
     wrong = K1.replace("sinh", "tanh")
     assert verdicts(K0, (wrong, equals("k_substrate")), (EPS, equals("eps_eff")))[1:] == ["refuted", "proved"]

@@ -3,8 +3,7 @@
 import difflib
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from importlib import resources
 from pathlib import Path
@@ -17,6 +16,7 @@ from coplanar.audit.paper import FORMAT, Claim, Pairs, Paper, Setting, Unknown
 from coplanar.audit.quantities import PrintedNumber, read_number, unit_scale
 from coplanar.conformal import Line
 from coplanar.conformal.line import DEFAULT_MODEL
+from coplanar.errors import naming
 from coplanar.verify.sampling import KINDS
 from coplanar.verify.verdicts import Verdict
 
@@ -63,7 +63,7 @@ def load(name_or_file: str | Path, own_line: Line | None = None) -> Paper:
         return from_text(data, text.lower(), own_line)
     if not path.exists() and not path.suffix:
         raise ValueError(f"there is no paper or file {text!r}{_nearest(text, BUILT_IN)}")
-    with path.open("rb") as file, _inside(text):
+    with path.open("rb") as file, naming(text):
         return from_text(file.read(toml_text.MOST_BYTES + 1), path.stem, own_line)
 
 
@@ -73,19 +73,19 @@ def from_text(data: bytes | str, paper_id: str, own_line: Line | None = None) ->
         raise ValueError(f"the file has format {top['format']}, and this version of coplanar reads format {FORMAT}")
     _check_keys(top, _PAPER_KEYS, required=("format", "line"))
     for name, named in top.get("setting", {}).items():
-        with _inside(f"setting {name}"):
+        with naming(f"setting {name}"):
             _check_keys(named, _SETTING_KEYS)
             _setting([top, named], own_line)
     tables = {}
     for name, table in top.get("table", {}).items():
-        with _inside(f"table {name}"):
+        with naming(f"table {name}"):
             tables[name] = _rows(table)
     line = _setting([top], own_line).line
 
     claims: list[Claim] = []
     for position, entry in enumerate(top.get("claim", []), 1):
         label = entry.get("id") if isinstance(entry, dict) else None
-        with _inside(f"claim {label}" if label else f"the claim in place {position}"):
+        with naming(f"claim {label}" if label else f"the claim in place {position}"):
             claims += _claims(entry, top, tables, own_line)
         if len(claims) > MOST_CLAIMS:
             raise ValueError(f"the file has more than the {MOST_CLAIMS} claims allowed")
@@ -99,20 +99,12 @@ def from_text(data: bytes | str, paper_id: str, own_line: Line | None = None) ->
 
     unknowns = []
     for name, entry in top.get("fit", {}).items():
-        with _inside(f"fit {name}"):
+        with naming(f"fit {name}"):
             unknowns.append(_unknown(name, entry, claims))
-    with _inside("[symbols]"):
+    with naming("[symbols]"):
         symbols = _by_symbol([top.get("symbols", {})])
     title = top.get("title", paper_id)
     return Paper(paper_id, title, line, symbols, tuple(claims), tuple(unknowns), top.get("citation"), top.get("note"))
-
-
-@contextmanager
-def _inside(place: str) -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{place}: {error}") from None
 
 
 def _nearest(word: str, choices: Iterable[str]) -> str:

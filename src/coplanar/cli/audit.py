@@ -17,6 +17,7 @@ from coplanar.audit.judge import Judge
 from coplanar.audit.notation.errors import printable
 from coplanar.audit.paper import Claim
 from coplanar.audit.results import Audit, as_json
+from coplanar.errors import naming
 from coplanar.report.audit_terminal import print_audits, print_claims
 
 
@@ -40,7 +41,7 @@ def run(arguments: argparse.Namespace) -> int:
     work: list[tuple[str, Judge, list[Claim]]] = []
     for name in arguments.papers or loader.BUILT_IN:
         paper = loader.load(name, own_line)
-        with _in_file(name):
+        with naming(name):
             judge = auditing.prepared(paper)
         work.append((name, judge, auditing.selected(paper, arguments.claim)))
     if own_line and not any(claim.setting.line is own_line for _, judge, _ in work for claim in judge.paper.claims):
@@ -48,7 +49,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     audits: list[Audit] = []
     for name, judge, claims in work:
-        with _in_file(name), _progress(judge.paper.id, len(claims)) as advance:
+        with naming(name), _progress(judge.paper.id, len(claims)) as advance:
             audits.append(auditing.audit(judge, claims, advance))
 
     if arguments.html:
@@ -64,14 +65,6 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         print_audits(audits, console, arguments.echo)
     return 0 if all(audit.is_as_expected for audit in audits) else 1
-
-
-@contextmanager
-def _in_file(name: str) -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{name}: {error}") from None
 
 
 @contextmanager

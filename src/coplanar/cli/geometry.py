@@ -4,13 +4,13 @@ import argparse
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from coplanar.cli.units import LENGTH, MOST_POINTS, NUMBER, Kind, read_values, show
+from coplanar.errors import naming
 from coplanar.generated.catalogue import LINES
 
 SWEEP_HELP = (
@@ -161,12 +161,3 @@ def combine(line: str, typed: Mapping[str, Typed]) -> Geometry:
     values: dict[str, Any] = {name: values[0] for name, values in lists.items()}
     values |= {name: grid.ravel() for name, grid in zip(swept, grids, strict=True)}
     return Geometry(line, values, {name: kind for name, (_, kind) in typed.items()}, swept, shape)
-
-
-@contextmanager
-def naming(name: str) -> Iterator[None]:
-    """Say which value an error is about."""
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{name}: {error}") from None

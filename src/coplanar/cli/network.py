@@ -11,10 +11,11 @@ import numpy as np
 
 from coplanar import __version__
 from coplanar.cli import geometry, materials
-from coplanar.cli.geometry import Geometry, Typed, Words, naming
+from coplanar.cli.geometry import Geometry, Typed, Words
 from coplanar.cli.units import FREQUENCY, IMPEDANCE, LENGTH, read_value, read_values
 from coplanar.design.circuits import taper, two_port
 from coplanar.design.validation import checked
+from coplanar.errors import naming
 from coplanar.files import write_whole
 
 _MOST_REPEATS = 10_000

@@ -12,6 +12,7 @@ from flint import acb, arb, ctx
 from coplanar.conformal.elliptic import FRatio, KRatio
 from coplanar.conformal.evaluate import to_mpf, walk
 from coplanar.verify.balls import Program, show, to_mpmath
+from coplanar.verify.cases import points_in_missed_cases
 from coplanar.verify.normal_form import prove_equal, with_cancellations_done, with_constants_folded
 from coplanar.verify.rounding import rounded_constants
 from coplanar.verify.sampling import EXTREME_DECADES, Range, Variable
@@ -23,6 +24,7 @@ DIGITS = 50
 _BITS, _QUADRATURE_BITS = (256, 1024, 4096), 512
 _SAMPLES = {"proved": (4, 10), "sampled": (12, 48), "branched": (60, 180), "quadrature": (5, 0)}
 """How many ordinary and extreme points each kind of comparison gets."""
+_FAR_DECADES = 15
 
 
 @dataclass(frozen=True)
@@ -189,6 +191,8 @@ def compare(comparison: Comparison) -> Finding:
 
     ordinary = [sides.at(point) for point in within.ordinary(ordinary_count)]
     samples = ordinary + [sides.at(point) for point in within.extreme(extreme_count)]
+    if not is_proved and sides.is_rigorous:
+        samples += _beyond(sides, samples)
     if any(values.agree is False for values in samples):
         finding = _inexact(sides, samples, comparison.tolerance)
     else:
@@ -202,6 +206,14 @@ def compare(comparison: Comparison) -> Finding:
         where = Witness(blank.point, show(blank.printed), show(blank.right), None, certified=False)
         return Finding(Verdict.UNDECIDED, "a side has no value at some points, or loses too many digits", worst=where)
     return finding
+
+
+def _beyond(sides: Sides, samples: Sequence[Values]) -> list[Values]:
+    """What the usual samples may miss: a case of the formula, and, if all of them agree, a fault much further out."""
+    points = points_in_missed_cases((sides.printed, sides.right), sides.within, [values.point for values in samples])
+    if all(values.agree is not False for values in samples):
+        points += sides.within.far(_FAR_DECADES)
+    return [values for values in map(sides.at, points) if values.agree is not None]
 
 
 def _is_infinite(side: sp.Expr) -> bool:

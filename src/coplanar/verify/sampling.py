@@ -247,6 +247,13 @@ class Range:
         """Points towards the corners of the range, and on the edges that conditions give it."""
         return [self.point(x) for x in _coordinates(self, count, decades, True)]
 
+    def far(self, decades: float) -> list[Point]:
+        """Each coordinate in turn, moved so far up and down from an ordinary point, or to the range's edge."""
+        (start,) = _coordinates(self, 1, ORDINARY_DECADES, False)
+        targets = ([*start[:i], x + move, *start[i + 1 :]] for i, x in enumerate(start) for move in (decades, -decades))
+        points = (self.point(self._reach(start, target, 8)) for target in targets)
+        return list({tuple(point.values()): point for point in points}.values())
+
     def round(self, count: int) -> list[Point]:
         """Points in round numbers, the plainest first."""
         return list(_round_points(self, count))
