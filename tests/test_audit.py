@@ -7,6 +7,7 @@ import pytest
 
 from coplanar.audit import loader, run
 from coplanar.cli import main
+from coplanar.cli.workers import Job, side_by_side
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 STRIPS = EXAMPLES / "papers/strips.toml"
@@ -323,6 +324,21 @@ def test_other_spellings_of_a_file_give_the_same_result(encode, tmp_path, capsys
 def test_exit_status(factor, expect, status, tmp_path):
     (tmp_path / "mine.toml").write_text(paper((f"k = {factor} a/b", equals("k_air"), expect)))
     assert main(["audit", str(tmp_path / "mine.toml")]) == status
+
+
+def test_papers_side_by_side_come_out_as_they_do_alone_and_in_order(tmp_path, capsys):
+    (tmp_path / "mine.toml").write_text(paper((K0, equals("k_air"))))
+    paths = [tmp_path / "mine.toml", STRIPS]
+    status, together = as_json(capsys, *paths)
+    assert (status, together["papers"]) == (1, [as_json(capsys, path)[1]["papers"][0] for path in paths])
+
+
+def test_a_workers_error_reaches_the_command():
+    def fail(advance):
+        raise ValueError("the cause")
+
+    with pytest.raises(ValueError, match="the cause"):
+        side_by_side([Job("good", 1, lambda advance: advance()), Job("bad", 1, fail)])
 
 
 def test_one_claims_evidence(capsys):

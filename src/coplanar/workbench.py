@@ -207,7 +207,7 @@ class Audit(View):
 
     def as_json(self) -> dict[str, Any]:
         """What `coplanar audit --json` prints."""
-        return results.as_json([self._audit])
+        return results.as_json([results.paper_json(self._audit)])
 
     def write_html(self, folder: str | Path) -> Path:
         """Write the report, and return its first page."""
@@ -323,8 +323,13 @@ def _line(line: Any) -> Line:
 
 def _audited(paper: Paper) -> Audit:
     done = auditing.audit(auditing.prepared(paper))
+
+    def print_all(console: Console) -> None:
+        audit_terminal.print_audit(done, console)
+        audit_terminal.print_summary(done, console)
+
     return Audit(
-        lambda: _printed(lambda console: audit_terminal.print_audits([done], console)),
+        lambda: _printed(print_all),
         lambda: claims_html.summary_html(done) + claims_html.claims_html(done),
         done,
     )

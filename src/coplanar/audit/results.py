@@ -105,11 +105,12 @@ class Audit:
         return [result for result in self.claims if result.verdict is verdict]
 
 
-def as_json(audits: list[Audit]) -> dict[str, Any]:
-    return {"format": JSON_FORMAT, "papers": [_paper(audit) for audit in audits]}
+def as_json(papers: list[dict[str, Any]]) -> dict[str, Any]:
+    """The whole document, from each audit's `paper_json`."""
+    return {"format": JSON_FORMAT, "papers": papers}
 
 
-def _paper(audit: Audit) -> dict[str, Any]:
+def paper_json(audit: Audit) -> dict[str, Any]:
     paper = audit.paper
     return {
         "id": paper.id,

@@ -3,22 +3,32 @@
 import argparse
 import json
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
 from coplanar import derivations
 from coplanar.audit import loader
 from coplanar.audit import run as auditing
-from coplanar.audit.judge import Judge
 from coplanar.audit.notation.errors import printable
-from coplanar.audit.paper import Claim
-from coplanar.audit.results import Audit, as_json
+from coplanar.audit.results import Audit, as_json, paper_json
+from coplanar.cli.workers import Job, in_turn, side_by_side
+from coplanar.conformal import Line
 from coplanar.errors import naming
-from coplanar.report.audit_terminal import print_audits, print_claims
+from coplanar.report.audit_terminal import print_audit, print_claims, print_summary
+
+
+@dataclass(frozen=True)
+class _Output:
+    """One paper's part of what is printed. It is plain data, so that another process can make it."""
+
+    is_as_expected: bool
+    data: dict[str, Any]
+    verdicts: str = ""
+    summary: str = ""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -37,43 +47,67 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if arguments.claim is not None and len(arguments.papers) != 1:
         raise ValueError("--claim needs exactly one paper")
-    own_line = derivations.from_file(arguments.line) if arguments.line else None
-    work: list[tuple[str, Judge, list[Claim]]] = []
-    for name in arguments.papers or loader.BUILT_IN:
-        paper = loader.load(name, own_line)
-        with naming(name):
-            judge = auditing.prepared(paper)
-        work.append((name, judge, auditing.selected(paper, arguments.claim)))
-    if own_line and not any(claim.setting.line is own_line for _, judge, _ in work for claim in judge.paper.claims):
-        raise ValueError(f'no claim is about the line in {arguments.line}; name it with line = "{own_line.name}"')
-
-    audits: list[Audit] = []
-    for name, judge, claims in work:
-        with naming(name), _progress(judge.paper.id, len(claims)) as advance:
-            audits.append(auditing.audit(judge, claims, advance))
-
+    jobs = _jobs(arguments, derivations.from_file(arguments.line) if arguments.line else None)
     if arguments.html:
         from coplanar.report.html import write_report
 
+        audits = in_turn(jobs)
         write_report(audits, arguments.html, lambda line: print(f"drawing {line}", file=sys.stderr))
         print(f"wrote {arguments.html / 'index.html'}", file=sys.stderr)
-    console = Console(width=None if sys.stdout.isatty() else 120, highlight=False)
-    if arguments.json:
-        print(json.dumps(as_json(audits), indent=1, allow_nan=False))
-    elif arguments.claim is not None:
-        print_claims(audits[0], console)
+        outputs = [_output(audit, arguments) for audit in audits]
     else:
-        print_audits(audits, console, arguments.echo)
-    return 0 if all(audit.is_as_expected for audit in audits) else 1
+        outputs = side_by_side([_with_output(job, arguments) for job in jobs])
+
+    if arguments.json:
+        print(json.dumps(as_json([output.data for output in outputs]), indent=1, allow_nan=False))
+    else:
+        print(*(output.verdicts for output in outputs), sep="", end="")
+        if arguments.claim is None:
+            _console().rule("Summary")
+            print(*(output.summary for output in outputs), sep="", end="")
+    return 0 if all(output.is_as_expected for output in outputs) else 1
 
 
-@contextmanager
-def _progress(paper: str, count: int) -> Iterator[Callable[[str], None]]:
-    """A bar on a terminal; one line for each paper in a log."""
-    console = Console(stderr=True)
-    if not console.is_terminal:
-        print(f"auditing {printable(paper)}: {count} claim{'s' * (count != 1)}", file=sys.stderr, flush=True)
-    columns = (TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn())
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task(printable(paper), total=count)
-        yield lambda _: bar.advance(task)
+def _jobs(arguments: argparse.Namespace, own_line: Line | None) -> list[Job[Audit]]:
+    """Every file is read first, so that bad input is found before any time is spent."""
+    lines: list[Line] = []
+
+    def job(name: str) -> Job[Audit]:
+        paper = loader.load(name, own_line)
+        lines.extend(claim.setting.line for claim in paper.claims)
+        with naming(name):
+            judge = auditing.prepared(paper)
+        claims = auditing.selected(paper, arguments.claim)
+
+        def work(advance: Callable[[], None]) -> Audit:
+            with naming(name):
+                return auditing.audit(judge, claims, lambda _: advance())
+
+        return Job(f"auditing {printable(paper.id)}: {len(claims)} claim{'s' * (len(claims) != 1)}", len(claims), work)
+
+    jobs = [job(name) for name in arguments.papers or loader.BUILT_IN]
+    if own_line and not any(line is own_line for line in lines):
+        raise ValueError(f'no claim is about the line in {arguments.line}; name it with line = "{own_line.name}"')
+    return jobs
+
+
+def _with_output(job: Job[Audit], arguments: argparse.Namespace) -> Job[_Output]:
+    return Job(job.label, job.steps, lambda advance: _output(job.work(advance), arguments))
+
+
+def _output(audit: Audit, arguments: argparse.Namespace) -> _Output:
+    if arguments.json:
+        return _Output(audit.is_as_expected, paper_json(audit))
+    console = _console()
+    with console.capture() as verdicts:
+        if arguments.claim is None:
+            print_audit(audit, console, arguments.echo)
+        else:
+            print_claims(audit, console)
+    with console.capture() as summary:
+        print_summary(audit, console)
+    return _Output(audit.is_as_expected, {}, verdicts.get(), summary.get())
+
+
+def _console() -> Console:
+    return Console(width=None if sys.stdout.isatty() else 120, highlight=False)

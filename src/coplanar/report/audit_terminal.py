@@ -31,17 +31,18 @@ def _verdict(result: ClaimResult) -> Text:
     return _text(words.verdict_word(result), _STYLES.get(words.verdict_word(result), "dim"))
 
 
-def print_audits(audits: Sequence[Audit], console: Console, echo: bool = False) -> None:
-    for audit in audits:
-        _print_title(audit, console)
-        console.print(_table(audit, echo))
-        for rows in words.grouped([result for result in audit.claims if _needs_detail(result)]):
-            _print_detail(rows[0], console, list(_findings(rows[0])) + _other_rows(rows))
-    console.rule("Summary")
-    for audit in audits:
-        console.print(_text(audit.paper.id, "bold"))
-        for line in words.summary(audit):
-            console.print(Padding(_text(line), (0, 0, 0, 2), expand=False))
+def print_audit(audit: Audit, console: Console, echo: bool = False) -> None:
+    """Every verdict, and the evidence of those that need it."""
+    _print_title(audit, console)
+    console.print(_table(audit, echo))
+    for rows in words.grouped([result for result in audit.claims if _needs_detail(result)]):
+        _print_detail(rows[0], console, list(_findings(rows[0])) + _other_rows(rows))
+
+
+def print_summary(audit: Audit, console: Console) -> None:
+    console.print(_text(audit.paper.id, "bold"))
+    for line in words.summary(audit):
+        console.print(Padding(_text(line), (0, 0, 0, 2), expand=False))
 
 
 def print_claims(audit: Audit, console: Console) -> None:

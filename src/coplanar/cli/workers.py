@@ -1,0 +1,93 @@
+"""Papers audited in turn or on several processors, with one progress bar over their claims."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, wait
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Job(Generic[Result]):
+    label: str
+    steps: int
+    work: Callable[[Callable[[], None]], Result]
+    """It calls its argument after each step."""
+
+
+def in_turn(jobs: Sequence[Job[Result]]) -> list[Result]:
+    with _bar(jobs) as advance:
+        return [_begun(job, lambda: advance(1)) for job in jobs]
+
+
+def side_by_side(jobs: Sequence[Job[Result]]) -> list[Result]:
+    """The results, in order. They must pickle; the jobs need not, since forked workers inherit them."""
+    # Forking is safe on Linux alone.
+    workers = min(len(jobs), len(os.sched_getaffinity(0))) if sys.platform == "linux" else 1
+    if workers < 2:
+        return in_turn(jobs)
+    context = multiprocessing.get_context("fork")
+    steps_done = context.Array("l", len(jobs), lock=False)
+    with ProcessPoolExecutor(workers, context, _inherit, (jobs, steps_done)) as pool:
+        longest_first = sorted(range(len(jobs)), key=lambda index: -jobs[index].steps)
+        futures = {index: pool.submit(_work, index) for index in longest_first}
+        shown = 0
+        with _bar(jobs) as advance:
+            while wait(futures.values(), timeout=0.1).not_done:
+                advance((done := sum(steps_done)) - shown)
+                shown = done
+        return [futures[index].result() for index in range(len(jobs))]
+
+
+_inherited: tuple[Sequence[Job], Any]
+
+
+def _inherit(jobs: Sequence[Job], steps_done: Any) -> None:
+    global _inherited
+    _inherited = jobs, steps_done
+    # On Ctrl-C a worker ends at once, with no traceback.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    """A worker whose parent was killed would otherwise wait for its next job for ever."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _work(index: int) -> Any:
+    jobs, steps_done = _inherited
+
+    def advance() -> None:
+        steps_done[index] += 1
+
+    return _begun(jobs[index], advance)
+
+
+def _begun(job: Job[Result], advance: Callable[[], None]) -> Result:
+    """A log gets one line for each job, in place of the bar."""
+    if not Console(stderr=True).is_terminal:
+        # One write, so that two workers' lines do not mix.
+        print(job.label + "\n", end="", file=sys.stderr, flush=True)
+    return job.work(advance)
+
+
+@contextmanager
+def _bar(jobs: Sequence[Job]) -> Iterator[Callable[[int], None]]:
+    console = Console(stderr=True)
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn())
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("claims", total=sum(job.steps for job in jobs))
+        yield lambda steps: bar.advance(task, steps)
