@@ -12,12 +12,12 @@ from pathlib import Path
 
 import numpy as np
 import sympy as sp
-from samples import CACHE, cached, log_uniform
+from samples import CACHE, cached, log_uniform, named
 from scipy.optimize import least_squares
 
 from coplanar import field
 from coplanar.conformal.evaluate import evaluate
-from coplanar.conformal.numeric import model_at, named, section_at
+from coplanar.conformal.numeric import model_at, section_at
 from coplanar.conformal.thickness import Constants
 from coplanar.derivations import BUILT_IN, built_in
 from coplanar.geometry.constants import ETA0

@@ -12,7 +12,8 @@ from rich.console import Console
 from rich.progress import track
 
 from coplanar import field
-from coplanar.conformal.numeric import model_at, named, section_at
+from coplanar.conformal import Line
+from coplanar.conformal.numeric import model_at, section_at
 from coplanar.derivations import built_in
 
 CACHE = Path(tempfile.gettempdir()) / "coplanar-samples"
@@ -22,6 +23,14 @@ Layers = list[tuple[float, float]]
 
 def log_uniform(random: np.random.Generator, low: float, high: float) -> float:
     return float(np.exp(random.uniform(log(low), log(high))))
+
+
+def named(line: Line, lengths: dict[str, float], layers: Layers) -> dict[str, float]:
+    """The lengths, with each layer's thickness and permittivity under the names that the line's models give them."""
+    values = dict(lengths)
+    for symbols, (thickness, eps_r) in zip(line.model(layers=len(layers)).layers, layers, strict=True):
+        values |= {symbols.thickness.name: thickness, symbols.eps_r.name: eps_r}
+    return values
 
 
 def geometry(line: str, layered: bool, kind: str, random: np.random.Generator) -> tuple[dict[str, float], Layers]:

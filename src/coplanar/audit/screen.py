@@ -21,7 +21,7 @@ from coplanar.audit.notation.tree import Node
 from coplanar.audit.paper import Claim
 from coplanar.audit.scope import scale_of
 from coplanar.audit.slips import Slip
-from coplanar.verify.balls import NO_VALUE, Program
+from coplanar.verify.balls import FAR, NO_VALUE, Program
 from coplanar.verify.compare import Comparison
 from coplanar.verify.verdicts import Point
 
@@ -31,7 +31,6 @@ ROUNDED_CONSTANTS = 0.015
 _BITS = (128, 512, 4096)
 _POINTS = 4
 _CONSTANT_TO = 1e-20
-_FAR = sp.Integer(10) ** 70
 _ORDERS = {"<": operator.lt, "≤": operator.le, ">": operator.gt, "≥": operator.ge, "≠": operator.ne}
 
 Place = tuple[str, Span, str]
@@ -189,7 +188,7 @@ class _Evaluator:
 
     def __init__(self, screen: Screen, point: Point, comparison: Comparison) -> None:
         self.screen = screen
-        self.point = {symbol: _FAR if value is sp.oo else value for symbol, value in point.items()}
+        self.point = {symbol: FAR if value is sp.oo else value for symbol, value in point.items()}
         self._known: dict[Any, Any] = {}
         self._open: set[tuple[str, str]] = set()
         both = Program(comparison.printed, comparison.right)

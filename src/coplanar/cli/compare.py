@@ -16,13 +16,13 @@ from coplanar.cli import geometry, tables
 from coplanar.cli.geometry import Geometry
 from coplanar.cli.units import NUMBER, read_values
 from coplanar.design.comparison import Comparison, closest, compare
+from coplanar.errors import naming
 
 if TYPE_CHECKING:
     from coplanar.report.error_map import ErrorMap
 
 _PER_DECADE = 4
 _MOST_PANELS = 6
-_PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -39,10 +39,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     # A slip in the plot's name should not cost the whole run.
-    if arguments.plot and arguments.plot.suffix.lower() not in _PLOT_SUFFIXES:
-        raise ValueError(f"{arguments.plot}: a plot's name must end in {', '.join(_PLOT_SUFFIXES)}")
-    if arguments.plot and not arguments.plot.parent.is_dir():
-        raise ValueError(f"{arguments.plot.parent}: there is no such folder")
+    if arguments.plot:
+        from coplanar.report.sweeps import format_of
+
+        format_of(arguments.plot)
+        if not arguments.plot.parent.is_dir():
+            raise ValueError(f"{arguments.plot.parent}: there is no such folder")
     not_dimensions = ("command", "line", "eps_r", "plot", "per_decade")
     if any(isinstance(value, str | list) for name, value in vars(arguments).items() if name not in not_dimensions):
         _compare(arguments)
@@ -157,7 +159,7 @@ def _map(arguments: argparse.Namespace) -> None:
     per_decade = _PER_DECADE if arguments.per_decade is None else arguments.per_decade
     if not 1 <= per_decade <= 20:
         raise ValueError(f"--per-decade must be from 1 to 20, not {per_decade}")
-    with geometry.naming("eps_r"):
+    with naming("eps_r"):
         permittivities = PERMITTIVITIES if arguments.eps_r is None else read_values(arguments.eps_r, NUMBER)
         if len(permittivities) > _MOST_PANELS or not all(1 <= eps_r < math.inf for eps_r in permittivities):
             raise ValueError(f"a map takes up to {_MOST_PANELS} permittivities, each finite and at least 1")

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from coplanar.cli.units import LENGTH, MOST_POINTS, NUMBER, Kind, read_values, show
+from coplanar.design.lines import entry_of
 from coplanar.errors import naming
 from coplanar.generated.catalogue import LINES
 
@@ -112,10 +113,7 @@ def kind_of(name: str) -> Kind:
 
 
 def line_name(arguments: argparse.Namespace) -> str:
-    name = str(arguments.line).strip().lower()
-    if name not in LINES:
-        raise ValueError(f"there is no line {arguments.line!r}; the lines are {', '.join(LINES)}")
-    return name
+    return entry_of(arguments.line).name
 
 
 def typed_values(arguments: argparse.Namespace, solve: str | None = None) -> dict[str, Typed]:

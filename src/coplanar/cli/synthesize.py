@@ -10,6 +10,7 @@ from coplanar.cli.tables import Column
 from coplanar.cli.units import IMPEDANCE, read_value
 from coplanar.design.lines import evaluate_quietly
 from coplanar.design.synthesis import synthesize
+from coplanar.errors import naming
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -35,7 +36,7 @@ def run(arguments: argparse.Namespace) -> int:
     asked = geometry.combine(line, typed | {"z0": (arguments.z0, IMPEDANCE)})
     if arguments.plot:
         tables.require_sweep(asked)
-    with geometry.naming("--between"):
+    with naming("--between"):
         between = arguments.between and tuple(read_value(text, kind) for text in arguments.between)
 
     def keywords(value: object) -> dict[str, object]:

@@ -1,6 +1,6 @@
 """Any `Line` at given numbers, straight from its derivation: its cross-section, and its models' results."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import astuple
 from math import inf, nan, sqrt
 
@@ -14,16 +14,6 @@ from coplanar.geometry.constants import C0
 from coplanar.geometry.section import Cavity, CrossSection, Layer
 
 _HALF_SPACE = 1e40
-
-Layers = Sequence[tuple[float, float]]
-
-
-def named(line: Line, lengths: Mapping[str, float], layers: Layers) -> dict[str, float]:
-    """The lengths, with each layer's thickness and permittivity under the names that the line's models give them."""
-    values = dict(lengths)
-    for symbols, (thickness, eps_r) in zip(line.model(layers=len(layers)).layers, layers, strict=True):
-        values |= {symbols.thickness.name: thickness, symbols.eps_r.name: eps_r}
-    return values
 
 
 def section_at(line: Line, values: Mapping[str, float], layers: int = 1) -> CrossSection:

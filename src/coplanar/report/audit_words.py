@@ -12,6 +12,12 @@ from coplanar.report.formulas import plain
 from coplanar.verify.verdicts import Point, Verdict, Witness
 
 _LENGTH_UNITS = (("m", 1.0), ("mm", 1e-3), ("um", 1e-6), ("nm", 1e-9))
+FAULTS = {
+    "algebra": "Wrong as transcribed",
+    "numbers": "Numbers that do not follow",
+    "physics": "Contradicted by the field or the circuit",
+}
+"""What a refuted claim is called, by the question that it is about."""
 _RELIANCE = {
     True: "The paper's own numbers depend on it",
     False: "The paper's own numbers do not depend on it, so the fault may be the transcription's",
@@ -96,13 +102,8 @@ def summary(audit: Audit) -> list[str]:
     holding = [result for result in judged if result.verdict and result.verdict.holds]
     lines = [f"{len(holding)} of {len(judged)} claims hold" + (f": {tally_words(holding)}." if holding else ".")]
     refuted = audit.with_verdict(Verdict.REFUTED)
-    physics = [result for result in refuted if result.question == "physics"]
-    numbers = [result for result in refuted if result.question == "numbers"]
-    algebra = [result for result in refuted if result.question == "algebra"]
-    kinds = {
-        "Wrong as transcribed": algebra,
-        "Numbers that do not follow": numbers,
-        "Contradicted by the field or the circuit": physics,
+    kinds = {kind: [result for result in refuted if result.question == asked] for asked, kind in FAULTS.items()}
+    kinds |= {
         "Undecided": audit.with_verdict(Verdict.UNDECIDED),
         "Definitions that no judged claim uses": [result for result in audit.claims if result.is_unused],
         "Not as the file expects": [r for r in audit.claims if r.claim.expect and not r.is_as_expected],

@@ -48,10 +48,14 @@ def scattering_figure(frequency: Any, parameters: Mapping[str, Any], title: str)
     return sweep_figure("frequency [GHz]", frequency / 1e9, panels, [], title)
 
 
-def write_figure(figure: Figure, path: Path) -> None:
+def format_of(path: Path) -> str:
     kind = path.suffix.lower().removeprefix(".")
     if kind not in _FORMATS:
         raise ValueError(f"{path}: a plot's name must end in .{', .'.join(_FORMATS)}")
+    return kind
+
+
+def write_figure(figure: Figure, path: Path) -> None:
     picture = io.BytesIO()
-    figure.savefig(picture, format=kind, dpi=150)
+    figure.savefig(picture, format=format_of(path), dpi=150)
     write_whole(path, picture.getvalue())

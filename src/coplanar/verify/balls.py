@@ -16,7 +16,7 @@ from coplanar.verify.trees import nodes
 NO_VALUE = acb(arb("nan"), arb("nan"))
 
 # An infinite length is taken at both of these, and the change between them is counted as error.
-_FAR, _FARTHER = sp.Integer(10) ** 70, sp.Integer(10) ** 140
+FAR, _FARTHER = sp.Integer(10) ** 70, sp.Integer(10) ** 140
 # Quadrature loses half its digits at an inverse square root, and 50 must be left.
 _QUADRATURE_DIGITS = 120
 
@@ -217,7 +217,7 @@ class Program:
         with ctx.workprec(bits):
             if not endless:
                 return self.run(point)
-            far, farther = (self.run({**point, **dict.fromkeys(endless, length)}) for length in (_FAR, _FARTHER))
+            far, farther = (self.run({**point, **dict.fromkeys(endless, length)}) for length in (FAR, _FARTHER))
             return [_spanning(one, other) for one, other in zip(far, farther, strict=True)]
 
     def endless(self, point: Mapping[sp.Symbol, Any]) -> list[sp.Symbol]:

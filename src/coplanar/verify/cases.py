@@ -34,23 +34,18 @@ def _cases(expressions: Sequence[sp.Expr]) -> Iterator[Case]:
     """Each condition and its opposite, each conjunction, and what lies between two successive conditions."""
     for node in nodes(*expressions):
         if isinstance(node, sp.Rel):
-            yield from [(node,), (_opposite(node),)]
+            yield from [(node,), (node.negated,)]
         elif isinstance(node, sp.And):
             yield _relations(node)
         elif isinstance(node, sp.Piecewise):
             conditions = [_relations(pair.args[1]) for pair in node.args]
             for before, own in zip(conditions, conditions[1:], strict=False):
-                yield from ((_opposite(relation), *own) for relation in before)
+                yield from ((relation.negated, *own) for relation in before)
 
 
 def _relations(condition: sp.Basic) -> Case:
     parts = condition.args if isinstance(condition, sp.And) else (condition,)
     return tuple(part for part in parts if isinstance(part, sp.Rel))
-
-
-def _opposite(relation: sp.Rel) -> sp.Rel:
-    opposites = {sp.Lt: sp.Ge, sp.Le: sp.Gt, sp.Gt: sp.Le, sp.Ge: sp.Lt, sp.Eq: sp.Ne, sp.Ne: sp.Eq}
-    return opposites[type(relation)](*relation.args, evaluate=False)
 
 
 @lru_cache(maxsize=256)

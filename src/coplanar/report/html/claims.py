@@ -16,12 +16,6 @@ from coplanar.report.html.mathml import functions_in, typeset, typeset_pair
 from coplanar.report.html.rendering import render
 from coplanar.verify.verdicts import Verdict, weakest
 
-FAULTS = {
-    "algebra": "Wrong as transcribed",
-    "numbers": "Numbers that do not follow",
-    "physics": "Contradicted by the field or the circuit",
-}
-
 
 @dataclass(frozen=True)
 class Edit:
@@ -91,7 +85,9 @@ class PaperPage:
     @property
     def faults(self) -> dict[str, list[Card]]:
         refuted = [card for card in self.cards if card.worst.verdict is Verdict.REFUTED]
-        kinds = {kind: [card for card in refuted if card.worst.question == asked] for asked, kind in FAULTS.items()}
+        kinds = {
+            kind: [card for card in refuted if card.worst.question == asked] for asked, kind in words.FAULTS.items()
+        }
         kinds["Undecided"] = [card for card in self.cards if card.worst.verdict is Verdict.UNDECIDED]
         return {kind: cards for kind, cards in kinds.items() if cards}
 
