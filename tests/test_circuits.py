@@ -8,6 +8,7 @@ import skrf
 from scipy.integrate import solve_ivp
 
 import coplanar as cp
+from coplanar.design import cascade
 from coplanar.design.response import response
 from coplanar.geometry.constants import C0
 
@@ -126,6 +127,17 @@ def test_the_extremes_of_length():
     endless = cp.network(cp.cpw, frequency=1e9, length=1e4, **LOSSY).s[0]
     z0 = cp.loss(cp.cpw, frequency=1e9, **LOSSY).z0
     np.testing.assert_allclose(endless, np.eye(2) * (z0 - 50) / (z0 + 50), atol=1e-14)
+
+
+def test_halving_a_tapers_slices_cuts_the_error_sixteenfold():
+    """Refinement would hide a wrong rule behind more slices, so the order has a test of its own."""
+
+    def s11(slices):
+        impedance = 1 + cascade.sample_points(slices)[:, None] ** 2
+        return cascade.sliced(3j * impedance, 3j / impedance).s11[0]
+
+    coarse, middle, fine = map(s11, (16, 32, 64))
+    assert abs(coarse - middle) / abs(middle - fine) == pytest.approx(16, rel=0.05)
 
 
 def test_too_high_a_frequency_warns():
