@@ -15,12 +15,33 @@ PARTS = r"$C_a = 4\epsilon_0 K(k)/K(k')$, $C_d = 2\epsilon_0(\epsilon_r - 1) K(k
 PAIR = "# Coupled CPW\n$k_e = \\sqrt{(b^2 - a^2)/(c^2 - a^2)}$, $k_o = (c/b)\\sqrt{(b^2 - a^2)/(c^2 - a^2)}$,"
 MODE = r"{0}\pi K({1}')/(\sqrt{{\epsilon_e}} K({1}))"
 LAYERS = f"# CPW on two layers\n{SINH.replace('4h', '4h_1')},"
+TWO_SLABS = (
+    f"{LAYERS} {SINH.replace('k_1', 'k_2').replace('4h', '4h_2')}, "
+    "$ε_{eff} = 1 + (ε_1 - 1) K(k')K(k_1)/(2K(k)K(k_1')) + (ε_2 - 1) K(k')K(k_2)/(2K(k)K(k_2'))$."
+)
+DUAL = INVERTED.replace("30", "120")
+TOTAL = "$C = 2ε_0 (ε_r + 1) K(k)/K(k')$"
+BY_DELTA = (
+    "# Coupled CPW\n$r = d/(d + 2S)$, $k_1 = (d + 2S)/(d + 2S + 2W)$, $\\delta = \\sqrt{{(1 - r^2)/(1 - k_1^2 r^2)}}$, "
+    "$Z_{{0o}} = 60π K'(\\delta{odd})/(√ε_e K(\\delta{odd}))$, "
+    "$Z_{{0e}} = 60π K'(\\delta{even})/(√ε_e K(\\delta{even}))$"
+)
 NARROW = "Z = (377π/√ε_e)/ln(2(1 + √k')/(1 - √k'))"
 
 
 @pytest.mark.parametrize(
     ("text", "wanted"),
     [
+        # A line that the text only turns to later excuses nothing.
+        (f"# Lines\nCoplanar strips of width w have a gap s. {K}, {DUAL}.\n\nThey feed a CPW.", "k! Z_0"),
+        (f"# Balun\nCoplanar strips of width w have a gap s. {K}, {HALF}.\n\nThey feed a long, long CPW.", "ε_eff"),
+        (f"{CPW}A load adds $C_L$, so that $Z_L = \\sqrt{{L/(C + C_L)}}$ and $L = μ_0 K(k')/4K(k)$.", f"{HELD}L"),
+        (f"# CPW\n{K}, $C_{{air}} = 2ε_0 K(k)/K(k')$, {TOTAL}, $ε_{{eff}} = C/C_{{air}}$", "k C_air! C ε_eff"),
+        (f"# CPW\n{K}, $C_0 = 2ε_0 K(k)/K(k')$, {TOTAL}, $Z_0 = 1/(c\\sqrt{{C C_0}})$", "k C_0! C Z_0"),
+        (BY_DELTA.format(odd="", even=" k_1"), "δ Z_0o Z_0e"),
+        (BY_DELTA.format(odd=" k_1", even=""), "δ Z_0o!"),
+        (f"{TWO_SLABS} The second lies on top of the metal.", "k_1 k_2 ε_eff"),
+        (f"{TWO_SLABS} The first lies on top of the wafer.", "k_1 k_2"),
         # Moduli count for more than names, and words for more than both.
         (f"# CPW\n$k = S/(S + 2W)$, {Z}", "k Z_0"),
         (f"# CPW\nThe strip width $w$ and the gap $s$ give $k = s/(s + 2w)$ and {Z}.", "k! Z_0"),

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from coplanar.documents.equations import Equation
 from coplanar.documents.prose import NOUN, lead_in, noun_in, sentence_at
-from coplanar.documents.roles import Role
+from coplanar.documents.roles import DOUBTFUL, Role
 from coplanar.documents.sections import Section
 from coplanar.documents.text import FORMULA
 from coplanar.notation import NotationError, canonical_name
@@ -133,11 +133,17 @@ def _described(section: Section, named_at: dict[tuple[Section, int], str]) -> It
         yield from ((name, "half", "") for found, name in mentions if listing.start() < found.start() < listing.end(1))
 
 
-def is_ruled_out(formula: Equation, role: Role) -> bool:
-    """Whether the words that bring in a formula mean another part of the capacitance."""
+def cost_by_words(formula: Equation, role: Role) -> float:
+    """Of reading a formula as this part of the capacitance, after the words that bring it in."""
     if role.kind != "capacitance":
-        return False
+        return 0
     words = lead_in(formula.section, formula.at).rpartition(FORMULA)[2]
+    # A half that nothing announces gives way to a formula that uses it as the whole.
+    is_half = re.fullmatch(r"(?:2|0\.5)\*eps0\*ratio_air", role.text)
+    return DOUBTFUL if _is_ruled_out(formula, words, role) else 0.35 * bool(is_half and not _PART.search(words))
+
+
+def _is_ruled_out(formula: Equation, words: str, role: Role) -> bool:
     is_in_air = role.text.startswith("air_capacitance")
     if _PART.search(words) or re.search(r"\bper (?!unit|met|length)", words):
         return is_in_air and bool(_ONE_SIDE.search(words)) and not re.search(r"(?i)\b(?:and|both|plus|twice)\b", words)

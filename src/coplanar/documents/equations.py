@@ -54,11 +54,19 @@ class Term:
     @cached_property
     def moduli(self) -> set[str]:
         """The names that an elliptic function takes, alone or as in K(k²) and K(√(1 − k²))."""
+        return {name for names in self._arguments if len(names) == 1 for name in names}
+
+    @cached_property
+    def factors_of_moduli(self) -> set[str]:
+        """Those that it takes together, as in K(δ k_1)."""
+        return {name for names in self._arguments if len(names) > 1 for name in names}
+
+    @cached_property
+    def _arguments(self) -> list[set[str]]:
         with suppress(NotationError):
             calls = (n for n in self.read().tree.walk() if n.kind == "call" and n.value.removesuffix("|") in ELLIPTIC)
-            used = [{n.value for n in call.children[-1].walk() if n.kind == "name"} for call in calls]
-            return {name for names in used if len(names) == 1 for name in names}
-        return set()
+            return [{n.value for n in call.children[-1].walk() if n.kind == "name"} for call in calls]
+        return []
 
     @cached_property
     def has_integral(self) -> bool:
@@ -314,6 +322,9 @@ def _likeliest(options: list[Spelling], known: Collection[str], is_word: bool, r
         is_square = one.superscript.isdigit() and one.base != "ε" and one._replace(superscript="").name in known
         if one.name in known and not is_square:
             return one
+        # Where δ has a definition, δk is a product.
+        if one.name[0] in "δΔ" and one.name[0] in known and one.base != one.name[0]:
+            continue
         if one.superscript:
             is_name = bool(re.fullmatch(r"[A-Za-z]{3,}|\(\w\)", one.superscript))
         else:

@@ -19,6 +19,7 @@ from coplanar.documents.quantities import Quantities, Quantity
 from coplanar.documents.roles import Variant
 from coplanar.documents.search import Search
 from coplanar.documents.steps import Steps, rounding
+from coplanar.documents.thickness import CORRECTION
 from coplanar.verify.verdicts import Verdict
 
 _MOST_TRIALS = 24
@@ -64,17 +65,19 @@ class Examples:
             yield given, "the document gives another value for it too" if is_contested else outcome
 
     def _tried(self, given: Given) -> Entry | Missed | str:
-        if given.is_guess and (rounding(given.number) > _COARSEST_GUESS or given.number.digits == "50"):
+        is_aim = given.is_guess and excuses.is_nominal(given.number) and "." not in given.number.digits
+        if (given.is_guess and rounding(given.number) > _COARSEST_GUESS) or (is_aim and not self._is_shown(given)):
             return NOT_OURS
         quantities = list(self.quantities.named(given))
         misses: list[Miss] = []
         lacks_inputs = False
-        for variant, text, is_sure in quantities:
+        for quantity in quantities:
+            variant, text, is_sure, _ = quantity
             earlier = len(misses)
             geometries = list(itertools.islice(self.inputs.geometries(given, variant, text), _MOST_TRIALS + 1))
             is_complete = len(geometries) <= _MOST_TRIALS and not self.inputs.has_unused(given, variant)
             for at in (at for at in geometries if not self.inputs.is_ruled_out(given, at)):
-                entry = self._entry(given, variant, text, at, is_nearest=at is geometries[0])
+                entry = self._entry(given, quantity, at, is_nearest=at is geometries[0])
                 finding = entry.finding()
                 if finding and finding.verdict.holds:
                     rivals = (x for x in misses if x.is_sure and not is_sure and x.entry.keys["equals"] == text)
@@ -93,14 +96,27 @@ class Examples:
             misses = [miss._replace(is_sure=False, has_sure_inputs=False) for miss in misses]
         elif lacks_inputs:
             misses = [miss._replace(is_sure=False) for miss in misses]
-        is_contested = any(miss.is_sure for miss in misses) and not self.search.allows_for_thickness
-        if found := self._searched(given, quantities, is_contested):
+        if is_aim:
+            return NOT_OURS
+        is_corrected = self.passage.has_words(CORRECTION)
+        is_contested = any(miss.is_sure for miss in misses) and not is_corrected
+        # Each further formula makes a fit likelier by chance.
+        if found := self._searched(given, [x for x in quantities if is_corrected or not x.assumed], is_contested):
             return found
         return Missed(quantities[0].variant, misses) if quantities else NOT_OURS
 
-    def _entry(self, given: Given, variant: Variant, text: str, at: dict[str, str], is_nearest: bool) -> Entry:
+    def _is_shown(self, given: Given) -> bool:
+        """Whether its own sentence gives the widths, and does not call it a target."""
+        own = {role.text for role, one in self.inputs.nearest(given).items() if not given.distance(one)[0]}
+        return {"w", "s"} <= own and not sources.may_be_another(given, [])
+
+    def _entry(self, given: Given, quantity: Quantity, at: dict[str, str], is_nearest: bool) -> Entry:
+        variant, text = quantity[:2]
         cues = self.passage.cues_of(given.equation.section)
-        assumed = [variant.assumption] * bool(variant.assumption and variant.cue not in cues and "air" not in text)
+        assumed = [variant.assumption] * bool(
+            at and variant.assumption and variant.cue not in cues and "air" not in text
+        )
+        assumed += quantity.assumed
         if not is_nearest or any(str(one.number) in at.values() for one in self.inputs.settled):
             assumed.append("its inputs are " + ", ".join(f"{name} = {value}" for name, value in at.items()))
         keys = {"number": str(given.number), "equals": text, **keys_of(variant), "at": at, "assumed": assumed}
@@ -114,11 +130,9 @@ class Examples:
             return _MAY_BE_CHANCE if is_contested and fit and fit.chance <= _WITHHOLDS else None
         nearest, used = self.inputs.nearest(given).items(), self.inputs.used
         own = {role.text: x for role, x in nearest if not x.name or x.name in used or given.distance(x)[0] == 0}
-        is_ruled_out = self.inputs.is_ruled_out(given, fit.at) and not self.search.allows_for_thickness
-        if is_ruled_out or fit.departs or _are_exchanged(fit.at, own):
+        if self.inputs.is_ruled_out(given, fit.at) or fit.departs or _are_exchanged(fit.at, own):
             return _MAY_BE_CHANCE if is_contested else None
-        entry = self._entry(given, fit.variant, fit.quantity, fit.at, is_nearest=False)
-        entry.keys["assumed"] += [] if named else [f"it is {fit.quantity}"]
+        entry = self._entry(given, fit.quantity, fit.at, is_nearest=False)
         if not ((finding := entry.finding()) and finding.verdict.holds):
             return None
         self.search.confirm(fit.at)

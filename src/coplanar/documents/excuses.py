@@ -13,6 +13,7 @@ from coplanar.documents.givens import Given
 from coplanar.documents.inputs import Inputs
 from coplanar.documents.mentions import RESULT_WORDS, YIELDS
 from coplanar.documents.text import FORMULA
+from coplanar.documents.thickness import CORRECTION
 
 # The arms of couplers and dividers have 50 Ω times or over √2.
 _NOMINAL = ("35.35", "35.36", "35.4", "50", "70.7", "70.71", "75", "100")
@@ -41,11 +42,6 @@ _COMPUTED = re.compile(
     r"giv(?:es?|ing)|yield|result|obtain|\b(?:get|find|so|thus|hence|then|therefore|eqs?|equations?|formulas?)\b"
     r"|analytic|calcul|comput|example|evaluat|ergibt|ergebnis|rechn|folgt|donne|obtient|trouve|résultat|obtien|ottien"
     r"|risult|calcol|cálcul|wynik|oblicz|получ|результат|расч[её]т|得|计算|計算|[结結]果|결과|계산|->|→",
-    re.I,
-)
-_THICKNESS = re.compile(
-    r"(?<!no )(?<!without )(?:thickness[ -]correct\w*+|correct\w+ for (?:\w+ ){0,3}thickness)"
-    r"(?! (?:\w+ )?(?:ignor|negl|not))|1[.,]25\W{0,3}(?:cdot ?|times ?)?t\b|厚度修正|Dickenkorrektur",
     re.I,
 )
 _NEUTRAL = re.compile(
@@ -93,7 +89,7 @@ def by_words(given: Given, inputs: Inputs, siblings: Sequence[Given]) -> str | N
     if (
         _MORE_PHYSICS.search(sentence)
         or _KINETIC.search(" ".join(section.headings[-2:]))
-        or passage.has_words(_THICKNESS)
+        or passage.has_words(CORRECTION)
     ):
         return "it may hold an effect that the formulas leave out"
     # Another result in its sentence shows that these still are the inputs.

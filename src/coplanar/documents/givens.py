@@ -10,13 +10,14 @@ from functools import cached_property
 from coplanar.audit.quantities import PrintedNumber
 from coplanar.documents import prose
 from coplanar.documents.equations import Equation, Term
-from coplanar.documents.mentions import meaning_of, mentions_in, number_at
+from coplanar.documents.mentions import RANGE, meaning_of, mentions_in, number_at
 from coplanar.documents.passage import Passage, formulas_of
 from coplanar.documents.screen import evaluated, expression_of
 from coplanar.documents.settings import arguments_in, settings_in
 from coplanar.documents.text import FORMULA, Snippet
 
 _WORD = re.compile(r"(?:\\(?:text|mathrm)\{)?(?!eps|eef|ere|Z|K|[CLvk][a-z]{,3}\b)[^\W\d_εϵ]{3,}[\w }\\]*")
+_RECORD = re.compile(r"(?P<label>(?=\S*[A-Za-z])[\w#][\w #.-]{0,30})[;:] .*; ")
 _AROUND = 60
 """So that the time for a long table grows only as its length does."""
 
@@ -68,11 +69,15 @@ class Given:
     @cached_property
     def label(self) -> str | None:
         """The words that open its record in a table, if they are all of that cell."""
-        found = re.match(
-            r"([A-Za-z][A-Za-z ]{3,30})[;:] .*; $",
-            self.equation.section.prose[self.sentence.start : self.sentence.stop],
-        )
-        return found[1].lower() if found else None
+        found = _RECORD.fullmatch(self.equation.section.prose, self.sentence.start, self.sentence.stop)
+        return found["label"] if found else None
+
+    def without_other_designs(self, others: Sequence["Given"]) -> list["Given"]:
+        """If its sentence or its record names one of a table's designs, the inputs of the rest are not its own."""
+        words = self.equation.section.prose[self.sentence.start : self.equation.at]
+        labels = {one.label for one in others if one.label and self.distance(one)[0]}
+        named = {label for label in labels if re.search(_naming(label), words)}
+        return [one for one in others if not named or one.label not in labels - named]
 
     @cached_property
     def material(self) -> str | None:
@@ -100,6 +105,12 @@ class Given:
         if there.at in self.sentence:
             return 0, abs(steps) + 10**4 * (steps > 0)
         return (1 if steps <= 0 else 2 + ("\n" in here.section.prose[here.at : there.at])), abs(steps)
+
+
+def _naming(label: str) -> str:
+    """A short one has its own case, and A is no article."""
+    pattern = rf"(?<![\w-]){re.escape(label)}(?![\w-]| ?=)"
+    return f"(?i){pattern}" if len(label) > 3 else rf"(?!^A [a-z\d]|(?<=^ )A [a-z\d]){pattern}"
 
 
 def givens_of(passage: Passage) -> list[Given]:
@@ -132,15 +143,13 @@ def _ending(equation: Equation, is_word: bool) -> Iterator[Given]:
     """The number that an equation ends in, once for each name that it has there."""
     numeral = equation.sides[-1].numeral if len(equation.sides) > 1 else None
     if numeral is None:
-        yield from _worked_out(equation)
+        yield from (*_worked_out(equation), *_on_the_way(equation))
         return
     left, text, after = equation.sides[0], equation.sides[-1].text, equation.section.prose[equation.end :][:50]
     # The unit may stand outside the mathematics.
     longer = None if numeral.unit else number_at(f"{numeral.digits} {after}")
     number = PrintedNumber(numeral.digits, longer[0].unit if longer else numeral.unit, numeral.margin)
-    if re.match(r"\s*(?:[-–~]|to\b|\\sim|\\dots)\s*\d", after):
-        return
-    is_borrowed = prose.is_about_other_line(equation.section, equation.at)
+    is_borrowed = prose.is_about_other_line(equation.section, equation.at) or bool(RANGE.match(after))
     if is_word:
         if meaning := meaning_of(f"{left.text.text} = ", number):
             yield Given(equation, number, text, None, meaning.noun, is_guess=meaning.is_guess or is_borrowed)
@@ -149,13 +158,17 @@ def _ending(equation: Equation, is_word: bool) -> Iterator[Given]:
     elif equation.name or left.names or left.has_integral:
         name = None if re.search(r"\^\d$", equation.name or "") and equation.name not in left.names else equation.name
         yield Given(equation, number, text, name, is_guess=is_borrowed)
-    if not is_word and (left.names or left.has_integral):
-        # In v = 0.401 c ≈ 1.20e8 m/s, the last is the one that may be called wrong.
-        for side in equation.sides[1:-1]:
-            if side.numeral and PrintedNumber(*side.numeral).significant_digits > 2:
-                yield Given(equation, PrintedNumber(*side.numeral), side.text, equation.name, is_guess=True)
+    yield from () if is_word else _on_the_way(equation)
     for side in filter(_is_name, equation.sides[1:-1]):
         yield Given(equation, number, text, side.names[0], is_guess=is_borrowed)
+
+
+def _on_the_way(equation: Equation) -> Iterator[Given]:
+    """Those before its last side. In v = 0.401 c ≈ 1.20e8 m/s, only the last may be called wrong."""
+    for side in equation.sides[1:-1]:
+        is_fine = side.numeral and (number := PrintedNumber(*side.numeral)).significant_digits > 2
+        if is_fine and (equation.sides[0].names or equation.sides[0].has_integral):
+            yield Given(equation, number, side.text, equation.name, is_guess=True)
 
 
 def _with_left(equation: Equation, text: str, names: tuple[str, ...]) -> Equation:

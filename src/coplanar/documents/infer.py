@@ -105,11 +105,14 @@ def _outcomes(passage: Passage, given: Mapping[str, str]) -> Iterator[tuple[Equa
     main = min(readings, key=lambda one: one.reading.cost + 0.5 * (one is not readings[0]))
     others = [one for one in readings if one is not main and passage.named and one.has_own_quantity]
     for equation, term in main.solver.formulas:
-        named = prose.family_before(equation.section, equation.at, equation.name or "")
+        sole = passage.sole_line_at(equation)
+        named = sole or prose.family_before(equation.section, equation.at, equation.name or "")
         asides = [one for one in readings if one.solver.family == named]
         own = asides if named in ("cpw", "cps") and main.solver.family in ("cpw", "cps") else [main]
         # A modulus that holds for one line does not turn into that of another.
-        allowed = (one for one in (main, *asides, *others) if not one.drops_modulus_of(main, equation, term))
+        rivals = (one for one in (main, *asides, *others) if not one.drops_modulus_of(main, equation, term))
+        # A line that the text only turns to later is no excuse for a formula that fails for the first.
+        allowed = asides if sole and not main.has_own_quantity else rivals
         entry = next(filter(None, (one.passing(equation, term) for one in allowed)), None)
         yield equation, entry or (Slips(own[0]).failing(equation, term) if own else NOT_OURS)
         yield from ((helper, None) for helper in main.solver.inputs(equation, term, main.reading)[1] if entry)

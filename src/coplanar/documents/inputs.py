@@ -30,6 +30,7 @@ _OTHER_PART = re.compile(
     r"|(?:chip|die|box) (?:is|size|measures)(?! \w{3}))\b"
 )
 _STACK = re.compile(r"(?i)(?<!\b2[ -])(?<!two[ -])layer|stack|prepreg|membrane|层")
+_ONE_OUNCE = re.compile(r"(?<![\d./])1 ?oz\b")
 _THINNEST = 5e-5
 """In metres. What is thinner, and has no name, may be a film."""
 
@@ -153,6 +154,12 @@ class Inputs:
         by_unit = (x for x in ("capacitance", "inductance") if of_unit(UNITS[x]) == of_unit(given.number.unit))
         return next(by_unit, kind) if kind == "length" else kind
 
+    def metals(self, given: Given) -> list[str]:
+        """The thicknesses that the metal may have, the nearest first."""
+        named = (one for one in given.among(self.givens) if one.is_metal and is_length(one.number) and one.value > 0)
+        by_weight = ["35 μm"] * self.formulas.solver.passage.has_words(_ONE_OUNCE)
+        return list({read_number(t).value: t for t in (*map(_as_value, named), *by_weight)}.values())
+
     def nearest(self, given: Given) -> dict[Role, Given]:
         return {role: near[0] for role, givens in self.by_role.items() if (near := given.among(givens))}
 
@@ -235,10 +242,7 @@ class Inputs:
         givens = given.among(self.by_role[role])
         if role.kind == "eps_r" and given.material and not any(given.distance(x)[0] == 0 for x in givens[:1]):
             givens = [one for one in givens if one.material == given.material] or givens
-        # Its sentence may name one of a table's designs.
-        words = given.equation.section.prose[given.sentence.start : given.equation.at].lower()
-        if all(given.distance(one)[0] for one in givens[:1]):
-            givens = [one for one in givens if one.label and re.search(rf"\b{one.label}\b", words)] or givens
+        givens = given.without_other_designs(givens)
         nearest = given.distance(givens[0])[0] if givens else 0
         distinct: dict[object, Given] = {}
         for one in itertools.takewhile(lambda one: given.distance(one)[0] <= (nearest and max(nearest, 3)), givens):

@@ -38,10 +38,7 @@ def by_size(given: Given, findings: Sequence[Finding], inputs: Inputs, drift: fl
         return "it may be a nominal value"
     if _ROUGH.search(given.own_words) and any(abs(value - printed) < _ROUGHLY * value for value in values):
         return "it is given only roughly"
-    has_metal = any(x.is_metal for x in given.among(inputs.givens) if given.distance(x)[0] < 4)
-    has_metal = has_metal or inputs.formulas.solver.passage.has_words(_OUNCES)
-    is_lowered = inputs.kind(given) in ("impedance", "eps_eff", "inductance") and not is_called_computed(given)
-    if has_metal and is_lowered and any(0 < 1 - printed / value < _BY_THICK_METAL for value in values):
+    if _may_allow_for_metal(given, inputs) and any(0 < 1 - printed / value < _BY_THICK_METAL for value in values):
         return "it may allow for the metal's thickness"
     # Its digits show what is meant if only the prefix of its unit is wrong, or a 4 is lost.
     has_prefix = given.number.significant_digits > 2 and re.match("[fpnμ][FH]", given.number.unit)
@@ -50,6 +47,18 @@ def by_size(given: Given, findings: Sequence[Finding], inputs: Inputs, drift: fl
     if not any(value / _FURTHEST < printed < value * _FURTHEST for value in values):
         return "it is too far off to be meant as this quantity"
     return None
+
+
+def _may_allow_for_metal(given: Given, inputs: Inputs) -> bool:
+    if inputs.kind(given) not in ("impedance", "eps_eff", "inductance"):
+        return False
+    passage = inputs.formulas.solver.passage
+    has_metal = any(x.is_metal for x in given.among(inputs.givens) if given.distance(x)[0] < 4)
+    has_metal = has_metal or passage.has_words(_OUNCES)
+    # A formula for boards that is only named may be a calculator's, which has a thickness of its own.
+    if not inputs.formulas.has_integrals and is_called_computed(given):
+        return has_metal or "backed" in passage.cues
+    return has_metal and not is_called_computed(given)
 
 
 def _blur(given: Given, inputs: Inputs) -> float:

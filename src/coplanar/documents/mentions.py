@@ -19,12 +19,16 @@ YIELDS = (
     r"|(?:evaluates|works out|comes(?: out)?) (?:to|at|as)"
 )
 
-_START = re.compile(r"(?<![A-Za-z0-9α-ω.^_{\\])(?<!\d,)(?<![A-Za-z^]-)(?:\\(?:SI|qty|num|mathbf|boxed)\{|\d)")
+_START = re.compile(
+    r"(?<![A-Za-z0-9α-ω^_{\\])(?<!(?<!\.)\.)(?<!\d,)(?<![A-Za-z^]-)(?:\\(?:SI|qty|num|mathbf|boxed)\{|\d)"
+)
 _WORDS_NOT_UNITS = ("in", "as", "am", "A", "a", "s", "S", "V", "W", "H", "F")
 _CLAUSE = re.compile(rf"[;\n，；。、{FORMULA}]|[,.](?!\S)")
-_RANGE = re.compile(r" ?(?:[-–~]|to|bis|\\sim|\\dots) ?\d")
+RANGE = re.compile(r"\s?(?:[-–~…]|\.\.\.?|to|bis|\\sim|\\l?dots)\s?(?=\d)")
+_SLASH = re.compile(r" ?/ ?(?=\d)")
+_OPERAND = re.compile(r" ?[+*×·] ?\d+(?:\.\d+)?\)")
 _FACTOR_OF_PI = re.compile(r" ?[*·]? ?(?:π|\\?pi\b)")
-_RANGE_BEFORE = re.compile(r"\d ?(?:[-–~×x]|to) ?$")
+_FACTOR_BEFORE = re.compile(r"\d ?[×x] ?$")
 _LINK = (
     r"(?:[ :：=≈*(]|\b(?:of|is|are|was|were|about|the|substrate|width|set|fixed|chosen|equal|to|be|at|approximately"
     r"|roughly|around|then|thus|each|both|held|kept|measures|between them"
@@ -32,7 +36,8 @@ _LINK = (
     r"|relativ[ae]|von|ist|sind|je|beträgt"
     r"|damit|de|est|mesure|di|es|vale|wynosi|względnej)\b|[为是约約はが度]|\\approx|\\sim)*"
 )
-_VERB = rf"(?:\b(?:{YIELDS}|[Cc]alculated:?)|→|->|⇒|\\Rightarrow|得到?)"
+_METHOD = r"(?i:formula|conformal mapping|closed[ -]form)(?= ?[:=≈])"
+_VERB = rf"(?:\b(?:{YIELDS}|[Cc]alculated:?|{_METHOD})|→|->|⇒|\\Rightarrow|得到?)"
 _RESULTS = {
     "impedance": r"impedan|阻抗|wellenwiderstand|impédance|インピーダンス|임피던스|сопротивлени",
     "capacitance": r"capacitan|kapazität|电容|[её]мкост",
@@ -78,7 +83,7 @@ class Mention(NamedTuple):
 
 
 def mentions_in(text: str) -> Iterator[Mention]:
-    taken = 0
+    taken, range_goes_on = 0, -1
     for found in _START.finditer(text):
         start = found.start()
         if start < taken or not (quantity := number_at(text[start : start + 60])):
@@ -86,9 +91,10 @@ def mentions_in(text: str) -> Iterator[Mention]:
         number, end = quantity[0], start + quantity[1]
         if _FACTOR_OF_PI.match(text, end):
             continue
-        if not number.unit and (pair := re.match(r" ?/ ?(?=\d)", text[end : end + 4])):
+        span = RANGE.match(text, end)
+        if not number.unit and (pair := span or _SLASH.match(text, end)):
             # In "a 10/6 μm line" the unit is that of both.
-            second = number_at(text[end + pair.end() :][:60])
+            second = number_at(text[pair.end() :][:60])
             number = PrintedNumber(number.digits, second[0].unit if second else "")
         meaning, taken = meaning_of(_CLAUSE.split(text[max(taken, start - 90) : start])[-1], number), end
         if (
@@ -104,12 +110,23 @@ def mentions_in(text: str) -> Iterator[Mention]:
             # As in "the strip is 2 mm long".
             other = _OTHER_EXTENT.match(text, end)
             meaning = Meaning(other.lastgroup or "", is_guess=False) if other else meaning
+        if _OPERAND.match(text, end):
+            meaning = Meaning("number", is_guess=True)
         if number.digits.isdigit() and _FINGERS.match(text, end):
             meaning = Meaning("count", is_guess=False)
-        if meaning and not (_RANGE.match(text, end) or _RANGE_BEFORE.search(text, max(0, start - 9), start)):
-            is_listed = "respectively" in text[end : end + 80].partition(". ")[0]
+        is_end, range_goes_on = bool(span) or start == range_goes_on, span.end() if span else -1
+        is_idle = _FACTOR_BEFORE.search(text, max(0, start - 9), start) or (is_end and not _has_two_ranges(text, start))
+        if meaning and not is_idle:
+            # Any value in a range may be meant, so its ends count only where they fit.
+            is_listed = is_end or "respectively" in text[end : end + 80].partition(". ")[0]
             number = PrintedNumber(number.digits, "c") if meaning.noun == "velocity" and not number.unit else number
             yield Mention(start, end, number, Meaning(meaning.noun, meaning.is_guess or is_listed))
+
+
+def _has_two_ranges(text: str, at: int) -> bool:
+    """Whether the sentence may give results for the ends of an input's range."""
+    before, after = re.split(r"\. |\n", text[max(0, at - 100) : at])[-1], re.split(r"\. |\n", text[at : at + 100])[0]
+    return len(re.findall(rf"\d{RANGE.pattern}", before + after)) > 1
 
 
 def _is_subject(noun: str, before: str) -> bool:

@@ -51,7 +51,7 @@ class Neighbours:
             return None
         around, (low, high) = given.among(self.inputs.givens), given.number.bounds
         own = [x for x in around if given.distance(x)[0] == 0 and (is_length(x.number) or x not in self.trials)]
-        allowed = [keys_of(variant) | {"equals": text} for variant, text, _ in self.quantities.named(given)]
+        allowed = [keys_of(variant) | {"equals": text} for variant, text, *_ in self.quantities.named(given)]
         for other in around:
             claim = self.trials.get(other)
             is_same = low <= other.number.value <= high and self.inputs.kind(other) == kind != "number"

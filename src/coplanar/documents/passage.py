@@ -40,9 +40,20 @@ class Passage:
         section, cues = equation.section, self._cues[equation.section]
         if "backed" not in cues or "only backed" in cues:
             return cues
-        earlier = (other.prose for other in self.sections[: self.sections.index(section)])
-        so_far = " ".join([*earlier, *section.headings, section.prose[: section.prose.index("\n", equation.at)]])
+        so_far = self._words_before(section, section.prose.index("\n", equation.at))
         return cues if prose.CUES["backed"].search(so_far) else cues - {"backed"}
+
+    def sole_line_at(self, equation: Equation) -> str | None:
+        """Strips or a waveguide, if the text names just that one until the formula's sentence ends."""
+        if not {"cpw", "cps"} <= set(self.families):
+            return None
+        so_far = self._words_before(equation.section, prose.sentence_at(equation.section, equation.at).stop)
+        named = prose.families_in(f"{so_far} {(equation.name or '').replace('_', ' ')}")
+        return named[0] if named in (["cpw"], ["cps"]) else None
+
+    def _words_before(self, section: Section, end: int) -> str:
+        earlier = (other.prose for other in self.sections[: self.sections.index(section)])
+        return " ".join([*earlier, *section.headings, section.prose[:end]])
 
     def has_words(self, pattern: re.Pattern[str]) -> bool:
         return bool(pattern.search(self._text))

@@ -26,6 +26,15 @@ TWO_WIDTHS = re.compile(
 _SHARED_UNIT = re.compile(
     rf"(?<![\w/\\]){_WIDTH} ?= ?\d+(?:\.\d+)?(?=(?:, | and ){_WIDTH} ?= ?\d+(?:\.\d+)?(?P<unit>{_LENGTH_UNIT}))"
 )
+_NUMBER, _NEXT = r"\d+(?:\.\d+)?", r"(?:,? (?:and|or) |,(?: |\\,)| ?/ ?)"
+_OHMS = r"(?:\s|\\[,; ])*(?:Ω|\\Omega\b|[Oo]hms?\b)"
+LIST = re.compile(
+    rf"(?:(?<![\w/\\])(?P<name>(?P<width>{_WIDTH}|h)|Z_?\{{?[0₀]\}}?|impedances)(?: ?[=≈] ?| of | are )"
+    r"|\b(?:gives?|yields?) )"
+    rf"(?P<items>{_NUMBER}(?P<own>{_LENGTH_UNIT}|{_OHMS})?(?:{_NEXT}{_NUMBER}(?P=own)?)*{_NEXT}{_NUMBER})"
+    rf"(?P<unit>(?(width){_LENGTH_UNIT}|{_OHMS}))"
+    r"(?= ?[,.;:)$]|\s*$| (?:gives?|yields?|respectively|and|at|on|with|for)\b)"
+)
 # In "w=10/s=6" nothing is divided, while in "k = 10/b = 0.45" something is.
 SLASH_BETWEEN_VALUES = re.compile(
     rf"(?P<value>(?<![A-Za-z_\\])(?:{_WIDTH}|[hHt]|Z_?[0₀]|(?:ε|eps|e)_?(?:r|eff)) ?= ?\d[\d.]*"
@@ -50,7 +59,10 @@ _IN_WORDS = (
     r"|(?P<ε_eff>effective (?:permittivity|dielectric constant)))"
     r"[^.,;:=\n\ue000]{0,40}? (?:is(?: given by| then)?|equals)"
 )
-_BARE_FORMULA = r"(?:[\d(\[]|\\d?frac)[^=≈;]{0,60}?(?:K[('′]|(?:ε|eps(?:ilon)?)_?\{?[rᵣ])"
+_BARE_FORMULA = (
+    r"(?:[\d(\[]|\\d?frac)(?:[^=≈;]{0,60}?(?:K[('′]|(?:ε|eps(?:ilon)?)_?\{?[rᵣ])"
+    r"|[\d. ]+[-+*/×][-+*/×√π\d.() ]+[=≈] ?\d)"
+)
 # Where a formula has no left side, the words before it name it: "Z0 (backed): 60π/...", "the capacitance is 4ε0...".
 _UNNAMED = re.compile(
     r"(?:(?<![\w\\(/√{*·])(?P<name>Z_?\{?[0₀]\}?|[CL](?:_[gl])?['′]?(?=:)"
@@ -85,10 +97,12 @@ def with_signs(prose: Snippet) -> Snippet:
         prose = prose.sub(rf"(?:(?<=[\d\ue000])|(?<=[\d\ue000][ -]))(?:{words})(?![a-zа-я])", unit)
     prose = prose.sub(r"\b[Ee]ffective (?:[eEε]_?[rᵣ]|Dk|eps_r)\b", "effective ε_eff")
     prose = prose.sub(r"(?<=\b[Tt]he modulus) (?:is|of|equals) (?=0[.,]\d)", " k = ")
+    prose = prose.sub(rf"[=≈] ?{_NUMBER}–(?=\d)", lambda found: joined([prose.group(found)[:-1], " to "]))
     prose = prose.rewritten(_UNIT_IN_NAME, 1, " = ", 3, " ", 2)
     prose = prose.sub(_SHARED_UNIT, lambda found: joined([prose.group(found), found["unit"]]))
     paired = prose.sub(TWO_WIDTHS, lambda found: _apart(prose, found))
-    named = paired.sub(_NAMED_VALUE, lambda found: _equated(paired, found))
+    listed = paired.sub(LIST, lambda found: _one_by_one(paired, found))
+    named = listed.sub(_NAMED_VALUE, lambda found: _equated(listed, found))
     named = named.sub(r"(?<=\S) @ ?", ", at ")
     # In "W = 0.3 / S = 0.2 mm" nothing is divided.
     named = named.sub(rf"(?:(?<=[\d.]\d)|(?<=[ \d][uμµm]m)|(?<=mil)) / (?={_WIDTH} =? ?\d|[a-z]{{5}})", ", ")
@@ -112,6 +126,17 @@ def _apart(text: Snippet, found: re.Match[str]) -> Snippet:
     """In "w/s = 10/6 μm" and "the strip and the gaps are 10 and 6 μm"."""
     first, one, second, other, unit = (text.group(found, x) for x in ("first", "one", "second", "other", "unit"))
     return joined([first, " = ", one, found["own"] or unit.text, ", ", second, " = ", other, unit])
+
+
+def _one_by_one(text: Snippet, found: re.Match[str]) -> Snippet:
+    """In "gaps of 3, 6 and 9 μm", each has the name and the unit. "Width 10/6 μm" may be a strip and its gaps."""
+    start, end = found.span("items")
+    numbers = [text[x.start() : x.end()] for x in re.compile(_NUMBER).finditer(text.text, start, end)]
+    if found["width"] and len(numbers) == 2 and "/" in found["items"]:
+        return text.group(found)
+    lead = text.text[found.start() : start]
+    parts = (part for number in numbers for part in (", ", number.words(lead), number, found["unit"]))
+    return joined(list(parts)[1:])
 
 
 def _equated(text: Snippet, found: re.Match[str]) -> Snippet:

@@ -66,7 +66,8 @@ CUES = {
     "layers": _any(r"layer(?! (?:board|PCB))|film|_\{?r[_,]?\{?2|多层|層|schicht|couche|capa\b|strat[oi]\b|сло[йея]"),
     "above": _any(r"superstrate|above|cladding|overlay|ambient|surround|medium|media|liquid|covered|water|_\{?[12]"),
     "superstrate": _any(
-        r"superstra|above|overl[ay][yi]|\btop\b|upper|\bcover|coat|cladding|passivat|solder ?mask|liquid|sandwich"
+        r"superstra|(?:above(?= \w)|\btop\b)(?!(?: of)? (?:the|a) (?:\w+ )?(?:wafer|substrate))"
+        r"|overl[ay][yi]|upper|\bcover|coat|cladding|passivat|solder ?mask|liquid|sandwich"
         r"|oberhalb|dessus|上[方层]|覆"
     ),
     "thick": _any(

@@ -1,5 +1,6 @@
 """Which of a line's quantities a worked number may be a value of."""
 
+import itertools
 import math
 import re
 from collections.abc import Iterator
@@ -17,6 +18,7 @@ from coplanar.documents.inputs import Inputs
 from coplanar.documents.mentions import UNITS, is_length
 from coplanar.documents.passage import formulas_of
 from coplanar.documents.roles import DOUBTFUL, Role, Variant
+from coplanar.documents.thickness import CORRECTION, corrections
 
 _BY_KIND = {
     "impedance": "z0",
@@ -25,9 +27,13 @@ _BY_KIND = {
     **{kind: kind for kind in ("capacitance", "inductance", "velocity", "eps_eff")},
 }
 _OF_MODULI = ("k_air", "k_substrate", "ratio_air", "1/ratio_air", "ratio_substrate", "K(k_air)", "K(k_prime_air)")
+_FINER = (*_OF_MODULI, "sqrt(eps_eff)")
 _PER_LENGTH = ("capacitance", "inductance")
 _FACTOR = re.compile(r"(?<=[*(])[^\W\d]\w*")
-_METHOD = re.compile(r"(?i)conformal[ -]map|elliptic[ -]integral|保角|椭圆积分")
+_METHOD = re.compile(
+    r"(?i)conformal[ -]map|elliptic[ -]integral|closed[ -]form|(?:CPWG?|Wadell\S*|Ghione\S*|Simons\S*) (?:\w+ )?formula"
+    r"|保角|椭圆积分"
+)
 _DEEPEST = 6
 
 
@@ -36,6 +42,7 @@ class Quantity(NamedTuple):
     text: str
     is_sure: bool = False
     """Whether the document's own formulas are for this one, so that a number which misses it is wrong."""
+    assumed: tuple[str, ...] = ()
 
 
 @dataclass
@@ -58,8 +65,8 @@ class Quantities:
         units = [UNITS.get(kind, ""), *[UNITS.get(kind, "").removesuffix("/m")] * bool(is_total)]
         if given.number.unit and of_unit(given.number.unit) not in map(of_unit, units):
             if of_unit(given.number.unit) == of_unit(UNITS.get(kind, "").removesuffix("/m")) and kind in _PER_LENGTH:
-                for variant, text, _ in self._of_variants(given, kind, own, definition):
-                    yield self._with_factors(Quantity(variant, f"({text})*l"), given)
+                for one in self._of_variants(given, kind, own, definition):
+                    yield self._with_factors(Quantity(one.variant, f"({one.text})*l"), given)
             return
         term = formulas_of(definition)[0] if definition and not definition.error else given.left
         is_fine = given.number.significant_digits > 2
@@ -72,7 +79,13 @@ class Quantities:
                 variant = min(role.texts, key=lambda variant: variant.cost(self.passage.cues))
                 yield Quantity(variant, role.texts[variant])
         elif own or (kind in _BY_KIND and (is_fine or not name or self.symbols.is_plain(name))):
-            yield from self._of_variants(given, kind, own, definition)
+            flat = list(self._of_variants(given, kind, own, definition))
+            thick = list(self._of_thick_metal(given, flat[:1])) if is_fine else []
+            yield from (*thick, *flat) if self.passage.has_words(CORRECTION) else (*flat, *thick)
+
+    def _of_thick_metal(self, given: Given, flat: list[Quantity]) -> Iterator[Quantity]:
+        for t, (variant, text, *_) in itertools.product(self.inputs.metals(given)[:2], flat):
+            yield from (Quantity(variant, x, assumed=(words,)) for x, words in corrections(variant, text, t))
 
     def is_sum_of_parts(self, given: Given) -> bool:
         """Whether it is a total that the document builds from our capacitances, lengths and counts, as a comb's is."""
@@ -86,13 +99,13 @@ class Quantities:
     def unnamed(self, given: Given) -> list[Quantity]:
         """Any that has its unit, for a number that nothing names."""
         is_open = self.inputs.kind(given) in ("number", "length", "foreign", "delay", "pure") and not given.left
-        if given.number.significant_digits < 4 or not is_open:
+        if given.number.significant_digits < 3 or not is_open:
             return []
         by_unit = [_BY_KIND[kind] for kind, unit in UNITS.items() if of_unit(unit) == of_unit(given.number.unit)]
         cues = self.passage.cues_of(given.equation.section)
         variants = [one for one in self.symbols.roles[0].texts if not one.keys and one.cost(cues) < 0.1]
-        texts = by_unit if given.number.unit else ("eps_eff", "z0", *_OF_MODULI)
-        return [Quantity(variant, text) for text in texts for variant in variants]
+        texts = by_unit if given.number.unit else ("eps_eff", "z0", *_FINER * (given.number.significant_digits > 3))
+        return [Quantity(variant, text, assumed=(f"it is {text}",)) for text in texts for variant in variants]
 
     def _complement(self, given: Given) -> Role | None:
         """The role of a k' that is not defined, where k is."""
@@ -142,7 +155,7 @@ class Quantities:
         has_formula = not is_foreign and any(
             x.kind in sources and (x is own or x.noun != "part") for x in self._printed
         )
-        # Words may stand for the formula of a half-space, if nothing speaks of another substrate.
+        # Words may stand for the formula, if they leave no doubt of the substrate.
         is_cited = not permittivities and not is_foreign and self._cites_method(given)
         has_formula = has_formula or is_cited
         # The modulus, with what gives the substrate, is printed for no other end than Z0.
@@ -168,6 +181,7 @@ class Quantities:
                 continue
             is_of_all = len(role.texts) > 2 * len(variant.where) + 2
             is_meant = used or is_of_all or (variant.where and ("thick" in own_cues or is_cited))
+            is_meant = is_meant or (is_cited and is_announced)
             is_meant = is_meant or (role is own and (not permittivities or kind not in UNITS))
             fits_words = "backed" not in cues or used or any(other.cue == "backed" for other in role.texts)
             is_same_line = not own or any((x.line, x.keys) == (variant.line, variant.keys) for x in own.texts)
@@ -176,12 +190,14 @@ class Quantities:
 
     def _cites_method(self, given: Given) -> bool:
         words = given.equation.section.prose[given.sentence.start : given.equation.at]
-        has_slab = any(role.noun == "h" for role in self.inputs.guesses) or "backed" in self.passage.cues
-        return bool(_METHOD.search(words)) and not has_slab and not self.passage.has_words(prose.THIN)
+        has_slab = any(role.noun == "h" and ones for role, ones in self.inputs.guesses.items())
+        is_open = has_slab or "backed" in self.passage.cues or self.passage.has_words(prose.THIN)
+        is_backed = "only backed" in self.passage.cues_of(given.equation.section)
+        return bool(_METHOD.search(words)) and (is_backed or not is_open)
 
     def _with_factors(self, quantity: Quantity, given: Given) -> Quantity:
         """With the line's length and the count of its fingers put in. What only words give is no ground to refute."""
-        variant, text, is_sure = quantity
+        variant, text, is_sure, _ = quantity
         names = {name for name in _FACTOR.findall(text) if self.symbols.is_factor(name)} if given.number.unit else set()
         for name in names:
             if not (factor := self._factor(name, given)):

@@ -5,7 +5,6 @@ number with other digits. Inputs count as named only once that chance is small, 
 """
 
 import math
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
@@ -15,6 +14,7 @@ import numpy as np
 import sympy as sp
 
 from coplanar.audit.quantities import read_number
+from coplanar.documents import prose
 from coplanar.documents.givens import Given
 from coplanar.documents.inputs import Inputs
 from coplanar.documents.mentions import is_length
@@ -22,6 +22,7 @@ from coplanar.documents.quantities import Quantity
 from coplanar.documents.roles import Variant
 from coplanar.documents.screen import evaluated
 from coplanar.notation import read_expression
+from coplanar.verify.unevaluated import substituted
 
 _MOST_VALUES, _MOST_ARGUMENTS = 10, 5
 _SETTLES = 0.005
@@ -29,13 +30,13 @@ _NEIGHBOURS = 0.1
 """The values within this share of a number say how densely they lie there."""
 _ROUNDED_CONSTANTS = (1.0, 1.000692)
 """120π stands for η0, and 3e8 for c, this much too high."""
+_INNER = {"cpw": "w", "cpw_backed": "w", "cps": "s"}
+"""The width that is k times the whole span."""
 _OF_PERMITTIVITY = ("eps_eff", "sqrt(eps_eff)", "velocity", "1/velocity")
-_GUPTA = re.compile(r"1[.,]25\W{0,3}(?:cdot ?|times ?)?t\b")
 
 
 class Fit(NamedTuple):
-    variant: Variant
-    quantity: str
+    quantity: Quantity
     at: dict[str, str]
     chance: float
     departs: bool
@@ -47,8 +48,7 @@ Setting = tuple[str, Given]
 
 
 class _Trials(NamedTuple):
-    variant: Variant
-    quantity: str
+    quantity: Quantity
     arguments: dict[str, np.ndarray]
     values: np.ndarray
     ranks: np.ndarray
@@ -75,11 +75,14 @@ class Search:
         if not quantities or not 0 < half < printed:
             return None
         sources = self._candidates(given, self.inputs.literal(given) if is_contested else {})
+        sources["k_air"] = {} if is_contested else self._moduli(given)
         candidates = {name: list(sizes) for name, sizes in sources.items()}
+        is_in_air = "air" in prose.cues_in(given.equation.section.prose[given.sentence.start : given.equation.at])
+        candidates["eps_r"] = candidates["eps_r"] or [1.0] * is_in_air
         trials = [
             trial._replace(ranks=trial.ranks * (1 + place / 4))
-            for place, (variant, quantity, _) in enumerate(quantities)
-            for trial in self._trials(given, variant, quantity, candidates)
+            for place, quantity in enumerate(quantities)
+            for trial in _trials(quantity, candidates)
         ]
         factors = _ROUNDED_CONSTANTS if given.number.unit or printed > 20 else (1.0,)
         fits = [
@@ -95,17 +98,20 @@ class Search:
         near = [x.values[(x.ranks <= rank) & (abs(x.values / printed - 1) < _NEIGHBOURS)] for x in trials]
         # Sets of inputs that give the same digits are one chance.
         count = len(np.unique(np.round(np.concatenate(near) / (2 * half))))
-        is_first = is_prediction and rank <= min(trial.ranks.min() for trial in trials)
         sizes, each = best.at(index), half / printed / _NEIGHBOURS
+        used = {name: sources[name][size] for name, size in sizes.items() if size in sources.get(name, ())}
+        is_first = is_prediction and rank <= min(trial.ranks.min() for trial in trials)
+        # Nor is it a search if each input is the nearest that is named so.
+        is_first |= not (is_contested or any(index)) and all(self._numbers.get(used.get(x, given)) == x for x in sizes)
         # The fit is among its own neighbours only because it fits. What other fits leave open is not settled.
         others = [trial.at(other) for place, trial, other in fits if place <= 2 * rank]
-        fixed = {name: size for name, size in sizes.items() if all(x.get(name, size) == size for x in others)}
-        settings = tuple((name, sources[name][x]) for name, x in fixed.items() if x in sources.get(name, ()))
+        fixed = (name for name, size in sizes.items() if all(x.get(name, size) == size for x in others))
+        settings = tuple((name, used[name]) for name in fixed if name in used and name != "k_air")
         departs = self._departs(given, settings)
         if settings and not departs:
             self._chances.setdefault(settings, {})[printed] = min(1.0, (count - 0.8) * each)
         at = {name: _written(name, size) for name, size in sizes.items()}
-        return Fit(best.variant, best.quantity, at, 0.0 if is_first else count * each, departs)
+        return Fit(best.quantity, at, 0.0 if is_first else count * each, departs)
 
     def settled(self) -> dict[Given, str]:
         """The numbers that the fits so far show to be inputs, each with its argument."""
@@ -116,34 +122,6 @@ class Search:
                 if math.prod({number: chance for x in sharing for number, chance in x.items()}.values()) <= _SETTLES:
                     found.setdefault(given, set()).add(name)
         return {given: min(names) for given, names in found.items() if len(names) == 1}
-
-    def _trials(
-        self, given: Given, variant: Variant, quantity: str, candidates: dict[str, list[float]]
-    ) -> Iterator[_Trials]:
-        expression, names = _parsed(variant, quantity)
-        alike = ("eps_r" if x.startswith("eps") else "h" if x.startswith(("h", "cover")) else "s" for x in names)
-        lists = [candidates.get(name, candidates[other]) for name, other in zip(names, alike, strict=True)]
-        if not 0 < len(names) <= _MOST_ARGUMENTS or not all(lists):
-            return
-        arguments = dict(zip(names, np.ix_(*lists), strict=True))
-        ranks = np.prod(np.broadcast_arrays(*np.ix_(*(np.arange(1, len(x) + 1) for x in lists))), axis=0)
-        endless = {text.split()[0]: 1e9 for text in variant.where}
-        for place, one in enumerate([arguments, *self._thickened(given, arguments)]):
-            values = np.broadcast_to(evaluated(expression, one | endless), ranks.shape)
-            yield _Trials(variant, quantity, one, values, ranks * (1 + place / 2))
-
-    @cached_property
-    def allows_for_thickness(self) -> bool:
-        return self.inputs.formulas.solver.passage.has_words(_GUPTA)
-
-    def _thickened(self, given: Given, arguments: dict[str, np.ndarray]) -> Iterator[dict[str, np.ndarray]]:
-        """Where a document prints Gupta's Δ for thick metal, its numbers may be those of w + Δ and s − Δ."""
-        if {"w", "s"} <= arguments.keys() and self.allows_for_thickness:
-            metals = [one for one in given.among(self.inputs.givens) if one.is_metal and one.number.unit]
-            for t in list(dict.fromkeys(one.value for one in metals if one.value > 0))[:2]:
-                widening = 1.25 * t / np.pi * (1 + np.log(4 * np.pi * arguments["w"] / t))
-                gap = arguments["s"] - widening
-                yield arguments | {"w": arguments["w"] + widening, "s": np.where(gap > 0, gap, np.nan)}
 
     def _departs(self, given: Given, settings: Sequence[Setting]) -> bool:
         named = {self._numbers.get(one) for givens in self.inputs.by_role.values() for one in givens}
@@ -182,8 +160,8 @@ class Search:
 
         Beside an input that is `literal`, only the unnamed numbers of the sentence are tried for it.
         """
-        around = (one for group in self._groups for one in given.among(group) if one.text is not given.text)
-        distances = {one: given.distance(one) for one in around}
+        around = [one for group in self._groups for one in given.among(group) if one.text is not given.text]
+        distances = {one: given.distance(one) for one in given.without_other_designs(around)}
         nearest = sorted(distances, key=distances.__getitem__)
         # A length with no unit has that of the nearest with one, unless it is small enough to be in metres.
         scale = next((float(one.number.scale) for one in nearest if is_length(one.number)), 1e-3)
@@ -207,6 +185,25 @@ class Search:
 
         return {name: ranked(name) for name in ("w", "s", "h", "eps_r")}
 
+    def _moduli(self, given: Given) -> dict[float, Given]:
+        """Those that stand before it, unless widths do too."""
+        before = [one for one in given.among(self.inputs.givens) if given.distance(one)[0] < 2]
+        if any(self._numbers.get(one) in ("w", "s") for one in before):
+            return {}
+        return {one.value: one for one in before if one.name in ("k", "k_0") and 0 < one.value < 1}
+
+
+def _trials(quantity: Quantity, candidates: dict[str, list[float]]) -> Iterator[_Trials]:
+    endless = {text.split()[0]: 1e9 for text in quantity.variant.where}
+    for expression, names in _forms(quantity.variant, quantity.text):
+        alike = ("eps_r" if x.startswith("eps") else "h" if x.startswith(("h", "cover")) else "s" for x in names)
+        lists = [candidates.get(name, candidates[other]) for name, other in zip(names, alike, strict=True)]
+        if 0 < len(names) <= _MOST_ARGUMENTS and all(lists):
+            arguments = dict(zip(names, np.ix_(*lists), strict=True))
+            ranks = np.prod(np.broadcast_arrays(*np.ix_(*(np.arange(1, len(x) + 1) for x in lists))), axis=0)
+            values = np.broadcast_to(evaluated(expression, arguments | endless), ranks.shape)
+            yield _Trials(quantity, arguments, values, ranks)
+
 
 def _nest(first: tuple[Setting, ...], second: tuple[Setting, ...]) -> bool:
     """As the inputs of k do in those of Z0."""
@@ -218,20 +215,24 @@ def _key(size: float) -> float:
 
 
 @lru_cache(maxsize=1024)
-def _parsed(variant: Variant, quantity: str) -> tuple[sp.Expr | str, list[str]]:
-    """With the arguments that need values."""
+def _forms(variant: Variant, quantity: str) -> list[tuple[sp.Expr, list[str]]]:
+    """With the arguments that need values. Where the widths are the only lengths, the modulus may stand for them."""
     try:
         expression = read_expression(quantity, variant.names)
-    except ValueError as error:
-        return str(error), []
+    except ValueError:
+        return []
     endless = [text.split()[0] for text in variant.where]
     arguments = (symbol for symbol in variant.names.model.domain.arguments if symbol in expression.free_symbols)
     names = [symbol.name for symbol in arguments if symbol.name not in endless]
     # On a half-space, ε_eff and the velocity do not depend on the widths.
     if quantity in _OF_PERMITTIVITY and endless and not variant.keys:
-        return expression.subs({variant.names[x]: 1 for x in names if x != "eps_r"}), ["eps_r"]
-    return expression, names
+        return [(expression.subs({variant.names[x]: 1 for x in names if x != "eps_r"}), ["eps_r"])]
+    if variant.line not in _INNER or set(names) - {"eps_r"} != {"w", "s"} or quantity == "k_air" or "log" in quantity:
+        return [(expression, names)]
+    k = sp.Symbol("k_air", positive=True)
+    widths = {variant.names[x]: k if x == _INNER[variant.line] else (1 - k) / 2 for x in ("w", "s")}
+    return [(expression, names), (substituted(expression, widths), ["k_air", *{"eps_r"} & {*names}])]
 
 
 def _written(name: str, value: float) -> str:
-    return f"{value:.9g}" if name.startswith("eps") else f"{1e6 * value:.9g} μm"
+    return f"{value:.9g}" if name.startswith(("eps", "k")) else f"{1e6 * value:.9g} μm"

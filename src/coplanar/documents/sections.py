@@ -128,7 +128,8 @@ def _without_math(text: Snippet, found: list[Math]) -> Snippet:
             name == "code" and len(re.findall(r"(?<!\S)[a-z-]{4,}(?= [a-z])", inside.text)) > 1
         )
         is_equation = is_equation and not phrases.SLASH_BETWEEN_VALUES.search(inside.text)
-        if is_equation and not phrases.TWO_WIDTHS.match(inside.text + text.text[match.end() :][:12].replace("$", "")):
+        with_unit = inside.text + text.text[match.end() :][:12].replace("$", "")
+        if is_equation and not (phrases.TWO_WIDTHS.match(with_unit) or phrases.LIST.match(with_unit)):
             found.append(Math(inside, text.places[match.start()], is_tex=name != "code" or "\\" in inside.text))
             return FORMULA + "." * bool(_FULL_STOP.search(inside.text))
         runs_on = re.search(r"\\[a-zA-Z]+$", inside.text) and text.text[match.end() : match.end() + 1].isalpha()

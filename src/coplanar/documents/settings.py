@@ -13,8 +13,8 @@ _SETTING = re.compile(
     re.M,
 )
 _SETTING_NOUNS = {
-    "impedance": r"^z_?[0o]$",
-    "eps_eff": r"^e(?:ps)?_?r?_?eff$",
+    "impedance": r"(?:^|_)z_?[0o]$",
+    "eps_eff": r"(?:^|_)e(?:ps)?_?r?_?eff$",
     "eps_r": r"(?:^|_)(?:e_?r|eps(?:ilon)?(?:_?r|_sub\w*)?|dk|permittivity)$",
     "gap": "gap|slot|spac|^[sg]$",
     "h": r"height|sub\w*_(?:h|t|thick\w*)$|^h(?:$|_sub)",

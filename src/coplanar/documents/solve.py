@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coplanar.audit.quantities import unit_scale
-from coplanar.documents.descriptions import is_ruled_out, mode_of
+from coplanar.documents.descriptions import cost_by_words, mode_of
 from coplanar.documents.equations import Equation, Term
 from coplanar.documents.passage import Passage, formulas_of
 from coplanar.documents.roles import DOUBTFUL, POINTS, Role, Variant, sample
@@ -27,6 +27,7 @@ from coplanar.notation.tokens import tokenize
 _BEAM, _MOST_READINGS, _MOST_MATCHES, _DEEPEST = 64, 30_000, 16, 8
 ROUNDED, APPROXIMATE = 0.002, 0.01
 _LESS_ONE = re.compile(r"\d\}? ?[-−] ?1 ?(?:\\right)?\)")
+_OF_A_LAYER = re.compile(r"[_^](?:\D?[1-9]|[dsεr]'?$|sub|diel|eps|low|bot|below)")
 QUANTITIES = ("modulus", "eps_eff", "impedance", "capacitance", "inductance", "velocity", "index", "pure")
 
 
@@ -79,7 +80,7 @@ class Solver:
         name = equation.name or ""
         if self.symbols.kind(name) in QUANTITIES or name in EITHER_PERMITTIVITY:
             options = ((role, cost) for role, cost in self.symbols.options(name).items() if role.kind in QUANTITIES)
-            return {role: DOUBTFUL if is_ruled_out(equation, role) else cost for role, cost in options}
+            return {role: max(cost, cost_by_words(equation, role)) for role, cost in options}
         terms = formulas_of(equation)
         if any(term.has_integral or any(self.symbols.kind(x) == "modulus" for x in term.names) for term in terms):
             # Any letter may name a quantity per length, as c and l often do.
@@ -160,7 +161,9 @@ class Solver:
             for name in names:
                 variable = self.variable(name, user)
                 other = variable.definition
-                if other and other not in helpers and self._is_helper(other, reading, path):
+                # A modulus that K takes in a product, as in K(δ k_1), need not be the same line's.
+                is_factor = name in term.factors_of_moduli and other and not other.error and other not in path
+                if other and other not in helpers and (is_factor or self._is_helper(other, reading, path)):
                     gather(formulas_of(other)[0].names, other, (*path, other))
                     helpers.append(other)
                 elif other not in helpers:
@@ -192,6 +195,9 @@ class Solver:
             others = (reading.roles.get(Variable(name, other)) for other in self.passage.definitions.get(name, ()))
             return {reading.roles[variable]: 0.0} | {r: 0.25 for r in others if r and r is not reading.roles[variable]}
         options = (self.targets(definition) if definition else None) or self.symbols.options(name)
+        if definition is None and self.symbols.kind(name) == "capacitance" and not _OF_A_LAYER.search(name):
+            # Or a load's C_L would be the substrate's part.
+            return {x: cost for x, cost in options.items() if not (x.noun and re.search("sub|layer|above", x.text))}
         if definition is None and name[0] != "m" and "^2" not in name:
             # Or k' = √(1 − k) would hold, with k for k².
             return {role: cost for role, cost in options.items() if "square" not in role.noun or len(options) == 1}

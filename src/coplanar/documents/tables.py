@@ -10,7 +10,7 @@ Row = Sequence[Snippet]
 
 _HEAD = re.compile(
     r"(?P<label>.*?)\s*(?:(?<!K)(?<!K['′])[(\[](?P<unit>[^()\[\]]{1,30})[)\]]"
-    r"|(?:(?:,|\bin|\s/)\s+|[/_](?=(?:[uμµm]m|mil|Ω|[Oo]hm)s?\s*$|\$?\\(?:si|unit|mu|Omega)\b))"
+    r"|(?:(?:,|\bin|\s/)\s+|(?<=Z_0)\s*(?=\\Omega)|[/_](?=(?:[uμµm]m|mil|Ω|[Oo]hm)s?\s*$|\$?\\(?:si|unit|mu|Omega)\b))"
     r"(?P<after>\S{1,40}))?\s*",
     re.S,
 )

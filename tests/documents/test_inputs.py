@@ -1,0 +1,73 @@
+"""Inputs that stand in lists, ranges and tables of designs; a modulus as an input; and the metal's thickness."""
+
+import pytest
+import skrf
+from manuscripts import BACKED, CPW, HELD, INPUTS, TANH, K, results, summary, written
+
+STRIP = "With εr = 11.45 and w = 10 µm,"
+DESIGNS = "εr = 11.45\n\n| Line | w (µm) | s (µm) |\n|-|-|-|\n| A | 10 | 6 |\n| B | 10 | 3 |\n\nResults:\n\n"
+BOARD = f"# Grounded CPW\n{K}, {TANH}, {BACKED}. For w = 0.33 mm, s = 0.2 mm, h = 0.2 mm, t = 35 µm and εr = 4.4, "
+
+
+@pytest.mark.parametrize(
+    ("text", "wanted"),
+    [
+        (f"{STRIP} and s = 3, 6 and 14 µm, Z0 = 41.8, 50.9 and 65.0 Ω.", "41.8 50.9 65.0"),
+        (f"{STRIP} and $s = 3, 6, 14\\,\\mu$m, $Z_0 = 41.8, 50.9, 65.0\\,\\Omega$.", "41.8 50.9 65.0"),
+        (f"{STRIP} gaps of 3 / 6 / 14 µm give 41.8 / 50.9 / 65.0 Ω.", "41.8 50.9 65.0"),
+        (f"{STRIP} gaps of 3 µm and 6 µm give impedances of 41.8 Ω and 50.9 Ω.", "41.8 50.9"),
+        (f"{STRIP} gaps of 3, 6 and 14 µm give 41.8, 57.9 and 65.0 Ω, respectively.", "41.8 65.0"),
+        (f"{STRIP} as s goes from 3 to 14 µm, Z0 rises from 41.8 to 65.0 Ω.", "41.8 65.0"),
+        ("With εr = 11.45, s = 6 µm and w = 10 µm, 500 µm of silicon gives Z0 = 53.9 Ω.", "53.9!"),
+        # Any value in a range may be meant.
+        ("For w = 10 µm, s = 6 µm and εr = 10–11.45, Z0 = 52.5 Ω.", ""),
+        ("For w = 10 µm, s = 3 to 14 µm and εr = 11.45, Z0 = 52.5 Ω.", ""),
+        (f"{DESIGNS}| Line | Z0 (Ω) |\n|-|-|\n| A | 50.90 |\n| B | 41.77 |", "50.90 41.77"),
+        (f"{DESIGNS}| Line | Z0 (Ω) |\n|-|-|\n| A | 41.77 |\n| B | 50.90 |", "41.77! 50.90!"),
+        (f"{DESIGNS}| | A | B |\n|-|-|-|\n| $Z_0\\Omega$ | 41.77 | 50.90 |", "41.77! 50.90!"),
+        (f"{DESIGNS}A calculation gives Z0 = 41.77 Ω.", "41.77"),
+        (f"{DESIGNS}Line A has Z0 = 41.77 Ω.", "41.77!"),
+        ("In air, k = 0.5 gives 120.6 Ω.", "120.6"),
+        ("In air, k = 0.5 gives 126.0 Ω.", ""),
+        ("For k = 0.5 and εr = 11.45, C = 172.3 pF/m.", "172.3"),
+        ("At k = 0.1 the ratio is 0.42611.", "0.42611"),
+        ("On εr = 11.45 the effective permittivity is (11.45 + 1)/2 = 6.725.", "6.725!"),
+        ("On εr = 11.45, ε_eff ≈ 6.225 = (εr + 1)/2.", "ε_eff 6.225"),
+        (f"For {INPUTS}, the simple estimate is 6.23 and the index 2.495.", "6.23 2.495"),
+        (f"Take {INPUTS}.\n```python\nFEED_Z0 = 50.9\n```", "50.9"),
+        ("It is a 50 Ω line at w = 10 µm, s = 6 µm and εr = 11.9.", "50"),
+        ("It is a 50 Ω line at w = 10 µm, s = 9 µm and εr = 11.9.", ""),
+        ("Trace 10 µm, gap 6 µm, εr 11.45 → CPW formula ≈ 57.3 Ω.", "57.3!"),
+    ],
+)
+def test_inputs(text, wanted, tmp_path):
+    assert summary(tmp_path, CPW + text) == (HELD + wanted).strip()
+
+
+@pytest.mark.parametrize(("number", "wanted"), [("63.1", "63.1!"), ("51.7", "51.7"), ("47.1", "")])
+def test_a_named_formula_for_boards_may_allow_for_copper(number, wanted, tmp_path):
+    text = f"# Grounded CPW\nFor w = 0.6 mm, s = 0.2 mm, h = 0.4 mm and εr = 4.2, conformal mapping gives {number} Ω."
+    assert summary(tmp_path, text) == wanted
+
+
+def test_a_number_from_scikit_rf_is_known_as_such(tmp_path):
+    line = skrf.media.CPW(
+        skrf.Frequency(1, 1, 1, "MHz"),
+        w=0.33e-3,
+        s=0.2e-3,
+        h=0.2e-3,
+        t=35e-6,
+        ep_r=4.4,
+        rho=1e-12,
+        has_metal_backside=True,
+        diel="frequencyinvariant",
+    )
+    result = results(written(tmp_path, "a.md", f"{BOARD}Z0 = {line.z0_characteristic[0].real:.2f} Ω."))[-1]
+    assert result.verdict.holds
+    assert "it has Gupta's correction for 35 μm of metal, as scikit-rf applies it" in result.assumed
+
+
+@pytest.mark.parametrize(("number", "wanted"), [("52.29", " 52.29"), ("51.29", ""), ("58.29", " 58.29!")])
+def test_a_number_from_kicad_is_known_as_such(number, wanted, tmp_path):
+    """Its formulas give 52.2857 Ω in mpmath, and flat metal has 52.518 Ω."""
+    assert summary(tmp_path, f"{BOARD}Z0 = {number} Ω.") == "k k_1 Z_0" + wanted
