@@ -62,7 +62,9 @@ def test_a_number_from_scikit_rf_is_known_as_such(tmp_path):
         has_metal_backside=True,
         diel="frequencyinvariant",
     )
-    result = results(written(tmp_path, "a.md", f"{BOARD}Z0 = {line.z0_characteristic[0].real:.2f} Ω."))[-1]
+    result = results(written(tmp_path, "a.md", f"{BOARD}scikit-rf has Z0 = {line.z0_characteristic[0].real:.2f} Ω."))[
+        -1
+    ]
     assert result.verdict.holds
     assert "it has Gupta's correction for 35 μm of metal, as scikit-rf applies it" in result.assumed
 
@@ -70,4 +72,8 @@ def test_a_number_from_scikit_rf_is_known_as_such(tmp_path):
 @pytest.mark.parametrize(("number", "wanted"), [("52.29", " 52.29"), ("51.29", ""), ("58.29", " 58.29!")])
 def test_a_number_from_kicad_is_known_as_such(number, wanted, tmp_path):
     """Its formulas give 52.2857 Ω in mpmath, and flat metal has 52.518 Ω."""
-    assert summary(tmp_path, f"{BOARD}Z0 = {number} Ω.") == "k k_1 Z_0" + wanted
+    assert summary(tmp_path, f"{BOARD}Z0 = {number} Ω.\n\nSee KiCad's calculator.") == "k k_1 Z_0" + wanted
+
+
+def test_no_correction_is_tried_where_nothing_suggests_one(tmp_path):
+    assert summary(tmp_path, f"{BOARD}Z0 = 52.29 Ω.") == "k k_1 Z_0"

@@ -19,7 +19,6 @@ from coplanar.documents.quantities import Quantities, Quantity
 from coplanar.documents.roles import Variant
 from coplanar.documents.search import Search
 from coplanar.documents.steps import Steps, rounding
-from coplanar.documents.thickness import CORRECTION
 from coplanar.verify.verdicts import Verdict
 
 _MOST_TRIALS = 24
@@ -98,12 +97,21 @@ class Examples:
             misses = [miss._replace(is_sure=False) for miss in misses]
         if is_aim:
             return NOT_OURS
-        is_corrected = self.passage.has_words(CORRECTION)
-        is_contested = any(miss.is_sure for miss in misses) and not is_corrected
-        # Each further formula makes a fit likelier by chance.
-        if found := self._searched(given, [x for x in quantities if is_corrected or not x.assumed], is_contested):
+        if quantities and (corrected := self._for_thick_metal(given, quantities[0])):
+            return corrected
+        is_contested = any(miss.is_sure for miss in misses)
+        if found := self._searched(given, quantities, is_contested):
             return found
         return Missed(quantities[0].variant, misses) if quantities else NOT_OURS
+
+    def _for_thick_metal(self, given: Given, flat: Quantity) -> Entry | None:
+        """With the nearest inputs only."""
+        for quantity in self.quantities.of_thick_metal(given, flat):
+            for at in itertools.islice(self.inputs.geometries(given, flat.variant, quantity.text), 1):
+                entry = self._entry(given, quantity, at, is_nearest=True)
+                if (finding := entry.finding()) and finding.verdict.holds:
+                    return entry
+        return None
 
     def _is_shown(self, given: Given) -> bool:
         """Whether its own sentence gives the widths, and does not call it a target."""

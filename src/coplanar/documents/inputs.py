@@ -154,11 +154,10 @@ class Inputs:
         by_unit = (x for x in ("capacitance", "inductance") if of_unit(UNITS[x]) == of_unit(given.number.unit))
         return next(by_unit, kind) if kind == "length" else kind
 
-    def metals(self, given: Given) -> list[str]:
-        """The thicknesses that the metal may have, the nearest first."""
+    def metal(self, given: Given) -> str | None:
+        """The nearest thickness that is given for it."""
         named = (one for one in given.among(self.givens) if one.is_metal and is_length(one.number) and one.value > 0)
-        by_weight = ["35 μm"] * self.formulas.solver.passage.has_words(_ONE_OUNCE)
-        return list({read_number(t).value: t for t in (*map(_as_value, named), *by_weight)}.values())
+        return next(map(_as_value, named), "35 μm" if self.formulas.solver.passage.has_words(_ONE_OUNCE) else None)
 
     def nearest(self, given: Given) -> dict[Role, Given]:
         return {role: near[0] for role, givens in self.by_role.items() if (near := given.among(givens))}

@@ -1,6 +1,5 @@
 """Which of a line's quantities a worked number may be a value of."""
 
-import itertools
 import math
 import re
 from collections.abc import Iterator
@@ -18,7 +17,7 @@ from coplanar.documents.inputs import Inputs
 from coplanar.documents.mentions import UNITS, is_length
 from coplanar.documents.passage import formulas_of
 from coplanar.documents.roles import DOUBTFUL, Role, Variant
-from coplanar.documents.thickness import CORRECTION, corrections
+from coplanar.documents.thickness import corrections
 
 _BY_KIND = {
     "impedance": "z0",
@@ -79,13 +78,12 @@ class Quantities:
                 variant = min(role.texts, key=lambda variant: variant.cost(self.passage.cues))
                 yield Quantity(variant, role.texts[variant])
         elif own or (kind in _BY_KIND and (is_fine or not name or self.symbols.is_plain(name))):
-            flat = list(self._of_variants(given, kind, own, definition))
-            thick = list(self._of_thick_metal(given, flat[:1])) if is_fine else []
-            yield from (*thick, *flat) if self.passage.has_words(CORRECTION) else (*flat, *thick)
+            yield from self._of_variants(given, kind, own, definition)
 
-    def _of_thick_metal(self, given: Given, flat: list[Quantity]) -> Iterator[Quantity]:
-        for t, (variant, text, *_) in itertools.product(self.inputs.metals(given)[:2], flat):
-            yield from (Quantity(variant, x, assumed=(words,)) for x, words in corrections(variant, text, t))
+    def of_thick_metal(self, given: Given, flat: Quantity) -> Iterator[Quantity]:
+        if given.number.significant_digits > 2 and (t := self.inputs.metal(given)):
+            for text, words in corrections(flat.variant, flat.text, t, self.passage):
+                yield Quantity(flat.variant, text, assumed=(words,))
 
     def is_sum_of_parts(self, given: Given) -> bool:
         """Whether it is a total that the document builds from our capacitances, lengths and counts, as a comb's is."""

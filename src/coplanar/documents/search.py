@@ -227,7 +227,7 @@ def _forms(variant: Variant, quantity: str) -> list[tuple[sp.Expr, list[str]]]:
     # On a half-space, ε_eff and the velocity do not depend on the widths.
     if quantity in _OF_PERMITTIVITY and endless and not variant.keys:
         return [(expression.subs({variant.names[x]: 1 for x in names if x != "eps_r"}), ["eps_r"])]
-    if variant.line not in _INNER or set(names) - {"eps_r"} != {"w", "s"} or quantity == "k_air" or "log" in quantity:
+    if variant.line not in _INNER or set(names) - {"eps_r"} != {"w", "s"} or quantity == "k_air":
         return [(expression, names)]
     k = sp.Symbol("k_air", positive=True)
     widths = {variant.names[x]: k if x == _INNER[variant.line] else (1 - k) / 2 for x in ("w", "s")}
