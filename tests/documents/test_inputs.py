@@ -35,6 +35,9 @@ BOARD = f"# Grounded CPW\n{K}, {TANH}, {BACKED}. For w = 0.33 mm, s = 0.2 mm, h 
         ("On εr = 11.45, ε_eff ≈ 6.225 = (εr + 1)/2.", "ε_eff 6.225"),
         (f"For {INPUTS}, the simple estimate is 6.23 and the index 2.495.", "6.23 2.495"),
         (f"Take {INPUTS}.\n```python\nFEED_Z0 = 50.9\n```", "50.9"),
+        # Its frequency, taken for the gap, would give this.
+        (f"{STRIP} and s = 6.5 µm:\n\n| Frequency (GHz) | FEM Z0 (Ω) |\n|-|-|\n| 6.0 | 50.90 |", ""),
+        (f"Take {INPUTS} and t = 200 nm. In scikit-rf, the analytic C = 166.9 pF/m.", ""),
         ("It is a 50 Ω line at w = 10 µm, s = 6 µm and εr = 11.9.", "50"),
         ("It is a 50 Ω line at w = 10 µm, s = 9 µm and εr = 11.9.", ""),
         ("Trace 10 µm, gap 6 µm, εr 11.45 → CPW formula ≈ 57.3 Ω.", "57.3!"),

@@ -12,12 +12,15 @@ from coplanar.documents.inputs import Inputs
 from coplanar.documents.mentions import UNITS
 from coplanar.documents.sources import is_called_computed
 from coplanar.documents.steps import rounding
+from coplanar.documents.thickness import names_calculator
 from coplanar.verify.verdicts import Finding
 
 # A slip in a modulus or an inverted ratio stays within this factor. What lies beyond is a misreading, or another unit.
 _FURTHEST = 2.5
 _ROUGHLY, _SLIGHT, _BY_THICK_METAL = 0.05, 0.02, 0.12
 _BY_CONSTANTS, _BY_HILBERG = 0.0015, 1e-5
+_WITH_THICKNESS = {"capacitance": 1, "velocity": 1, "impedance": -1, "inductance": -1, "eps_eff": -1, "index": -1}
+"""Which way each goes."""
 _ROUGH = re.compile(r"(?i)\b(?:about|roughly|around|near|close to|some|etwa|environ)\b|[约約]")
 _OUNCES = re.compile(r"\d ?oz\b")
 
@@ -38,7 +41,8 @@ def by_size(given: Given, findings: Sequence[Finding], inputs: Inputs, drift: fl
         return "it may be a nominal value"
     if _ROUGH.search(given.own_words) and any(abs(value - printed) < _ROUGHLY * value for value in values):
         return "it is given only roughly"
-    if _may_allow_for_metal(given, inputs) and any(0 < 1 - printed / value < _BY_THICK_METAL for value in values):
+    shifts = (_WITH_THICKNESS.get(inputs.kind(given), 0) * (printed / value - 1) for value in values)
+    if any(0 < shift < _BY_THICK_METAL for shift in shifts) and _may_allow_for_metal(given, inputs):
         return "it may allow for the metal's thickness"
     # Its digits show what is meant if only the prefix of its unit is wrong, or a 4 is lost.
     has_prefix = given.number.significant_digits > 2 and re.match("[fpnμ][FH]", given.number.unit)
@@ -50,14 +54,12 @@ def by_size(given: Given, findings: Sequence[Finding], inputs: Inputs, drift: fl
 
 
 def _may_allow_for_metal(given: Given, inputs: Inputs) -> bool:
-    if inputs.kind(given) not in ("impedance", "eps_eff", "inductance"):
-        return False
     passage = inputs.formulas.solver.passage
     has_metal = any(x.is_metal for x in given.among(inputs.givens) if given.distance(x)[0] < 4)
     has_metal = has_metal or passage.has_words(_OUNCES)
-    # A formula for boards that is only named may be a calculator's, which has a thickness of its own.
-    if not inputs.formulas.has_integrals and is_called_computed(given):
-        return has_metal or "backed" in passage.cues
+    # A formula that is only named may be a calculator's, which has a thickness of its own for boards.
+    if names_calculator(passage) or (is_called_computed(given) and not inputs.formulas.has_integrals):
+        return has_metal or bool(inputs.metal(given)) or "backed" in passage.cues
     return has_metal and not is_called_computed(given)
 
 

@@ -65,7 +65,7 @@ _BARE_FORMULA = (
 )
 # Where a formula has no left side, the words before it name it: "Z0 (backed): 60π/...", "the capacitance is 4ε0...".
 _UNNAMED = re.compile(
-    r"(?:(?<![\w\\(/√{*·])(?P<name>Z_?\{?[0₀]\}?|[CL](?:_[gl])?['′]?(?=:)"
+    r"(?:(?<![A-Za-z0-9α-ω_\\(/√{*·])(?P<name>Z_?\{?[0₀]\}?|[CL](?:_[gl])?['′]?(?=:)"
     r"|(?:ε|\\(?:var)?epsilon|eps)_?\{?(?:\\\w+\{)?r?eff?\}*)"
     r"(?: \([^()=]{3,30}\))?(?:\s*(?:→|->|\\to\b|\\rightarrow|:)\s*|(?<=\)) )"
     rf"|{_IN_WORDS} )(?={_BARE_FORMULA})(?![\d.]+ ?(?:[^\W\dεπμ]|Ω|[,;]))"

@@ -40,7 +40,7 @@ class Fit(NamedTuple):
     at: dict[str, str]
     chance: float
     departs: bool
-    """Whether it passes over a named input, for another sentence's number that is not named so."""
+    """Whether it passes over a named input, for a bare number or another sentence's that is not named so."""
 
 
 Setting = tuple[str, Given]
@@ -130,7 +130,9 @@ class Search:
         strays = ((name, one) for name, one in unlettered if self._numbers[one] != name)
         # Nor is one bare number both widths, as a table's ε_eff might be taken for.
         bare = [one for _, one in settings if not one.number.unit and not self._numbers[one]]
-        return len(set(bare)) < len(bare) or any(name in named and given.distance(one)[0] for name, one in strays)
+        # One of those may be anything, such as a row's frequency, even in the number's own sentence.
+        replacing = (one for name, one in strays if name in named)
+        return len(set(bare)) < len(bare) or any(one in bare or given.distance(one)[0] for one in replacing)
 
     def confirm(self, at: Mapping[str, str]) -> None:
         """Inputs that have given one number are the likeliest for the next."""

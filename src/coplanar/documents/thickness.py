@@ -22,6 +22,10 @@ _KICAD = re.compile(rf"(?i)KiCad\W+(?:\w+\W+)?calcul|calcul\w+ (?:\w+ )?KiCad|Gu
 _SKRF = re.compile("scikit-rf|skrf")
 
 
+def names_calculator(passage: Passage) -> bool:
+    return passage.has_words(_KICAD) or passage.has_words(_SKRF)
+
+
 def corrections(variant: Variant, quantity: str, t: str, passage: Passage) -> Iterator[tuple[str, str]]:
     """The text of a waveguide's Z0 or ε_eff for metal `t` thick, and what that assumes.
 

@@ -15,6 +15,9 @@ from coplanar.verify.verdicts import Verdict
 
 _HEADS = {Verdict.REFUTED: ("wrong", "bold red"), Verdict.UNDECIDED: ("undecided", "magenta")}
 
+_LONGEST_QUANTITY = 100
+"""What is longer is left to --full."""
+
 
 def _line(console: Console, *parts: str | tuple[str, str]) -> None:
     styled = ((part, "") if isinstance(part, str) else part for part in parts)
@@ -101,6 +104,7 @@ def _reading(results: Sequence[ClaimResult]) -> str:
     own = [pair for pair in symbols if arguments & set(re.findall(r"\w+", pair[1]))]
     pairs = [f"{name} = {text}" for name, text in own or symbols or setting.at]
     pairs += setting.where if len(results) == 1 else ()
-    about = f"{claim.equals[0]} of " if len(results) == 1 and claim.number else ""
+    is_named = len(results) == 1 and claim.number and len(claim.equals[0]) <= _LONGEST_QUANTITY
+    about = f"{claim.equals[0]} of " if is_named else ""
     model = f" in the {setting.model} model" if setting.model in setting.line.rivals else ""
     return f"read as {about}{setting.line.label}{model}, with {', '.join(pairs)}"
