@@ -1,11 +1,10 @@
-"""Inputs that stand in lists, ranges and tables of designs; a modulus as an input; and the metal's thickness."""
+"""Inputs that stand in lists and ranges; a modulus as an input; and the metal's thickness."""
 
 import pytest
 import skrf
 from manuscripts import BACKED, CPW, HELD, INPUTS, TANH, K, results, summary, written
 
 STRIP = "With εr = 11.45 and w = 10 µm,"
-DESIGNS = "εr = 11.45\n\n| Line | w (µm) | s (µm) |\n|-|-|-|\n| A | 10 | 6 |\n| B | 10 | 3 |\n\nResults:\n\n"
 BOARD = f"# Grounded CPW\n{K}, {TANH}, {BACKED}. For w = 0.33 mm, s = 0.2 mm, h = 0.2 mm, t = 35 µm and εr = 4.4, "
 
 
@@ -22,11 +21,15 @@ BOARD = f"# Grounded CPW\n{K}, {TANH}, {BACKED}. For w = 0.33 mm, s = 0.2 mm, h 
         # Any value in a range may be meant.
         ("For w = 10 µm, s = 6 µm and εr = 10–11.45, Z0 = 52.5 Ω.", ""),
         ("For w = 10 µm, s = 3 to 14 µm and εr = 11.45, Z0 = 52.5 Ω.", ""),
-        (f"{DESIGNS}| Line | Z0 (Ω) |\n|-|-|\n| A | 50.90 |\n| B | 41.77 |", "50.90 41.77"),
-        (f"{DESIGNS}| Line | Z0 (Ω) |\n|-|-|\n| A | 41.77 |\n| B | 50.90 |", "41.77! 50.90!"),
-        (f"{DESIGNS}| | A | B |\n|-|-|-|\n| $Z_0\\Omega$ | 41.77 | 50.90 |", "41.77! 50.90!"),
-        (f"{DESIGNS}A calculation gives Z0 = 41.77 Ω.", "41.77"),
-        (f"{DESIGNS}Line A has Z0 = 41.77 Ω.", "41.77!"),
+        (rf"{STRIP} $s = \SIlist{{3;6;14}}{{\um}}$ and $Z_0 = \qtylist{{41.8;53.9;65.0}}{{\ohm}}$.", "41.8 53.9! 65.0"),
+        (rf"{STRIP} $s = \SIrange{{3}}{{14}}{{\um}}$ gives $Z_0 = \SIrange{{41.8}}{{65.0}}{{\ohm}}$.", "41.8 65.0"),
+        ("For k = 0.3, 0.5 and 0.7 and εr = 12.9, Z0 = 58.4, 45.7 and 36.1 Ω.", "58.4 45.7 36.1"),
+        ("For k = 0.4 and εr = 3.8, 9.8 and 12.9, Z0 = 87.5, 53.3 and 51.4 Ω.", "87.5 53.3! 51.4"),
+        ("With εr = 11.45, k = 0.4 gives Z0 = 54.3 Ω, while 0.6 gives Z0 = 43.1 Ω.", "54.3"),
+        ("The coupling factor k = 0.1 is small. With εr = 11.45 the line has Z0 = 50.9 Ω.", ""),
+        ("For k = 0.5 and ε_eff = 4.29, Z0 = 58.2 Ω. The plate is thin, and has εr = 9.8.", "58.2"),
+        ("With εr = 11.45 in liquid helium, ε_eff = (11.45 + 1.057)/2 = 6.2535.", ""),
+        (f"For {INPUTS} the formula is 2.4 Ω too high: Z0 = 48.5 Ω.", ""),
         ("In air, k = 0.5 gives 120.6 Ω.", "120.6"),
         ("In air, k = 0.5 gives 126.0 Ω.", ""),
         ("For k = 0.5 and εr = 11.45, C = 172.3 pF/m.", "172.3"),

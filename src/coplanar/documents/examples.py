@@ -175,7 +175,8 @@ class Examples:
         if not refuted:
             return "the document does not say how it was computed" if misses else "not all of its inputs were found"
         # A step that gives the number may hold other inputs than were found, unless the miss is slight.
-        if following and sure and error_of(sure[0].finding) > COARSEST_STEP and not _shows_inputs(given, sure[0].entry):
+        is_far = bool(sure) and error_of(sure[0].finding) > COARSEST_STEP and not _shows_inputs(given, sure[0].entry)
+        if following and sure and (is_far or excuses.has_more_physics(given)):
             return "it follows from its own steps, whose inputs are not those that were found"
         findings = [miss.finding for miss in misses] or [finding for one in refuted if (finding := one.finding())]
         drift = self.neighbours.drift(given) if sure else 0.0
@@ -206,6 +207,8 @@ class Examples:
             return "it may come from a formula that is none of ours"
         if excuses.is_of_an_approximation(given, self.inputs):
             return "it may come from a formula that is none of ours"
+        if ("at" in claim.keys or not given.arithmetic) and excuses.is_of_another_line(given, self.inputs):
+            return "it may be that of another kind of line"
         if given.has_steps:
             return None
         beside = (one for one in given.among(self.inputs.results) if given.distance(one)[0] == 0)

@@ -62,6 +62,7 @@ _OF_INPUTS = re.compile(
 )
 _LAID_DOWN = re.compile(
     r"\W*(?:For|With|Given|Assuming|Let|Taking|Take|Using|At|(?:For a|An?)(?: \w+){0,2}(?: has| with)?) ?"
+    rf"(?:(?:{FORMULA}|k ?= ?[\d.]+) and )?"
 )
 _OWN_KINDS = ("modulus", "eps_eff", "impedance", "capacitance", "inductance")
 _SYMBOLS = re.compile(r"\\(?:text|mathrm)\{[^{}]*\}|\\[A-Za-z]+|_\{[^{}]*\}|_\w+|ε\w*")
@@ -76,7 +77,7 @@ def by_words(given: Given, inputs: Inputs, siblings: Sequence[Given]) -> str | N
     `siblings` are the other quantities in its section that do follow from them.
     """
     passage, nearest = inputs.formulas.solver.passage, list(inputs.nearest(given).values())
-    section, at, sentence = given.equation.section, given.equation.at, sources.sentence_of(given)
+    section, at = given.equation.section, given.equation.at
     if sources.may_be_another(given, siblings):
         return "it may be measured, simulated, quoted or aimed at"
     if is_nominal(given.number) and not is_yielded(given):
@@ -86,11 +87,7 @@ def by_words(given: Given, inputs: Inputs, siblings: Sequence[Given]) -> str | N
     has_rival = passage.is_one_of_many or prose.OTHER_LINES.search(section.prose, 0, at)
     if prose.is_near_other_line(section, at) or (has_rival and section not in passage.named):
         return "it may be that of another kind of line"
-    if (
-        _MORE_PHYSICS.search(sentence)
-        or _KINETIC.search(" ".join(section.headings[-2:]))
-        or passage.has_words(CORRECTION)
-    ):
+    if has_more_physics(given) or _KINETIC.search(" ".join(section.headings[-2:])) or passage.has_words(CORRECTION):
         return "it may hold an effect that the formulas leave out"
     # Another result in its sentence shows that these still are the inputs.
     beside = {inputs.kind(x) for x in siblings if given.distance(x)[0] == 0 and x.number.significant_digits > 2}
@@ -115,9 +112,21 @@ def by_words(given: Given, inputs: Inputs, siblings: Sequence[Given]) -> str | N
     return None if _is_bare_result(given, inputs) else "its sentence gives no inputs, and speaks of something else"
 
 
+def has_more_physics(given: Given) -> bool:
+    return bool(_MORE_PHYSICS.search(sources.sentence_of(given)))
+
+
+def is_of_another_line(given: Given, inputs: Inputs) -> bool:
+    """Whether its words, or the last before it in its paragraph, name strips among a waveguide's formulas, or so."""
+    named = prose.families_in(given.words_after)[:1]
+    named = named or [prose.family_before(given.equation.section, given.equation.at, given.name or "") or ""]
+    return {named[0], inputs.formulas.solver.family} == {"cpw", "cps"}
+
+
 def is_for_another_example(given: Given, inputs: Inputs) -> bool:
     """Whether it, or a quantity since the widths were given, is laid down, as in "for k = 0.7" or "a line has"."""
     widths = [one for role, one in inputs.nearest(given).items() if role.text in ("w", "s", "w/2", "w/2 + s")]
+    widths = widths or [one for role, one in inputs.nearest(given).items() if role.kind == "eps_r"]
     if not widths or any(given.distance(one)[0] == 0 for one in widths):
         return False
     since = max((one.position for one in widths if one.position < given.position), default=(0, 0))
@@ -198,6 +207,8 @@ def _is_bare_result(given: Given, inputs: Inputs) -> bool:
     words = lead + re.split(r"[,;，；(—]", section.prose[end : sentence.stop])[0]
     if sources.FROM_THE_ABOVE.search(words):
         return True
+    if subject := inputs.designs.subject_with_widths(given):
+        words = re.sub(f"(?i){re.escape(subject)}", " ", words)
     return not _WORD.search(_unexplained(words)) and not re.search(r"(?i)\bif\b", words)
 
 

@@ -17,7 +17,7 @@ from coplanar.documents.settings import arguments_in, settings_in
 from coplanar.documents.text import FORMULA, Snippet
 
 _WORD = re.compile(r"(?:\\(?:text|mathrm)\{)?(?!eps|eef|ere|Z|K|[CLvk][a-z]{,3}\b)[^\W\d_εϵ]{3,}[\w }\\]*")
-_RECORD = re.compile(r"(?P<label>(?=\S*[A-Za-z])[\w#][\w #.-]{0,30})[;:] .*; ")
+_OTHER_K = re.compile(r"(?i)(?:coefficient|coupling|constant|factor|number|conductivity|stiffness)(?: of| is)? ?$")
 _AROUND = 60
 """So that the time for a long table grows only as its length does."""
 
@@ -66,18 +66,12 @@ class Given:
         words = self.equation.section.prose[self.sentence.start : self.equation.at]
         return re.split(rf"[,;，；{FORMULA}]|\d (?=[^\W\d])", words)[-1]
 
-    @cached_property
-    def label(self) -> str | None:
-        """The words that open its record in a table, if they are all of that cell."""
-        found = _RECORD.fullmatch(self.equation.section.prose, self.sentence.start, self.sentence.stop)
-        return found["label"] if found else None
-
-    def without_other_designs(self, others: Sequence["Given"]) -> list["Given"]:
-        """If its sentence or its record names one of a table's designs, the inputs of the rest are not its own."""
-        words = self.equation.section.prose[self.sentence.start : self.equation.at]
-        labels = {one.label for one in others if one.label and self.distance(one)[0]}
-        named = {label for label in labels if re.search(_naming(label), words)}
-        return [one for one in others if not named or one.label not in labels - named]
+    @property
+    def words_after(self) -> str:
+        """Those of its clause that follow it."""
+        section = self.equation.section
+        end = self.equation.end if self.equation.sides else self.equation.at + len(self.text.text)
+        return re.split(rf"[,;，；{FORMULA}]|\band\b", section.prose[end : self.sentence.stop])[0]
 
     @cached_property
     def material(self) -> str | None:
@@ -105,12 +99,6 @@ class Given:
         if there.at in self.sentence:
             return 0, abs(steps) + 10**4 * (steps > 0)
         return (1 if steps <= 0 else 2 + ("\n" in here.section.prose[here.at : there.at])), abs(steps)
-
-
-def _naming(label: str) -> str:
-    """A short one has its own case, and A is no article."""
-    pattern = rf"(?<![\w-]){re.escape(label)}(?![\w-]| ?=)"
-    return f"(?i){pattern}" if len(label) > 3 else rf"(?!^A [a-z\d]|(?<=^ )A [a-z\d]){pattern}"
 
 
 def givens_of(passage: Passage) -> list[Given]:
@@ -150,6 +138,7 @@ def _ending(equation: Equation, is_word: bool) -> Iterator[Given]:
     longer = None if numeral.unit else number_at(f"{numeral.digits} {after}")
     number = PrintedNumber(numeral.digits, longer[0].unit if longer else numeral.unit, numeral.margin)
     is_borrowed = prose.is_about_other_line(equation.section, equation.at) or bool(RANGE.match(after))
+    is_borrowed |= equation.name == "k" and bool(_OTHER_K.search(equation.section.prose[: equation.at][-30:]))
     if is_word:
         if meaning := meaning_of(f"{left.text.text} = ", number):
             yield Given(equation, number, text, None, meaning.noun, is_guess=meaning.is_guess or is_borrowed)

@@ -12,6 +12,7 @@ import numpy as np
 from coplanar.audit.dimensions import of_unit
 from coplanar.audit.quantities import read_number
 from coplanar.documents import prose
+from coplanar.documents.designs import Designs
 from coplanar.documents.equations import Equation, Term
 from coplanar.documents.formulas import Formulas
 from coplanar.documents.givens import Given
@@ -42,6 +43,15 @@ class Inputs:
     settled: dict[Given, str] = field(default_factory=dict)
     """Those that no words name, but that the document's own results show to be these arguments."""
     _combined: dict[tuple[str, ...], Role] = field(default_factory=dict)
+    _nearest: dict[Given, dict[Role, Given]] = field(default_factory=dict)
+
+    @cached_property
+    def designs(self) -> Designs:
+        return Designs(self.givens, self.kind)
+
+    def around(self, given: Given) -> list[Given]:
+        """The numbers that may go into it, the nearest first."""
+        return self.designs.own(given, given.among(self.givens))
 
     @cached_property
     def _all(self) -> dict[Role, list[Given]]:
@@ -160,7 +170,10 @@ class Inputs:
         return next(map(_as_value, named), "35 μm" if self.formulas.solver.passage.has_words(_ONE_OUNCE) else None)
 
     def nearest(self, given: Given) -> dict[Role, Given]:
-        return {role: near[0] for role, givens in self.by_role.items() if (near := given.among(givens))}
+        if given not in self._nearest:
+            near = ((role, self.designs.own(given, given.among(givens))) for role, givens in self.by_role.items())
+            self._nearest[given] = {role: givens[0] for role, givens in near if givens}
+        return self._nearest[given]
 
     def _role(self, given: Given) -> Role | None:
         if given in self.settled:
@@ -241,7 +254,7 @@ class Inputs:
         givens = given.among(self.by_role[role])
         if role.kind == "eps_r" and given.material and not any(given.distance(x)[0] == 0 for x in givens[:1]):
             givens = [one for one in givens if one.material == given.material] or givens
-        givens = given.without_other_designs(givens)
+        givens = self.designs.own(given, givens)
         nearest = given.distance(givens[0])[0] if givens else 0
         distinct: dict[object, Given] = {}
         for one in itertools.takewhile(lambda one: given.distance(one)[0] <= (nearest and max(nearest, 3)), givens):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from coplanar.audit.quantities import read_number
 from coplanar.documents import excuses
-from coplanar.documents.draft import Entry, error_of, keys_of
+from coplanar.documents.draft import Entry, error_of, factor_of, keys_of
 from coplanar.documents.givens import Given
 from coplanar.documents.mentions import is_length
 from coplanar.documents.quantities import Quantities
@@ -142,4 +142,11 @@ def are_rivals(given: Given, claim: Entry | str, other: Given, other_claim: Entr
         return False
     is_same = all(claim.keys.get(key) == other_claim.keys.get(key) for key in ("equals", "at", "line"))
     (low, high), (other_low, other_high) = given.number.bounds, other.number.bounds
-    return is_same and "at" in claim.keys and bool(high < other_low or other_high < low)
+    if "at" not in claim.keys and not is_same and given.name == other.name and (finding := claim.finding()):
+        # Its inputs are then known only as the numbers in its formula, which give the other value.
+        is_same = other_low <= given.value * factor_of(finding) <= other_high and _holds(other_claim)
+    return is_same and bool(high < other_low or other_high < low)
+
+
+def _holds(claim: Entry) -> bool:
+    return bool((finding := claim.finding()) and finding.verdict.holds)

@@ -28,13 +28,15 @@ _SHARED_UNIT = re.compile(
 )
 _NUMBER, _NEXT = r"\d+(?:\.\d+)?", r"(?:,? (?:and|or) |,(?: |\\,)| ?/ ?)"
 _OHMS = r"(?:\s|\\[,; ])*(?:Ω|\\Omega\b|[Oo]hms?\b)"
+_PURE = r"(?:k|(?:ε|\\(?:var)?epsilon|eps|e)_?\{?r\}?)(?! ?= ?[\d.]+ ?/)"
 LIST = re.compile(
-    rf"(?:(?<![\w/\\])(?P<name>(?P<width>{_WIDTH}|h)|Z_?\{{?[0₀]\}}?|impedances)(?: ?[=≈] ?| of | are )"
-    r"|\b(?:gives?|yields?) )"
+    rf"(?:(?<![\w/\\])(?P<name>(?P<width>{_WIDTH}|h)|(?P<pure>{_PURE})|Z_?\{{?[0₀]\}}?|impedances)"
+    r"(?: ?[=≈] ?| of | are )|\b(?:gives?|yields?) )"
     rf"(?P<items>{_NUMBER}(?P<own>{_LENGTH_UNIT}|{_OHMS})?(?:{_NEXT}{_NUMBER}(?P=own)?)*{_NEXT}{_NUMBER})"
-    rf"(?P<unit>(?(width){_LENGTH_UNIT}|{_OHMS}))"
+    rf"(?P<unit>(?(width){_LENGTH_UNIT}|(?(pure)|{_OHMS})))(?![.,]?\d)"
     r"(?= ?[,.;:)$]|\s*$| (?:gives?|yields?|respectively|and|at|on|with|for)\b)"
 )
+FROM_TO = re.compile(rf"{NAME} ?[=≈] ?{_NUMBER} to {_NUMBER}")
 # In "w=10/s=6" nothing is divided, while in "k = 10/b = 0.45" something is.
 SLASH_BETWEEN_VALUES = re.compile(
     rf"(?P<value>(?<![A-Za-z_\\])(?:{_WIDTH}|[hHt]|Z_?[0₀]|(?:ε|eps|e)_?(?:r|eff)) ?= ?\d[\d.]*"
@@ -132,7 +134,7 @@ def _one_by_one(text: Snippet, found: re.Match[str]) -> Snippet:
     """In "gaps of 3, 6 and 9 μm", each has the name and the unit. "Width 10/6 μm" may be a strip and its gaps."""
     start, end = found.span("items")
     numbers = [text[x.start() : x.end()] for x in re.compile(_NUMBER).finditer(text.text, start, end)]
-    if found["width"] and len(numbers) == 2 and "/" in found["items"]:
+    if (found["width"] and len(numbers) == 2 and "/" in found["items"]) or (found["pure"] and found["own"]):
         return text.group(found)
     lead = text.text[found.start() : start]
     parts = (part for number in numbers for part in (", ", number.words(lead), number, found["unit"]))

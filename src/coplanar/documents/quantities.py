@@ -33,6 +33,12 @@ _METHOD = re.compile(
     r"(?i)conformal[ -]map|elliptic[ -]integral|closed[ -]form|(?:CPWG?|Wadell\S*|Ghione\S*|Simons\S*) (?:\w+ )?formula"
     r"|保角|椭圆积分"
 )
+_OF_AIR = ("z0*sqrt(eps_eff)", "air_capacitance")
+_IN_AIR = re.compile(r" in (?:air|vacuum|free space)\b")
+_ON_SUBSTRATE = re.compile(
+    rf"(?i) (?:on|with) (?:the )?(?:substrate|dielectric|{prose.MATERIAL.pattern})\w*(?! \w+ed\b)"
+)
+_FLAT = re.compile(r"(?i)(?:zero|no|negligible|vanishing)[ -](?:\w+ )?thickness|\bt ?(?:=|→) ?0(?!\.?\d)|uncorrected")
 _DEEPEST = 6
 
 
@@ -81,7 +87,8 @@ class Quantities:
             yield from self._of_variants(given, kind, own, definition)
 
     def of_thick_metal(self, given: Given, flat: Quantity) -> Iterator[Quantity]:
-        if given.number.significant_digits > 2 and (t := self.inputs.metal(given)):
+        is_flat = _FLAT.search(f"{given.own_words} {given.words_after}")
+        if given.number.significant_digits > 2 and not is_flat and (t := self.inputs.metal(given)):
             for text, words in corrections(flat.variant, flat.text, t, self.passage):
                 yield Quantity(flat.variant, text, assumed=(words,))
 
@@ -161,13 +168,16 @@ class Quantities:
             has_formula = has_formula or self.formulas.has_modulus
         text = own.text if own else _BY_KIND[kind]
         texts = [text, *(role.text for role in self._printed if given.is_guess or given.number.significant_digits > 2)]
-        texts += ["z0*sqrt(eps_eff)", "air_capacitance"] * ("air" in own_cues)
+        texts += _OF_AIR * ("air" in own_cues)
         others = [role for role in self.symbols.roles if role.kind == kind and role.text in texts and role is not own]
         # A formula for Z0 or C in terms of ε_eff is the same for a thick substrate; one for ε_eff or k is not.
         others = others if kind in UNITS or definition is not given.equation else []
         # A modulus that is defined with sinh does not pass as that with tanh.
         others = [role for role in others if role in self._printed or not (own and kind == "modulus")]
-        roles = [own, *others] if own else others
+        # Nor does one part of the capacitance, with a single formula, pass as another.
+        if own and own.noun == "part" and len(self.passage.definitions.get(given.name or "", ())) == 1:
+            others = [role for role in others if role.text == own.text]
+        roles = [role for role in (own, *others) if role and self._fits_medium(given, role)]
         for role in sorted(roles, key=lambda role: not ("air" in own_cues and role.noun == "air")):
             used = [v for v in role.texts if v.cost(cues) < DOUBTFUL and any(v in x.texts for x in permittivities)]
             variant = min(used or role.texts, key=lambda variant: variant.cost(cues))
@@ -185,6 +195,13 @@ class Quantities:
             is_same_line = not own or any((x.line, x.keys) == (variant.line, variant.keys) for x in own.texts)
             is_sure = bool(is_meant and fits_words and has_formula and role.text == text and is_same_line)
             yield self._with_factors(Quantity(variant, role.texts[variant], is_sure), given)
+
+    def _fits_medium(self, given: Given, role: Role) -> bool:
+        """A line on a substrate is "in air" too, unless the sentence sets one against the other."""
+        if role.text in _OF_AIR:
+            return not _ON_SUBSTRATE.match(given.words_after)
+        is_opposed = any(_ON_SUBSTRATE.match(one.words_after) for one in self.inputs.designs.peers(given))
+        return not (is_opposed and _IN_AIR.match(given.words_after) and role.text in ("z0", "capacitance"))
 
     def _cites_method(self, given: Given) -> bool:
         words = given.equation.section.prose[given.sentence.start : given.equation.at]

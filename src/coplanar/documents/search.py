@@ -163,7 +163,7 @@ class Search:
         Beside an input that is `literal`, only the unnamed numbers of the sentence are tried for it.
         """
         around = [one for group in self._groups for one in given.among(group) if one.text is not given.text]
-        distances = {one: given.distance(one) for one in given.without_other_designs(around)}
+        distances = {one: given.distance(one) for one in self.inputs.designs.own(given, around)}
         nearest = sorted(distances, key=distances.__getitem__)
         # A length with no unit has that of the nearest with one, unless it is small enough to be in metres.
         scale = next((float(one.number.scale) for one in nearest if is_length(one.number)), 1e-3)
@@ -189,7 +189,7 @@ class Search:
 
     def _moduli(self, given: Given) -> dict[float, Given]:
         """Those that stand before it, unless widths do too."""
-        before = [one for one in given.among(self.inputs.givens) if given.distance(one)[0] < 2]
+        before = [one for one in self.inputs.around(given) if given.distance(one)[0] < 2]
         if any(self._numbers.get(one) in ("w", "s") for one in before):
             return {}
         return {one.value: one for one in before if one.name in ("k", "k_0") and 0 < one.value < 1}

@@ -129,7 +129,7 @@ def _without_math(text: Snippet, found: list[Math]) -> Snippet:
         )
         is_equation = is_equation and not phrases.SLASH_BETWEEN_VALUES.search(inside.text)
         with_unit = inside.text + text.text[match.end() :][:12].replace("$", "")
-        if is_equation and not (phrases.TWO_WIDTHS.match(with_unit) or phrases.LIST.match(with_unit)):
+        if is_equation and not any(x.match(with_unit) for x in (phrases.TWO_WIDTHS, phrases.LIST, phrases.FROM_TO)):
             found.append(Math(inside, text.places[match.start()], is_tex=name != "code" or "\\" in inside.text))
             return FORMULA + "." * bool(_FULL_STOP.search(inside.text))
         runs_on = re.search(r"\\[a-zA-Z]+$", inside.text) and text.text[match.end() : match.end() + 1].isalpha()

@@ -20,6 +20,7 @@ _NOT_COMPUTED = re.compile(
     r"|\bmesh|\bneeds?\b|\bbug|wrong|mistak|range|report|literature"
     r"|empirical|interpolat|(?:approximate|simplified) (?:formula|expr|model)|rule of thumb|Wheeler|Hammerstad|\bIPC"
     r"|\bRefs?\b|quote|observ|infer|resonan(?:ce|t) freq|calculator|software"
+    r"|\btoo (?:high|low|large|small)|(?:over|under)-?estimat"
     r"|assum(?:e|ing) an?\b|\bziel|\bcible|objetivo|obiettivo|требу|目[标標]|목표)"
 )
 _NAMED_SOURCE = re.compile(

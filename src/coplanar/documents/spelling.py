@@ -4,10 +4,12 @@ import html
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from operator import methodcaller
 
-from coplanar.documents.text import NAME, RELATION, Snippet
-from coplanar.notation import vocabulary
+from coplanar.documents.text import NAME, RELATION, Snippet, joined
+from coplanar.notation import NotationError, vocabulary
+from coplanar.notation.reader import read_numeral
 
 _UNSEEN = re.compile(
     r"\\(?:label|tag\*?|(?:short)?intertext)\s*\{[^{}]*\}|\\(?:nonumber|IEEE(?:yes|no)number|notag|displaystyle|xspace)\b"
@@ -60,6 +62,9 @@ _DECORATIONS: dict[str, tuple[str | int, ...]] = {
     r"(?s)(?<=\{equation\})\s*\\left\\\{\s*(\\begin\{aligned\}.{1,3000}?\\end\{aligned\})\s*\\right\.": (1,),
 }
 """Each with what stands for it: text, or the number of a group."""
+_SI_UNIT = r"(?:\{([^{}]*)\})?"
+_SI_LIST = re.compile(rf"\\(?:SI|qty|num)list(?:\[[^\[\]]*\])?\{{([\d.;\s]+)\}}{_SI_UNIT}")
+_SI_RANGE = re.compile(rf"\\(?:SI|qty|num)range(?:\[[^\[\]]*\])?\{{([\d.]+)\}}\{{([\d.]+)\}}{_SI_UNIT}")
 _BRACED = re.compile(rf"\\(?:under|over)brace\s*({_GROUP})\s*(?:[_^]\s*(?:{_GROUP}|\\?\w+))?")
 _ARRAY = re.compile(r"(?s)\s*\\begin\{array\}\{[lcr]+\}(.*)\\end\{array\}(?:\s|\\tag\{[^{}]*\})*")
 _BRACED_ROW = re.compile(r"(?:^|(?<=\\\\))\s*(?:\{\{(.*?=.*?)\}\}|\{(.*?=.*?)\})\s*(?=\\\\|$)")
@@ -84,7 +89,15 @@ def undecorated(text: Snippet) -> Snippet:
     """Without the decorations that would hide a relation, or end the mathematics too early."""
     for pattern, parts in _DECORATIONS.items():
         text = text.rewritten(pattern, *parts)
-    return text
+    plain = text.sub(_SI_LIST, lambda found: joined([text.group(found, 1).sub(r"\s*;\s*", ", "), _unit(found[2])]))
+    return plain.sub(_SI_RANGE, lambda x: joined([plain.group(x, 1), " to ", plain.group(x, 2), _unit(x[3])]))
+
+
+def _unit(macros: str | None) -> str:
+    with suppress(NotationError):
+        if macros and (numeral := read_numeral(rf"\SI{{1}}{{{macros}}}")):
+            return f" {numeral.unit}"
+    return f" {macros}" if macros else ""
 
 
 def as_typed(prose: Snippet) -> Snippet:

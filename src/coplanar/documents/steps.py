@@ -111,16 +111,12 @@ class Steps:
 
     def _as_printed(self, term: Term, given: Given, used: list[Given], reach: int, depth: int = 0) -> str | None:
         """A formula with the document's own numbers in it, as far as it gives them, and else its own formulas."""
-        inputs = self.inputs
+        inputs, around = self.inputs, self.inputs.around(given)
 
         def value(name: str) -> str | None:
             definition, role = inputs.definition(given, name), inputs.role(given, name)
             is_effective = inputs.formulas.solver.symbols.kind(name) == "eps_eff"
-            named = (
-                x
-                for x in given.among(inputs.givens)
-                if x.name == name or (is_effective and inputs.kind(x) == "eps_eff")
-            )
+            named = (x for x in around if x.name == name or (is_effective and inputs.kind(x) == "eps_eff"))
             nearest = next(named, None)
             if not nearest or (definition and (given.distance(nearest)[0] > reach or self._is_stale(nearest, given))):
                 if definition and not definition.error and depth < _DEEPEST and definition is not given.equation:
@@ -157,9 +153,7 @@ class Steps:
 
     def _is_value(self, name: str, used: list[Given], given: Given) -> bool:
         """Whether `name` has one number, in the words that lead to this one or else in the section; and it was used."""
-        near = sorted(
-            (g for g in given.among(self.inputs.givens) if given.distance(g)[0] < 4), key=lambda g: g.position
-        )
+        near = sorted((g for g in self.inputs.around(given) if given.distance(g)[0] < 4), key=lambda g: g.position)
         before = [g for g in near if given.distance(g)[0] == 0 and g.equation.at < given.equation.at]
         leading = itertools.takewhile(lambda g: g.name != given.name, reversed(before))
         values = {g.value for g in leading if g.name == name} or {g.value for g in near if g.name == name}
