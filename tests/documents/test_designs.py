@@ -18,6 +18,9 @@ LIST = "εr = 11.45\n\n- Feed: w = 10 µm, s = 6 µm\n- Stub: w = 10 µm, s = 3 
         TABLE + "| Line | Z0 (Ω) |\n|-|-|\n| A | {} |\n| B | {} |",
         TABLE + "| | A | B |\n|-|-|-|\n| $Z_0\\Omega$ | {} | {} |",
         TABLE + "Line A has Z0 = {} Ω and line B has Z0 = {} Ω.",
+        STRIP
+        + " the stub has s = 3 µm and the feed has s = 6 µm, so Z0 = {} Ω for the feed and Z0 = {} Ω for the stub.",
+        LIST + "The impedance of the feed is Z0 = {} Ω. The impedance of the stub is Z0 = {} Ω.",
         LIST + "The feed has Z0 = {} Ω. The stub has Z0 = {} Ω.",
         "εr = 11.45. The feed has w = 10 µm and s = 6 µm, and the stub has w = 10 µm and s = 3 µm. "
         "The feed has Z0 = {} Ω. The stub has Z0 = {} Ω.",
@@ -35,6 +38,17 @@ def test_exchanged_results_are_wrong(text, tmp_path):
         (f"{STRIP} s = 3 µm instead of s = 6 µm turns Z0 = 50.9 Ω into Z0 = 41.8 Ω.", "50.9 41.8"),
         (f"{STRIP} the aim is Z0 = 50 Ω at s = 6 µm, but Z0 = 50.9 Ω, so s = 5.7 µm is taken.", "50 50.9"),
         (f"{STRIP} gaps of 3, 6 and 14 µm give 65.0, 50.9 and 41.8 Ω, respectively.", "50.9"),
+        (f"{STRIP} s = 6 µm and s = 3 µm give Z0 = 41.8 Ω for the latter and Z0 = 50.9 Ω for the former.", "41.8 50.9"),
+        (f"{STRIP} s = 6 µm gives Z0 = 50.9 Ω, and a 1 µm wider gap gives Z0 = 53.3 Ω.", "50.9"),
+        (f"{STRIP} s = 2 µm gives 37.4 Ω and s = 20 µm gives 34.4 Ω more.", "37.4"),
+        (f"{STRIP} s = 6 µm gives Z0 = 50.9 Ω and s = 8 µm gives Z0 = 64.1 Ω at the same ground spacing.", "50.9"),
+        ("Sapphire has εr = 9.4 and 11.6 across and along its c-axis. This gives εeff = 5.72.", ""),
+        ("We take the mean of εr = 9.4 and εr = 11.6, so εeff = 5.75.", ""),
+        (
+            "For w = 10 µm and s = 6 µm on silicon (εr = 11.45) and sapphire (εr = 10), "
+            "we get Z0 = 54.2 Ω on silicon and Z0 = 50.9 Ω on sapphire.",
+            "",
+        ),
         (f"{LIST}The line has Z0 = 41.8 Ω.", "41.8"),
         (f"{LIST}Once the mask has s = 14 µm, the feed has Z0 = 65.0 Ω.", "65.0"),
         (f"For {INPUTS}, Z0 = 127.0 Ω in air and Z0 = 50.9 Ω on silicon.", "127.0 50.9"),
@@ -60,3 +74,12 @@ def test_flat_metal_takes_no_correction(words, wanted, tmp_path):
     widening = r"Thick metal adds $\frac{1.25 t}{\pi}(1 + \ln(4\pi w/t))$ to the strip."
     example = f"With w = 1.0 mm, s = 0.2 mm, t = 35 µm and εr = 4.4, Z0 = 47.1 Ω{words}."
     assert summary(tmp_path, f"{CPW}{widening} {example}") == (HELD + wanted).strip()
+
+
+def test_one_mode_s_capacitance_is_no_part_of_the_other_s(tmp_path):
+    text = r"""# Coupled CPW
+$a = d/2$, $b = a + w$ and $c = b + s$, where d is the spacing of the strips.
+$k_e = \sqrt{(b^2 - a^2)/(c^2 - a^2)}$ and $k_o = (c/b) \sqrt{(b^2 - a^2)/(c^2 - a^2)}$ give
+$C_{even} = 2 \epsilon_0 \epsilon_{eff} K(k_e)/K(k_e')$, $C_{odd} = 2 \epsilon_0 \epsilon_{eff} K(k_o)/K(k_o')$,
+and $C_m = (C_{odd} - C_{even})/2$."""
+    assert summary(tmp_path, text) == "k_e k_o C_even C_odd"

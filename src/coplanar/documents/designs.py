@@ -10,17 +10,20 @@ from coplanar.documents.givens import Given
 from coplanar.documents.mentions import is_length
 
 _RECORD = re.compile(r"(?P<label>(?=\S*[A-Za-z])[\w#][\w #.-]{0,30})[;:] .*; ")
+_LABEL = r"[A-Za-z][\w-]+(?: [A-Z\d]{1,2})?"
 _SUBJECT = re.compile(
-    r"(?:^\W*|[,;)] |\b(?:and|while|whereas|but) )(?:[Tt]he |[Oo]ur )?"
-    r"(?P<label>[A-Za-z][\w-]+(?: [A-Z\d]{1,2})?)(?::| has| have| uses?) "
+    rf"(?:^\W*|[,;)] |\b(?:and|while|whereas|but|of) )(?:[Tt]he |[Oo]ur )?({_LABEL})(?::| has| have| uses?| is) "
 )
+_OWNER = re.compile(rf"^ for (?:the )?({_LABEL})\W*$")
 _ANY_DESIGN = re.compile(
     r"(?i)it|this|that|which|we|they|one|and|then|line|waveguide|G?CPWG?|CPS|strips|design|structure|geometry|device"
     r"|example|case|note|results?"
 )
-_OUT_OF_ORDER = re.compile(r"(?i)\b(?:from|instead|than|replac\w+|between|versus|vs|range|reverse\w*)\b")
+_OUT_OF_ORDER = re.compile(
+    r"(?i)\b(?:from|instead|than|replac\w+|in place|between|versus|vs|range|reverse\w*|latter|order)\b"
+)
 _LEADS_TO_INPUT = re.compile(r"[^,;]{0,24}\b(?:for|at|with|on|when|if)\b[^,;]{0,24}")
-_NEXT_IN_LIST = re.compile(r"[^();:]{1,32}")
+_NEXT_IN_LIST = re.compile(r"(?:,? and |, )(?P<lead>.*)")
 _INPUT_NOUNS = ("strip", "gap", "h", "eps_r")
 
 
@@ -95,7 +98,8 @@ class Designs:
         if given not in self._labels:
             prose, sentence = given.equation.section.prose, given.sentence
             record = _RECORD.fullmatch(prose, sentence.start, sentence.stop)
-            subjects = [] if record else _SUBJECT.findall(prose[sentence.start : given.equation.at])[-1:]
+            before = prose[sentence.start : given.equation.at]
+            subjects = [*_OWNER.findall(given.words_after), *_SUBJECT.findall(before)[-1:]] * (not record)
             subject = next((one.lower() for one in subjects if not _ANY_DESIGN.fullmatch(one)), None)
             self._labels[given] = record["label"] if record else None, subject
         return self._labels[given]
@@ -109,8 +113,14 @@ def _are_paired(inputs: list[Given], results: list[Given]) -> bool:
         return True
     if _is_rising(outs, ins):
         return all(_LEADS_TO_INPUT.fullmatch(prose, *span) for span in zip(outs, ins, strict=True))
-    steps = (*itertools.pairwise(ins), *itertools.pairwise(outs))
-    return (ins[-1] < outs[0] or outs[-1] < ins[0]) and all(_NEXT_IN_LIST.fullmatch(prose, *span) for span in steps)
+    return (ins[-1] < outs[0] or outs[-1] < ins[0]) and _is_list(inputs) and _is_list(results)
+
+
+def _is_list(givens: list[Given]) -> bool:
+    """Whether no words stand between them but those that lead to the first."""
+    prose, start = givens[0].equation.section.prose, givens[0].equation.at
+    joints = (_NEXT_IN_LIST.fullmatch(prose, one.end, other.equation.at) for one, other in itertools.pairwise(givens))
+    return all(joint and prose.endswith(joint["lead"], 0, start) for joint in joints)
 
 
 def _is_rising(first: list[int], second: list[int]) -> bool:

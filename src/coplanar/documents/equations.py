@@ -121,9 +121,11 @@ class Equation:
 
     @property
     def is_special_case(self) -> bool:
-        """Such as w = 2s, which chooses a geometry and says nothing of what w means."""
-        found = re.fullmatch(r"([wsg]) ?= ?(?:\d[\d.]* ?)?([wsgh])(?: ?/ ?[1-9])?", self.text.text.lower())
-        return bool(found and self.name and found[1] != found[2] and {found[1], found[2]} != {"s", "g"})
+        """Such as w = 2s, or h = 2w = 20 μm, which chooses a geometry and says nothing of what a symbol means."""
+        if not self.name or len(self.sides) < 2 or len(self.sides[1].names) != 1:
+            return False
+        letters = {name.lower().partition("_")[0] for name in (self.name, *self.sides[1].names)}
+        return len(letters) == 2 and letters <= {"w", "s", "g", "h"} and letters != {"s", "g"}
 
     @property
     def end(self) -> int:

@@ -26,8 +26,17 @@ _QUALIFIED = re.compile(
 )
 _CHANGED = re.compile(
     r"(?i)twice|doubl[ei][dn]|doppelt|удво|两倍|halv[ei][dn]|instead|cut (?:away|out)|geometric mean|referenced to"
-    r"|(?:widen|narrow|increas|decreas|reduc)\w* (?:\w+ ){1,3}by \d"
+    r"|(?:widen|narrow|increas|decreas|reduc|fall|drop|ris|grow|shrink)\w* (?:\w+ ){0,3}by \d"
+    r"|(?:mean|average) (?:of|over)|perpendicular|\b[acz][ -](?:axis|cut)|anisotrop"
 )
+_RELATIVE = re.compile(
+    rf"(?i)(?:\d ?(?:[nuμµm]m|mil|Ω|ohms?)|{FORMULA}) (?:\w+ )?"
+    r"(?:wider|narrower|larger|smaller|thicker|thinner|more|less|higher|error|bias)\b"
+    r"|\b(?:extra|additional|further) \d|\bscal(?:ed|ing)\b|in proportion"
+    r"|\b(?:same|fixed|constant) (?:ground|span|total|overall|ratio)"
+    r"|\bgrounds? (?:planes )?(?:stay|remain|are (?:kept|held))"
+)
+"""Words by which a number is a difference, or one width follows from the other."""
 _A_SENTENCE, _LONGEST_LIST = 100, 400
 _MORE_PHYSICS = re.compile(
     r"kinetic|\bL_?\{?k|trench|etch|oxide|mask(?! has| uses)|coat|dispers|helium"
@@ -89,6 +98,8 @@ def by_words(given: Given, inputs: Inputs, siblings: Sequence[Given]) -> str | N
         return "it may be that of another kind of line"
     if has_more_physics(given) or _KINETIC.search(" ".join(section.headings[-2:])) or passage.has_words(CORRECTION):
         return "it may hold an effect that the formulas leave out"
+    if _RELATIVE.search(section.prose, given.sentence.start, given.sentence.stop):
+        return "words may have changed its inputs"
     # Another result in its sentence shows that these still are the inputs.
     beside = {inputs.kind(x) for x in siblings if given.distance(x)[0] == 0 and x.number.significant_digits > 2}
     is_shown = bool(beside & {"impedance", "capacitance"})

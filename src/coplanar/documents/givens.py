@@ -18,6 +18,7 @@ from coplanar.documents.text import FORMULA, Snippet
 
 _WORD = re.compile(r"(?:\\(?:text|mathrm)\{)?(?!eps|eef|ere|Z|K|[CLvk][a-z]{,3}\b)[^\W\d_εϵ]{3,}[\w }\\]*")
 _OTHER_K = re.compile(r"(?i)(?:coefficient|coupling|constant|factor|number|conductivity|stiffness)(?: of| is)? ?$")
+_UNIT = re.compile(r" ?(?:[uμµm]m|mils?|Ω|\\Omega|[Oo]hms?|[fpn][FH]/m)(?![A-Za-z])")
 _AROUND = 60
 """So that the time for a long table grows only as its length does."""
 
@@ -67,17 +68,26 @@ class Given:
         return re.split(rf"[,;，；{FORMULA}]|\d (?=[^\W\d])", words)[-1]
 
     @property
+    def end(self) -> int:
+        """In its section's prose, with a unit that stands outside the mathematics."""
+        end = self.equation.end if self.equation.sides else self.equation.at + len(self.text.text)
+        unit = _UNIT.match(self.equation.section.prose, end)
+        return unit.end() if unit else end
+
+    @property
     def words_after(self) -> str:
         """Those of its clause that follow it."""
-        section = self.equation.section
-        end = self.equation.end if self.equation.sides else self.equation.at + len(self.text.text)
-        return re.split(rf"[,;，；{FORMULA}]|\band\b", section.prose[end : self.sentence.stop])[0]
+        return re.split(rf"[,;，；{FORMULA}]|\band\b", self.equation.section.prose[self.end : self.sentence.stop])[0]
+
+    @property
+    def material_after(self) -> str | None:
+        return _material(prose.MATERIAL.match(re.sub(r"^ (?:on|for) ", "", self.words_after)))
 
     @cached_property
     def material(self) -> str | None:
-        """The last that its sentence names before it."""
-        named = prose.MATERIAL.findall(self.equation.section.prose, self.sentence.start, self.equation.at)
-        return re.sub(r"^si$", "silicon", named[-1].lower()) if named else None
+        """That which follows it, or else the last that its sentence names before it."""
+        *_, last = None, *prose.MATERIAL.finditer(self.equation.section.prose, self.sentence.start, self.equation.at)
+        return self.material_after or _material(last)
 
     @property
     def has_steps(self) -> bool:
@@ -99,6 +109,10 @@ class Given:
         if there.at in self.sentence:
             return 0, abs(steps) + 10**4 * (steps > 0)
         return (1 if steps <= 0 else 2 + ("\n" in here.section.prose[here.at : there.at])), abs(steps)
+
+
+def _material(found: re.Match[str] | None) -> str | None:
+    return re.sub(r"^si$", "silicon", found[0].lower()) if found else None
 
 
 def givens_of(passage: Passage) -> list[Given]:
@@ -148,6 +162,10 @@ def _ending(equation: Equation, is_word: bool) -> Iterator[Given]:
         name = None if re.search(r"\^\d$", equation.name or "") and equation.name not in left.names else equation.name
         yield Given(equation, number, text, name, is_guess=is_borrowed)
     yield from () if is_word else _on_the_way(equation)
+    for ratio in _worked_out(equation) if equation.is_special_case and equation.sides[1].has_operation else ():
+        # In h = 2w = 20 μm.
+        other = PrintedNumber(f"{float(number.digits) / ratio.value:.12g}", number.unit)
+        yield Given(equation, other, text, equation.sides[1].names[0], is_guess=is_borrowed)
     for side in filter(_is_name, equation.sides[1:-1]):
         yield Given(equation, number, text, side.names[0], is_guess=is_borrowed)
 
@@ -170,10 +188,12 @@ def _is_name(side: Term) -> bool:
 
 def _worked_out(equation: Equation) -> list[Given]:
     """k = 1/√2 and w = 2s give values, though they print no number to check."""
-    if equation.is_special_case and len(names := equation.sides[-1].names) == 1:
-        ratio = float(evaluated(expression_of(equation.sides[1]), {names[0]: 1.0}))
-        relation = _with_left(equation, f"{equation.name}/{names[0]}", (equation.name or "", *names))
-        return [Given(relation, PrintedNumber(f"{ratio:.15g}", is_exact=True), equation.text, None)] * (ratio > 0)
+    if equation.is_special_case:
+        (other,) = equation.sides[1].names
+        ratio, doubled = (float(evaluated(expression_of(equation.sides[1]), {other: x})) for x in (1.0, 2.0))
+        relation = _with_left(equation, f"{equation.name}/{other}", (equation.name or "", other))
+        given = Given(relation, PrintedNumber(f"{ratio:.15g}", is_exact=True), equation.text, None)
+        return [given] * (ratio > 0 and math.isclose(doubled, 2 * ratio))
     if not equation.name or len(equation.sides) != 2 or equation.sides[1].names:
         return []
     value = float(evaluated(expression_of(equation.sides[1]), {}))

@@ -252,7 +252,8 @@ class Inputs:
     def _options(self, given: Given, role: Role) -> list[Given]:
         """Its values in the number's sentence, or else in its section, or else in the nearest ones before or after."""
         givens = given.among(self.by_role[role])
-        if role.kind == "eps_r" and given.material and not any(given.distance(x)[0] == 0 for x in givens[:1]):
+        is_apart = not any(given.distance(x)[0] == 0 for x in givens[:1])
+        if role.kind == "eps_r" and (given.material_after or (given.material and is_apart)):
             givens = [one for one in givens if one.material == given.material] or givens
         givens = self.designs.own(given, givens)
         nearest = given.distance(givens[0])[0] if givens else 0

@@ -335,8 +335,10 @@ class Solver:
             return None
         cues = self.passage.cues_at(equation)
         shared = [variant for variant in target.texts if all(variant in role.texts for role in roles.values())]
-        if "cpw_coupled" in (self.family, self.passage.families[0]) and (mode := mode_of(equation.name or "")):
-            shared = [variant for variant in shared if variant.mode == mode]
+        if "cpw_coupled" in (self.family, self.passage.families[0]):
+            names = (equation.name or "", *(name for name, role in roles.items() if role.kind == "capacitance"))
+            modes = set(filter(None, map(mode_of, names)))
+            shared = [variant for variant in shared if modes <= {variant.mode}]
         if not (shared := [variant for variant in shared if variant.cost(cues) < math.inf]):
             return None
         # Words in another section count, but for less.
