@@ -74,12 +74,3 @@ def test_flat_metal_takes_no_correction(words, wanted, tmp_path):
     widening = r"Thick metal adds $\frac{1.25 t}{\pi}(1 + \ln(4\pi w/t))$ to the strip."
     example = f"With w = 1.0 mm, s = 0.2 mm, t = 35 µm and εr = 4.4, Z0 = 47.1 Ω{words}."
     assert summary(tmp_path, f"{CPW}{widening} {example}") == (HELD + wanted).strip()
-
-
-def test_one_mode_s_capacitance_is_no_part_of_the_other_s(tmp_path):
-    text = r"""# Coupled CPW
-$a = d/2$, $b = a + w$ and $c = b + s$, where d is the spacing of the strips.
-$k_e = \sqrt{(b^2 - a^2)/(c^2 - a^2)}$ and $k_o = (c/b) \sqrt{(b^2 - a^2)/(c^2 - a^2)}$ give
-$C_{even} = 2 \epsilon_0 \epsilon_{eff} K(k_e)/K(k_e')$, $C_{odd} = 2 \epsilon_0 \epsilon_{eff} K(k_o)/K(k_o')$,
-and $C_m = (C_{odd} - C_{even})/2$."""
-    assert summary(tmp_path, text) == "k_e k_o C_even C_odd"

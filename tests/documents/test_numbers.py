@@ -193,7 +193,7 @@ ROWS = "h = 0.508 mm, εr = 3.55\n\n| w (mm) | s (mm) | Z0 (Ω) |\n|-|-|-|\n| 0.
         (f"For {INPUTS}, Z0 = 50.9 Ω.\n## Two\nw = 10 µm, s = 6 µm, εr = 9.8. Then Z0 = 50.9 Ω.", "50.9 50.9!"),
         (f"For {INPUTS}, k ≈ 0.45. So K(k') ≈ 2.252.", "0.45 2.252"),
         (f"For {INPUTS}, k ≈ 0.45. So K(k') ≈ 2.352.", "0.45 2.352!"),
-        ("The strip is 10 µm wide, in a 22 µm gap between the ground planes. So k = 0.4545.", ""),
+        ("The strip is 10 µm wide, in a 22 µm gap between the ground planes. So k = 0.4545.", "0.4545"),
         (f"Take {INPUTS}.\n## Simulation\nBy conformal mapping, for w = 20 µm and s = 6 µm, Z0 = 45.1 Ω.", "45.1!"),
         (f"{DESIGNS}The narrow one has Z0 = 41.8 Ω.", "41.8"),
         (f"{DESIGNS}The narrow one has Z0 = 50.9 Ω.", ""),

@@ -38,13 +38,13 @@ _PAIRING = re.compile(
 _IS_SO_WIDE = re.compile(
     r"\b(?:(?P<gap>gap|slot)|(?<!ground )(?:strip|trace|finger|conductor))s? (?:is|are) (?:each )?$"
 )
-_LID = re.compile(r"(?i)\blid\b|\bcover\b|shield|(?:top|upper) (?:ground|plate|wall)|Deckel|盖板")
+_LID = re.compile(r"(?i)\blid\b|\bcover\b|shield|(?:top|upper|opposi\w+) (?:ground|plate|wall|chip)|Deckel|盖板")
 _SLAB = re.compile(r"(?i)substrat|wafer|slab|dielectric|layer|film|oxide|衬底|基板")
 _IN_AIR = re.compile(
     r"(?i)\b(?:line|guide|CPW|structure) (?:\w+ )?in (?:air|vacuum|free space)|air-filled|(?:absence of|without) "
     r"(?:\w+ ){0,2}(?:dielectric|substrate)|(?:dielectric|substrate)s? (?:is |are )?(?:removed|replaced)"
 )
-_ONE_SIDE = re.compile(r"(?i)\b(?:upper|lower|top|bottom) half|\bair (?:half|above)")
+_ONE_SIDE = re.compile(r"(?i)\b(?:upper|lower|top|bottom) half|\bair (?:half|above|side)")
 _PART = re.compile(r"(?i)\b(?:half|each|part\w*|region|side|contribut\w+|due|upper|lower|above|below|one|single)\b")
 _PART_BY_NAME = re.compile(r"[_^](?:[adsIE]$|air|vac|sub|diel)")
 _MODE = re.compile(r"(?!Z_o$)[ZCk]_(?:0,?)?(?P<short>[eo])'?|\S+?(?P<long>even|odd)\S*")
@@ -96,6 +96,8 @@ def _described(section: Section, named_at: dict[tuple[Section, int], str]) -> It
         before, after = prose[taken : found.start()][-60:], prose[found.end() : following][:120]
         taken = found.end()
         is_listed = _LISTED.fullmatch(after) and place + 1 < len(mentions) and found[0] != FORMULA
+        # In "the strip has width a, and b is the span", a is no item of a list.
+        is_listed = is_listed and not (after == ", and " and _LEADS_ON.match(prose, mentions[place + 1][0].end()))
         has_own_words = _LEADS_ON.match(after) and not after.startswith(" : ")
         is_listed = is_listed or (place > 0 and bool(_LISTED.fullmatch(before)) and not has_own_words)
         # In "gaps of width b − a", neither is the gap.

@@ -21,7 +21,8 @@ _OTHER_LINE = re.compile(
     r"|one ground (?:plane )?is removed|(?:gaps|slots) (?:differ|are different)"
 )
 _HALF = re.compile(
-    r"(?i)half of the (?:cross|structure|line|geometry)|(?:right|left)[ -]half|symmetry plane|plane of symmetry"
+    r"(?i)half of the (?:cross|structure|line|geometry)|(?:right|left)[ -](?:hand )?(?:half|ground|slot)"
+    r"|symmetry plane|plane of symmetry"
     r"|(?:each|one|either) (?:of the )?(?:two )?ground|(?:eines|pro|je) (?:Schlitz|Spalt)"
     r"|(?:une|par|chaque) fente|[单每一]个?(?:缝|槽)"
     r"|virtual ground|Hälfte|moitié|mitad|metà|половин|一侧|单侧|一半|片側"

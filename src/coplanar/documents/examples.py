@@ -84,6 +84,8 @@ class Examples:
                         return "it is the value for another substrate than that of the document's formulas"
                     if self.inputs.is_superseded(given, at):
                         return "it holds with the inputs of an earlier paragraph, and not with those of its own"
+                    if self.inputs.has_unused(given, variant) and _is_of_whole(text):
+                        return "it holds only without one of the inputs in its sentence"
                     low, high = given.number.bounds
                     return _MAY_BE_CHANCE if len(misses) * (high - low) > _COVERED * high else entry
                 if finding and finding.verdict is Verdict.REFUTED:
@@ -140,6 +142,8 @@ class Examples:
         own = {role.text: x for role, x in nearest if not x.name or x.name in used or given.distance(x)[0] == 0}
         if self.inputs.is_ruled_out(given, fit.at) or fit.departs or _are_exchanged(fit.at, own):
             return _MAY_BE_CHANCE if is_contested else None
+        if self.inputs.has_unused(given, fit.quantity.variant) and _is_of_whole(fit.quantity.text):
+            return None
         entry = self._entry(given, fit.quantity, fit.at, is_nearest=False)
         if not ((finding := entry.finding()) and finding.verdict.holds):
             return None
@@ -247,6 +251,11 @@ class Examples:
         earlier = (one for one in given.among(numbers) if given.distance(one)[0] <= (0 if is_anew else 1))
         is_lone = bool(given.left and given.left.text.text.count("K") == 1)
         return [one.equation for one in earlier if one.name in names or not (one.name or is_lone)]
+
+
+def _is_of_whole(quantity: str) -> bool:
+    """A modulus or a part of the capacitance needs only some of the inputs."""
+    return quantity in ("z0", "eps_eff", "capacitance", "velocity")
 
 
 def _shows_inputs(given: Given, entry: Entry) -> bool:

@@ -70,7 +70,7 @@ _OF_INPUTS = re.compile(
     r"|meter|metre)s?\b"
 )
 _LAID_DOWN = re.compile(
-    r"\W*(?:For|With|Given|Assuming|Let|Taking|Take|Using|At|(?:For a|An?)(?: \w+){0,2}(?: has| with)?) ?"
+    r"\W*(?:For|With|Given|Assuming|Let|Taking|Take|Using|At|The modulus|(?:For a|An?)(?: \w+){0,2}(?: has| with)?) ?"
     rf"(?:(?:{FORMULA}|k ?= ?[\d.]+) and )?"
 )
 _OWN_KINDS = ("modulus", "eps_eff", "impedance", "capacitance", "inductance")

@@ -175,7 +175,8 @@ class Formulas:
         assumed = [
             f"{name} is {_WORDS.get(role.noun) or symbols[name]}"
             for name, role in match.roles.items()
-            if not solver.symbols.is_settled(name) and not self.is_derived(inputs[name])
+            if not (solver.symbols.is_settled(name) or self.is_derived(inputs[name]))
+            or role.kind == "one" != solver.symbols.kind(name)
         ]
         own = solver.passage.cues_of(equation.section)
         is_announced = variant.cue in own or not variant.assumption

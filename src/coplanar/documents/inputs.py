@@ -28,8 +28,12 @@ _OTHER_LAYER = re.compile(
 )
 _OTHER_PART = re.compile(
     rf"{_OTHER_LAYER.pattern}|{prose.VIA}|\b(?:pads?|launch\w*|taper\w*"
-    r"|(?:chip|die|box) (?:is|size|measures)(?! \w{3}))\b"
+    r"|(?:chip|die|box) (?:is|size|measures)(?! [a-z]{2}))\b"
 )
+_OTHER_MEASURE = re.compile(
+    r"(?i)\bapart\b|separation|(?:total|overall|half)[ -]width|\b(?:pitch|period|span|ratio of)\b|\bas (?:wide|narrow)"
+)
+"""Words by which a sentence may give the width that it seems to lack."""
 _STACK = re.compile(r"(?i)(?<!\b2[ -])(?<!two[ -])layer|stack|prepreg|membrane|层")
 _ONE_OUNCE = re.compile(r"(?<![\d./])1 ?oz\b")
 _THINNEST = 5e-5
@@ -282,10 +286,10 @@ class Inputs:
         return any(size.unit and not any(math.isclose(x.value, size.value) for x in own) for size in sizes)
 
     def has_unused(self, given: Given, variant: Variant) -> bool:
-        """Whether its sentence gives a lid or a layer of the document's formulas that this variant lacks."""
+        """Whether its sentence gives a lid, a layer or a ground strip that the formulas have and this variant lacks."""
         own = (role for role, one in self.nearest(given).items() if given.distance(one)[0] == 0)
         used = set(self.formulas.reading.roles.values())
-        return any(x in used and variant not in x.texts and re.search(r"cover|\d$", x.text) for x in own)
+        return any(x in used and variant not in x.texts and re.search(r"cover|ground|\d$", x.text) for x in own)
 
     def is_superseded(self, given: Given, at: Mapping[str, str]) -> bool:
         """Whether its paragraph has given an input anew, and nowhere with this value."""
@@ -312,7 +316,9 @@ class Inputs:
         spare = [one for one in spare if not self.is_factor(one)]
         # One length with no name may be any. Two may be another line's widths, and one with a symbol is meant for use.
         is_borrowed = any(rank for role, rank in ranks.items() if role.kind == "length")
-        return is_borrowed and (len(spare) > 1 or any(one.name for one in spare))
+        has_words = _OTHER_MEASURE.search(given.equation.section.prose, given.sentence.start, given.equation.at)
+        is_open = has_words and any(rank for role, rank in ranks.items() if role.text in ("w", "s"))
+        return bool(is_open) or (is_borrowed and (len(spare) > 1 or any(one.name for one in spare)))
 
 
 def _as_value(given: Given) -> str:

@@ -60,7 +60,11 @@ _AFTER_LENGTH = re.compile(
 )
 _OTHER_EXTENT = re.compile(r"[ -](?:(?P<along>long|in length)|(?P<metal>thick|high|tall|deep))(?![\w-])")
 _FINGERS = re.compile(r"[ -](?:\w+ )?(?:finger|electrode|digit)")
-_SPAN = re.compile(r"(?i)grounds? (?:planes? )?(?:spacing|separation|are|to ground)|between (?:the )?(?:two )?ground")
+_GROUND_TO_GROUND = re.compile(r"(?i)ground[ -]to[ -]ground|between (?:the )?(?:two )?ground(?:s| planes)(?! and)")
+_SPAN = re.compile(
+    rf"{_GROUND_TO_GROUND.pattern}|grounds? (?:planes? )?(?:spacing|separation|are)|between (?:the )?(?:two )?ground"
+    r"|\b(?:and|with) (?:the )?(?:grounds|ground planes) $"
+)
 _OF_RESULT = re.compile(
     r"(?i)(?:eff|\bz ?\W?[0₀]|impedan|\bohm|conformal|formula|analytic|closed|calc|theor|predict|expect).*[=:] $"
 )
@@ -194,7 +198,7 @@ def _length_in(words: str) -> Meaning | None:
     if noun != "strip" and _ALONG.search(words):
         return Meaning("along", is_guess=False)
     if _SPAN.search(words):
-        return Meaning("span", is_guess=True)
+        return Meaning("span", is_guess=not _GROUND_TO_GROUND.search(words))
     if noun in ("between", "half", "ground") or (noun != "strip" and _OTHER_LENGTH.search(words)):
         return None
     if noun == "h" or (noun is None and _SLAB.search(words) and not _CONDUCTOR.search(words)):

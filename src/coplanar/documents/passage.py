@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from coplanar.audit.quantities import PrintedNumber
 from coplanar.documents import prose
 from coplanar.documents.descriptions import Descriptions, descriptions_in
 from coplanar.documents.equations import Equation, Term
@@ -110,6 +111,15 @@ class Passage:
         }
 
     @cached_property
+    def above_one(self) -> set[str]:
+        """The names whose every value is well above 1, so that none is the permittivity of air."""
+        values = defaultdict(list)
+        for equation in self.equations:
+            if equation.name and equation.sides[1:] and (numeral := equation.sides[-1].numeral):
+                values[equation.name].append(PrintedNumber(*numeral).value)
+        return {name for name, given in values.items() if min(given) > 1.1}
+
+    @cached_property
     def order(self) -> dict[Equation, int]:
         return {equation: place for place, equation in enumerate(self.equations)}
 
@@ -117,9 +127,15 @@ class Passage:
     def definitions(self) -> dict[str, list[Equation]]:
         found = defaultdict(list)
         for equation in self.equations:
-            if equation.name and (equation.error or formulas_of(equation)) and not equation.is_special_case:
+            if equation.name and (equation.error or formulas_of(equation)) and not self._is_choice(equation):
                 found[equation.name].append(equation)
         return dict(found)
+
+    def _is_choice(self, equation: Equation) -> bool:
+        """Such as B = S, where words make one the ground's width and the other the strip's."""
+        names = (equation.name or "", *(name for side in equation.sides[1:2] for name in side.names))
+        nouns = {self.descriptions.nouns.get(name) for name in names}
+        return equation.is_special_case or (len(names) == len(nouns) == 2 and nouns <= {"strip", "gap", "ground", "h"})
 
     def is_remote(self, length: Equation, user: Equation) -> bool:
         """Whether a formula for a length is a remark elsewhere, such as s = 2h, and not the meaning of its symbol."""

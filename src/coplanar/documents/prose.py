@@ -6,6 +6,7 @@ Words only narrow the readings. Where none is recognised, the formulas must carr
 import re
 
 from coplanar.documents.sections import Section
+from coplanar.documents.text import FORMULA
 
 
 def _any(words: str) -> re.Pattern[str]:
@@ -70,6 +71,13 @@ CUES = {
         r"|overl[ay][yi]|upper|\bcover|coat|cladding|passivat|solder ?mask|liquid|sandwich"
         r"|oberhalb|dessus|上[方层]|覆"
     ),
+    "overlay": _any(
+        r"on top of the (?:metal|conductor|electrode|line)|passivat|overlay|superstrat|\w-covered|covered (?:by|with)"
+    ),
+    "underlayer": _any(
+        r"(?:under(?:neath)?|beneath|below) (?:the|it)|buried|(?:two|double|multi|bi)[ -]?layer|layered|buffer|\bSOI\b"
+        r"|(?:film|layer|oxide)\b[^.]{0,60}\bon (?!top of the (?:metal|conductor|electrode|line))"
+    ),
     "thick": _any(
         r"thick(?:er)?\b(?!\s*(?:metal|film|cond))|infinit|half[ -]?space|\\gg|≫|>>|\\infty|∞|无限|远[大厚]|dick|épais"
     ),
@@ -86,6 +94,8 @@ VIA = (
     r"\bvias\b|\bvia(?= ?(?:[:=(,;]|$)|[ -](?:pad|hole|dia|fenc|spac|pitch|size|dri|stitch|row|wall|to\b|gap|clear|\d))"
 )
 """The plated hole, and not the preposition."""
+# Many leave out the stop after a display.
+_FULL_STOP = re.compile(rf"[.!?](?= [A-ZÀ-ÖА-Я])|。|{FORMULA}(?= (?:For|With|The|This|In|On|We|Taking|Using) )")
 THIN = _any(r"\bthin (?:substrate|dielectric|membrane|slab)|薄[基衬]|dünne\w* Substrat")
 
 _METAL = r"(?:metal\w*|film|copper|conductor|trace|strip|gold|electrode)"
@@ -94,10 +104,11 @@ _NOUNS = {
     rf"|thickness of (?:the |a )?(?:\w+ )?{_METAL}|膜厚|金属厚"
     r"|solder ?mask|mask(?= (?:thick|perm|layer))|oxide|coating",
     "between": (
-        r"ground[- ]to[- ]ground|between (?:the )?(?:two )?ground|total width|\bplus\b|pitch|period|cent(?:er"
+        r"ground[- ]to[- ]ground|between (?:the )?(?:two )?ground|total width|\bplus\b|\bsum of|pitch|period|cent(?:er"
         r"|re)[- ]to|length|masseabstand"
     ),
-    "ground": r"ground(?:[ -]+(?:planes?|strips?|conductors?|bars?))?[ -]+widths?|width of (?:the |each )?ground",
+    "ground": r"ground(?:[ -]+(?:planes?|strips?|conductors?|bars?))?[ -]+widths?|width of (?:the |each )?ground"
+    r"|ground(?:s| planes?| strips?) (?:of|with|have|has) (?:a |finite )*width",
     "half": r"half[ -]?(?:[\w-]+[ -])??(?:widths?|distance|spacing|separation|gap|slot|span)|half (?:of )?the|半宽"
     r"|semi-?(?:width|gap|spac)|halbe[nr]? \w+|demi-\w+|полу(?:шир|зазор|расст)\w+"
     r"|from the (?:(?:plane|axis) of symmetry|symmetry|cent(?:er|re) ?line|origin)",
@@ -127,7 +138,7 @@ NOUN = _any("|".join(f"(?P<{name}>{pattern})" for name, pattern in _NOUNS.items(
 def families_in(text: str) -> list[str]:
     """The one that is named most often comes first."""
     counts: dict[str, float] = {family: len(pattern.findall(text)) for family, pattern in FAMILIES.items()}
-    if not counts["cpw"]:
+    if not counts["cpw"] and not re.search(f"(?i)coupled[ -]+{_COPLANAR} lines", text):
         counts["cpw_coupled"] = 0
     # A single line has an odd mode too.
     if not re.search("(?i)coupled|differential", text):
@@ -165,7 +176,7 @@ def paragraph_at(section: Section, at: int) -> tuple[int, int]:
 
 def sentence_at(section: Section, at: int) -> range:
     start, end = paragraph_at(section, at)
-    for stop in re.compile(r"[.!?](?= [A-ZÀ-ÖА-Я])|。").finditer(section.prose, start, end):
+    for stop in _FULL_STOP.finditer(section.prose, start, end):
         start, end = (stop.end(), end) if stop.start() < at else (start, min(end, stop.end()))
     return range(start, end)
 

@@ -235,7 +235,10 @@ class Quantities:
             return f"{number.digits} {number.unit or unit}".strip() if number else None
 
         if own := next((one for one in around if one.name == name), None):
-            return value(name) or "", is_count or bool(own.number.unit)
+            # Its own sentence may give another in words, as "15 finger pairs" does.
+            noun = "count" if is_count else "along"
+            is_stale = given.distance(own)[0] and any(x.noun == noun and not given.distance(x)[0] for x in around)
+            return value(name) or "", (is_count or bool(own.number.unit)) and not is_stale
         definition = self.inputs.definition(given, name)
         if definition and not definition.error and (text := formulas_of(definition)[0].with_values(value)):
             return text, False

@@ -51,7 +51,7 @@ class Variant:
 
     def cost(self, cues: frozenset[str]) -> float:
         if "only backed" in cues and self.line != "cpw_backed" and self.line.startswith("cpw"):
-            if not self.where:
+            if not self.where or self.cue == "overlay":
                 return 0.0 if ("backed", True) in self.keys else math.inf
             if "thick" not in cues:
                 return DOUBTFUL
@@ -61,6 +61,8 @@ class Variant:
             return DOUBTFUL
         # A film under the metal has the formula of one above it, but for one term.
         if self.cue == "above" and not self.where and "superstrate" not in cues:
+            return DOUBTFUL
+        if ("layers", 2) in self.keys and "overlay" in cues and "underlayer" not in cues:
             return DOUBTFUL
         return 0.01 * len(self.keys + self.where) + 0.2 * (self.cue not in (*cues, "", "thick"))
 
@@ -75,6 +77,7 @@ def _open(line: str, *keys: tuple[str, Any], cue: str = "") -> list[Variant]:
         Variant(line, (*keys, ("layers", 2)), ("h2 = inf",), cue or "layers"),
         Variant(line, above, cue=cue or "above"),
         Variant(line, above, ("h = inf", "h_above1 = inf"), cue or "above"),
+        Variant(line, above, ("h = inf",), cue or "overlay"),
         Variant(line, (*keys, ("uniform", True)), (), "uniform", "one medium fills all space", is_doubtful=True),
     ]
 
@@ -164,6 +167,8 @@ def _written(family: str, variant: Variant) -> Iterator[tuple[str, str, str]]:
         elif step in _KINDS:
             yield _KINDS[step], "", step
     yield from (("impedance", "air", "z0*sqrt(eps_eff)"), ("index", "", "sqrt(eps_eff)"))
+    if variant.mode:
+        yield ("impedance", "differential", "2*z0") if variant.mode == "odd" else ("impedance", "common", "z0/2")
     if family == "interdigital":
         # A whole period as one cell has the modulus that Landen's transformation gives.
         yield "modulus", "", "(1 - k_prime_air)/(1 + k_prime_air)"

@@ -99,7 +99,7 @@ class Slips:
         if not suspects:
             unknown = [name for name, variable in inputs.items() if not solver.choices(variable, self.reading)]
             return f"it holds {unknown[0]}, which none of our formulas does" if unknown else NOT_OURS
-        if kind != "modulus" and self._is_a_share(equation, suspects[0]):
+        if kind != "modulus" and self._is_a_share(equation, self._suspects(equation, term, inputs, helpers)):
             return "its words may mean another quantity than ours"
         is_exact = "≈" not in equation.relations[: equation.sides.index(term)] or term.has_integral
         if kind == "modulus" and not is_exact and not term.is_hyperbolic_ratio:
@@ -137,11 +137,12 @@ class Slips:
         is_of_half_space = kind == "eps_eff" and "thick" in solver.passage.cues_of(equation.section)
         return "it may be meant for a limit only" if doubts.is_for_a_limit(equation, is_of_half_space) else None
 
-    def _is_a_share(self, equation: Equation, match: Match) -> bool:
-        """Whether it is off by just the factor that its words suggest."""
+    def _is_a_share(self, equation: Equation, suspects: Iterator[Match]) -> bool:
+        """Whether it is off from one of them by just the factor that its words suggest."""
         shares = doubts.shares_named(equation)
-        finding = self.formulas.entry(equation, match).finding() if shares else None
-        return bool(finding and any(abs(factor_of(finding) / share - 1) < ROUNDED for share in shares))
+        tried = itertools.islice(suspects, 4 * _MOST_SUSPECTS * bool(shares))
+        findings = filter(None, (self.formulas.entry(equation, match).finding() for match in tried))
+        return any(abs(factor_of(finding) / share - 1) < ROUNDED for finding in findings for share in shares)
 
     def _rests_on_capacitances(self, inputs: dict[str, Variable]) -> bool:
         """Whether it only joins quantities whose own formulas hold, as ε_eff = C/C_air does."""

@@ -26,7 +26,7 @@ from coplanar.notation.tokens import tokenize
 
 _BEAM, _MOST_READINGS, _MOST_MATCHES, _DEEPEST = 64, 30_000, 16, 8
 ROUNDED, APPROXIMATE = 0.002, 0.01
-_LESS_ONE = re.compile(r"\d\}? ?[-−] ?1 ?(?:\\right)?\)")
+_LESS_ONE = re.compile(r"\d\}? ?[-−] ?1 ?(?:\\right)?[)}]")
 _OF_A_LAYER = re.compile(r"[_^](?:\D?[1-9]|[dsεr]'?$|sub|diel|eps|low|bot|below)")
 QUANTITIES = ("modulus", "eps_eff", "impedance", "capacitance", "inductance", "velocity", "index", "pure")
 
@@ -80,7 +80,8 @@ class Solver:
         name = equation.name or ""
         if self.symbols.kind(name) in QUANTITIES or name in EITHER_PERMITTIVITY:
             options = ((role, cost) for role, cost in self.symbols.options(name).items() if role.kind in QUANTITIES)
-            return {role: max(cost, cost_by_words(equation, role)) for role, cost in options}
+            costs = {role: max(cost, cost_by_words(equation, role)) for role, cost in options}
+            return {role: cost for role, cost in costs.items() if not self._is_of_other_finger(name, role)}
         terms = formulas_of(equation)
         if any(term.has_integral or any(self.symbols.kind(x) == "modulus" for x in term.names) for term in terms):
             # Any letter may name a quantity per length, as c and l often do.
@@ -88,6 +89,16 @@ class Solver:
             kinds = ("pure", *("capacitance", "inductance", "impedance") * has_units)
             return {role: 0.1 for role in self.symbols.roles if role.kind in kinds and not role.noun}
         return {}
+
+    def _is_of_other_finger(self, name: str, role: Role) -> bool:
+        """Where both are defined, the index I is for an inner one and E for an outer one."""
+        found = re.fullmatch(r"([kC]_)([IiEe])(\W*)", name) if self.symbols.is_comb else None
+        if (
+            not found
+            or found[1] + found[2].translate(str.maketrans("IiEe", "EeIi")) + found[3] not in self.passage.definitions
+        ):
+            return False
+        return (found[2] in "Ee") != ("outer" in role.text)
 
     @cached_property
     def formulas(self) -> list[tuple[Equation, Term]]:
@@ -210,7 +221,7 @@ class Solver:
         terms = formulas_of(definition)
         would_fit = [match.target for term in terms for match in self.matches(definition, term, Reading())]
         # But k_I is Igreja and Dias's name, and cos for their sin is a slip.
-        would_fit = [] if self.symbols.is_comb and name.lower() == "k_i" else would_fit
+        would_fit = [] if self.symbols.is_comb and re.fullmatch("(?i)k_i∞?", name) else would_fit
         is_slab = any(re.search("sinh|cosh|tanh", term.text.text) for term in terms)
         return {
             role: cost
@@ -329,9 +340,10 @@ class Solver:
         if base and base.kind == target.kind == "modulus" and ("square" in base.noun) != ("square" in target.noun):
             return None
         # Air for ε_2 would make any term with ε_2 − 1 vanish.
-        if any(x.kind == "one" and name[-1].isdigit() for name, x in roles.items()) and _LESS_ONE.search(
-            term.text.text
-        ):
+        airs = [name for name, role in roles.items() if role.kind == "one"]
+        if any(name[-1].isdigit() for name in airs) and _LESS_ONE.search(term.text.text):
+            return None
+        if not self.passage.above_one.isdisjoint(airs):
             return None
         cues = self.passage.cues_at(equation)
         shared = [variant for variant in target.texts if all(variant in role.texts for role in roles.values())]

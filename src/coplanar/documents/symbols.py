@@ -61,6 +61,7 @@ _ALLOWED = {
     "half gap": {"half gap", "edge"},
     "metal": set(),
 }
+_OF_PAIR = {"differential": r"Z_(?:0,?)?(?:d|diff?\w*)", "common": r"Z_(?:0,?)?(?:cm|com\w*)"}
 _COUNTS_OR_SPANS = re.compile(r"[lLℓ](?:_(?![lgkm]$)\w+)?|[Nn](?:_\w+)?")
 
 
@@ -102,7 +103,8 @@ class Symbols:
     def is_plain(self, name: str) -> bool:
         """Whether a formula for it is surely meant as one of the line's own."""
         kind = self.kind(name)
-        if kind == "impedance" and self.line == "cpw_coupled" and mode_of(name):
+        is_of_mode = mode_of(name) or re.fullmatch(_OF_PAIR["differential"], name)
+        if kind == "impedance" and self.line == "cpw_coupled" and is_of_mode:
             return True
         return bool(re.fullmatch(_PLAIN[kind], name)) if kind in _PLAIN else kind in ("modulus", "eps_eff", "pure")
 
@@ -159,6 +161,11 @@ class Symbols:
             return 0.3 * (bool(re.fullmatch(_TOTAL, name)) == bool(role.noun))
         if kind == "impedance" and role.text == "w/(w + s)":
             return 0.1 if name == "η" else None
+        if kind == "impedance" == role.kind and self.line == "cpw_coupled":
+            pair = next((noun for noun, names in _OF_PAIR.items() if re.fullmatch(names, name)), "")
+            # Some call the even mode's impedance the common one.
+            if role.noun in _OF_PAIR or pair == "differential":
+                return 0 if role.noun == pair else None
         if kind == "impedance" == role.kind:
             if role.noun == "air" and not (self.speaks_of_air or re.search(r"air|[_^]0?a$|00|01|vac", name)):
                 return DOUBTFUL
