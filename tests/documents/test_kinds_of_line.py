@@ -85,3 +85,9 @@ def test_parts(text, wanted, tmp_path):
 )
 def test_a_width_in_other_words_is_not_taken_from_the_last_example(words, wanted, tmp_path):
     assert summary(tmp_path, f"{CPW}For {INPUTS}, Z0 = 50.9 Ω.\n\nWith {words}.") == f"{HELD}50.9{wanted}"
+
+
+def test_kinetic_inductance_excuses_an_impedance_and_no_capacitance(tmp_path):
+    text = rf"{CPW}$C = 4\epsilon_0\epsilon_{{eff}} K(k)/K(k')$" + f"\n\n## NbTiN\nFor {INPUTS}, "
+    assert summary(tmp_path, text + "Z0 = 57.0 Ω.") == f"{HELD}C"
+    assert summary(tmp_path, text + "C = 178 pF/m.") == f"{HELD}C 178!"

@@ -352,7 +352,8 @@ def test_a_number_does_not_pass_by_a_formula_that_is_undecided(tmp_path):
 def test_a_thin_slab_does_not_pass_as_a_half_space(tmp_path):
     text = f"# CPW\n{K}, {SINH}, {OPEN}. For w = 30 µm, s = 20 µm, h = 100 µm and εr = 12.9, ε_eff = "
     assert summary(tmp_path, text + "6.83") == "k k_1 ε_eff 6.83"
-    assert summary(tmp_path, text + "6.95") == "k k_1 ε_eff"
+    assert summary(tmp_path, text + "6.95") == "k k_1 ε_eff 6.95!"
+    assert summary(tmp_path, text + "6.95. That is the simple estimate.") == "k k_1 ε_eff"
 
 
 def test_a_number_that_rests_on_a_formula_of_the_documents_own_is_not_refuted(tmp_path):

@@ -98,6 +98,12 @@ NARROW = "Z = (377π/√ε_e)/ln(2(1 + √k')/(1 - √k'))"
             "# CPW\nW = trace width\nS = gap to the ground\nk = S/(S + 2W)\nZ0 = 30π/√εeff K(k')/K(k) is the impedance",
             "k! Z_0",
         ),
+        (
+            "# CPW\n$m = (w/(w + 2s))^2$, $L = \\mu_0 K(1 - m)/(4 K(m))$ and "
+            "$Z_0 = 30\\pi K(m)/(\\sqrt{ε_{eff}} K(1 - m))$",
+            "m L Z_0!",
+        ),
+        ("# CPW\nThe line (strip $2s$, gaps $g$) has $k = s/(s + g)$.", "k"),
         (f"# CPW\nIt has no backside metal. {K}, {TANH}", "k k_1!"),
         (f"# CPW\n$k = w/(w + s)$, {SINH}, {OPEN}", "k! k_1 ε_eff"),
         (f"# CPW\n{K}, $C = 2\\epsilon_0(\\epsilon_r + 1) l K(k')/K(k)$", "k C!"),

@@ -38,6 +38,7 @@ _PAIRING = re.compile(
 _IS_SO_WIDE = re.compile(
     r"\b(?:(?P<gap>gap|slot)|(?<!ground )(?:strip|trace|finger|conductor))s? (?:is|are) (?:each )?$"
 )
+_BARE_STRIP = re.compile(r"(?:\(|^ ?)(?:strip|trace|track) $")
 _LID = re.compile(r"(?i)\blid\b|\bcover\b|shield|(?:top|upper|opposi\w+) (?:ground|plate|wall|chip)|Deckel|盖板")
 _SLAB = re.compile(r"(?i)substrat|wafer|slab|dielectric|layer|film|oxide|衬底|基板")
 _IN_AIR = re.compile(
@@ -111,6 +112,8 @@ def _described(section: Section, named_at: dict[tuple[Section, int], str]) -> It
         # The noun must stand right before the symbol, as in "slots of width W".
         if last and _BEFORE_SYMBOL.fullmatch(words, last[0].end()):
             noun = noun_in(" ".join(words.split(" ")[-8:]))
+        if not last and _BARE_STRIP.search(words):
+            noun = "strip"
         if subject := re.match(r" wide\b", after) and _IS_SO_WIDE.search(words):
             noun = "gap" if subject["gap"] else "strip"
         # In "a strip of width w is flanked by gaps", what follows is no description of w.

@@ -81,6 +81,8 @@ class Examples:
                 if finding and finding.verdict.holds:
                     rivals = (x for x in misses if x.is_sure and not is_sure and x.entry.keys["equals"] == text)
                     if any(error_of(x.finding) > COARSEST_STEP for x in rivals):
+                        if variant.where and self._is_for_its_slab(given):
+                            return Missed(quantities[0].variant, [x for x in misses if x.is_sure])
                         return "it is the value for another substrate than that of the document's formulas"
                     if self.inputs.is_superseded(given, at):
                         return "it holds with the inputs of an earlier paragraph, and not with those of its own"
@@ -114,6 +116,11 @@ class Examples:
                 if (finding := entry.finding()) and finding.verdict.holds:
                     return entry
         return None
+
+    def _is_for_its_slab(self, given: Given) -> bool:
+        """Whether its own sentence gives the slab's thickness, and no words call that thick or the number rough."""
+        slabs = (one for role, one in self.inputs.nearest(given).items() if role.text == "h")
+        return any(not given.distance(one)[0] for one in slabs) and not excuses.may_be_of_a_half_space(given)
 
     def _is_shown(self, given: Given) -> bool:
         """Whether its own sentence gives the widths, and does not call it a target."""
@@ -180,7 +187,7 @@ class Examples:
             return "the document does not say how it was computed" if misses else "not all of its inputs were found"
         # A step that gives the number may hold other inputs than were found, unless the miss is slight.
         is_far = bool(sure) and error_of(sure[0].finding) > COARSEST_STEP and not _shows_inputs(given, sure[0].entry)
-        if following and sure and (is_far or excuses.has_more_physics(given)):
+        if following and sure and (is_far or excuses.has_more_physics(given, self.inputs)):
             return "it follows from its own steps, whose inputs are not those that were found"
         findings = [miss.finding for miss in misses] or [finding for one in refuted if (finding := one.finding())]
         drift = self.neighbours.drift(given) if sure else 0.0

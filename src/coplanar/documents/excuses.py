@@ -39,14 +39,18 @@ _RELATIVE = re.compile(
 """Words by which a number is a difference, or one width follows from the other."""
 _A_SENTENCE, _LONGEST_LIST = 100, 400
 _MORE_PHYSICS = re.compile(
-    r"kinetic|\bL_?\{?k|trench|etch|oxide|mask(?! has| uses)|coat|dispers|helium"
+    r"trench|etch|oxide|mask(?! has| uses)|coat|dispers|helium"
     r"|\bpads\b|per comb|immers|\bfilm|bridge|loaded|loading|correct(?:ion|ed)|anisotrop"
     r"|\b(?:rais|lower|increas|decreas|reduc|shift|drop|fall|ris|narrow|widen|add|doubl|halv)"
     r"(?:e?s|e[dr]|e|ing)?\b(?! ground)"
-    r"|动态电感|阻焊|修正",
+    r"|阻焊|修正",
     re.I,
 )
-_KINETIC = re.compile(r"(?i:kinetic)|\b(?:NbTiN|NbN|TiN|grAl)\b")
+_KINETIC = re.compile(r"(?i)kinetic|\bL_?\{?k|动态电感")
+_KINETIC_FILM = re.compile(r"\b(?:NbTiN|NbN|TiN|grAl)\b")
+_SIMPLER = re.compile(
+    rf"(?i){prose.CUES['thick'].pattern}|approx|simpl|estimat|rough|limit|neglect|ignor|naive|\babout\b|近似"
+)
 _COMPUTED = re.compile(
     r"giv(?:es?|ing)|yield|result|obtain|\b(?:get|find|so|thus|hence|then|therefore|eqs?|equations?|formulas?)\b"
     r"|analytic|calcul|comput|example|evaluat|ergibt|ergebnis|rechn|folgt|donne|obtient|trouve|résultat|obtien|ottien"
@@ -96,7 +100,7 @@ def by_words(given: Given, inputs: Inputs, siblings: Sequence[Given]) -> str | N
     has_rival = passage.is_one_of_many or prose.OTHER_LINES.search(section.prose, 0, at)
     if prose.is_near_other_line(section, at) or (has_rival and section not in passage.named):
         return "it may be that of another kind of line"
-    if has_more_physics(given) or _KINETIC.search(" ".join(section.headings[-2:])) or passage.has_words(CORRECTION):
+    if has_more_physics(given, inputs) or passage.has_words(CORRECTION):
         return "it may hold an effect that the formulas leave out"
     if _RELATIVE.search(section.prose, given.sentence.start, given.sentence.stop):
         return "words may have changed its inputs"
@@ -123,8 +127,17 @@ def by_words(given: Given, inputs: Inputs, siblings: Sequence[Given]) -> str | N
     return None if _is_bare_result(given, inputs) else "its sentence gives no inputs, and speaks of something else"
 
 
-def has_more_physics(given: Given) -> bool:
-    return bool(_MORE_PHYSICS.search(sources.sentence_of(given)))
+def has_more_physics(given: Given, inputs: Inputs) -> bool:
+    """A superconductor's own inductance leaves the capacitance and the geometric inductance as they are."""
+    sentence, headings = sources.sentence_of(given), " ".join(given.equation.section.headings[-2:])
+    is_geometric = inputs.kind(given) in ("capacitance", "modulus") or re.match(r"L_g(?:eom?)?'?$", given.name or "")
+    is_kinetic = _KINETIC.search(sentence) or _KINETIC.search(headings) or _KINETIC_FILM.search(headings)
+    return bool(_MORE_PHYSICS.search(sentence) or (is_kinetic and not is_geometric))
+
+
+def may_be_of_a_half_space(given: Given) -> bool:
+    section = given.equation.section
+    return given.has_steps or bool(_SIMPLER.search(section.prose, *prose.paragraph_at(section, given.equation.at)))
 
 
 def is_of_another_line(given: Given, inputs: Inputs) -> bool:

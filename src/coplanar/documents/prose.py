@@ -104,8 +104,8 @@ _NOUNS = {
     rf"|thickness of (?:the |a )?(?:\w+ )?{_METAL}|膜厚|金属厚"
     r"|solder ?mask|mask(?= (?:thick|perm|layer))|oxide|coating",
     "between": (
-        r"ground[- ]to[- ]ground|between (?:the )?(?:two )?ground|total width|\bplus\b|\bsum of|pitch|period|cent(?:er"
-        r"|re)[- ]to|length|masseabstand"
+        r"ground[- ]to[- ]ground|between (?:the )?(?:two )?ground|total width|\bplus\b|\bsum of"
+        r"|ground(?: plane)? separation|pitch|period|cent(?:er|re)[- ]to|length|masseabstand"
     ),
     "ground": r"ground(?:[ -]+(?:planes?|strips?|conductors?|bars?))?[ -]+widths?|width of (?:the |each )?ground"
     r"|ground(?:s| planes?| strips?) (?:of|with|have|has) (?:a |finite )*width",

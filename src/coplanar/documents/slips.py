@@ -255,7 +255,10 @@ class Slips:
             # Beside K, an impedance is that of free space.
             if solver.symbols.kind(name) == "impedance" and term.has_integral and not inputs[name].definition:
                 options += [(role, 0.15) for role in solver.symbols.options(name) if role.noun == "vacuum"]
-        found = []
+        found, elliptic = (
+            [],
+            "parameter" if term.has_integral and self.formulas.conventions == {"parameter"} else "modulus",
+        )
         for chosen in itertools.islice(itertools.product(*choices), 300):
             roles = dict(zip(inputs, (role for role, _ in chosen), strict=True))
             if len(set(roles.values())) < len(roles):
@@ -264,7 +267,7 @@ class Slips:
                 match = solver.read_as(equation, term, roles, target, helpers)
                 if match and match.cost < DOUBTFUL and cost < DOUBTFUL and target not in roles.values():
                     cost += match.cost + sum(cost for _, cost in chosen) + _unlikeness(roles, target)
-                    found.append(replace(match, cost=cost))
+                    found.append(replace(match, cost=cost, elliptic=elliptic))
         return iter(sorted(found, key=lambda match: match.cost))
 
     def _repairable(self, equation: Equation, match: Match, slips: int) -> Entry | None:
