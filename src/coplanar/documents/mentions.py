@@ -54,7 +54,7 @@ _SLAB = re.compile(
 )
 _ALONG = re.compile(r"(?i)\blong\b|(?<!wave)length|overlap|长")
 _OTHER_LENGTH = re.compile(r"(?i)radius|diameter|\bvias?\b|\bpads?\b|depth|\bdeep\b|rough|mesh|\bedge\b")
-_METAL = re.compile(r"(?i)metal|film|copper|gold|\b(?:Cu|Nb|Al|Au)\b|niobium|alumin[iu]|plating|铜")
+_METAL = re.compile(r"(?i)metal|film|copper|gold|(?<!\w\.)\b(?:Cu|Nb|Al|Au)\b|niobium|alumin[iu]|plating|铜")
 _AFTER_LENGTH = re.compile(
     r"[ -]?(?:(?:wide|thick)[ -]?)?(?:of )?(?:(?!(?:and|with|on|in|for|to|from|by)\b)[\w-]+ ?){0,2}"
 )

@@ -196,7 +196,8 @@ def is_about_other_line(section: Section, at: int) -> bool:
     sentence, start = sentence_at(section, at), paragraph_at(section, at)[0]
     leading = section.prose.rfind("\n", 0, max(start - 1, 0)) + 1 if at - start < 8 else start
     for first, end in ((sentence.start, at), (leading, min(at, leading + 50))):
-        if OTHER_LINES.search(section.prose, first, end) and not families_in(section.prose[first:at]):
+        words = re.sub(rf"(?i)\b(?:no|non|not|without)[ -]{_COPLANAR}", "", section.prose[first:at])
+        if OTHER_LINES.search(section.prose, first, end) and not families_in(words):
             return True
     return False
 

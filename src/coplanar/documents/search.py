@@ -172,7 +172,8 @@ class Search:
             places: dict[float, tuple[float, Given]] = {}
             for one in nearest:
                 said, number, rank = self._numbers[one], one.number, min(distances[one][0], 4)
-                is_permittivity = not number.unit and 1 <= one.value < 130
+                # A whole number that nothing names is likelier a count, unless it is small or stands beside it.
+                is_permittivity = not number.unit and 1 <= one.value < (130 if "." in number.digits or not rank else 14)
                 is_swapped = {said, name} == {"w", "s"}
                 if name in literal and one is not literal[name] and (rank or is_swapped):
                     continue
