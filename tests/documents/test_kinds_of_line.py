@@ -78,7 +78,7 @@ def test_parts(text, wanted, tmp_path):
     [
         ("w = 4 µm and a ground-to-ground distance of 9 µm, Z0 = 51.5 Ω", " 51.5"),
         ("w = 4 µm and a ground-to-ground distance of 9 µm, Z0 = 56.5 Ω", " 56.5!"),
-        ("w = 12 µm and ground planes 20 µm apart, Z0 = 43.1 Ω", ""),
+        ("w = 12 µm and ground planes 20 µm apart, Z0 = 43.1 Ω", " 43.1"),
         ("a half-width of 8 µm and s = 5 µm, Z0 = 42.3 Ω", ""),
         ("w = 30 µm and gaps half as wide, Z0 = 48.3 Ω", ""),
     ],

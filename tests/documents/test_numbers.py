@@ -147,7 +147,7 @@ ROWS = "h = 0.508 mm, εr = 3.55\n\n| w (mm) | s (mm) | Z0 (Ω) |\n|-|-|-|\n| 0.
         ("```python\nz = f(width=10e-6, gap=6e-6, eps_r=11.45)\n```\nSo Z0 = 53.9 Ω.", ""),
         (f"For {INPUTS}, the delay comes to 8.3224 ps/mm.", "8.3224"),
         ("For S = 10 µm, W = 6 µm and εr = 11.45, Z0 = 50.9 Ω.", ""),
-        ("The strip is 10 µm wide and the grounds are 22 µm apart; εr = 11.45, Z0 = 50.9 Ω.", ""),
+        ("The strip is 10 µm wide and the grounds are 22 µm apart; εr = 11.45, Z0 = 50.9 Ω.", "50.9"),
         ("The pad has w = 300 µm and s = 120 µm. On εr = 11.45, Z0 = 50.9 Ω.", ""),
         (f"Take {INPUTS}. With x = 3 µm and εr = 11.45, Z0 = 43.8 Ω.", ""),
         # One result may show which they are, and then ties the next to them.

@@ -59,6 +59,8 @@ class Examples:
         found = {one: self._by_own_steps(one, *x) if isinstance(x, Missed) else x for one, x in self._trials.items()}
         for given, outcome in found.items():
             outcome = (self.neighbours.repeated(given) or outcome) if isinstance(outcome, str) else outcome
+            if isinstance(outcome, Entry) and given not in self.wrong and self.neighbours.is_at_odds(given, outcome):
+                outcome = "it holds for another substrate than the ε_eff beside it"
             is_contested = given in self.wrong and not given.has_steps and not sources.is_called_computed(given)
             is_contested = is_contested and any(are_rivals(given, outcome, x, found[x]) for x in given.among(results))
             yield given, "the document gives another value for it too" if is_contested else outcome
@@ -81,7 +83,7 @@ class Examples:
                 if finding and finding.verdict.holds:
                     rivals = (x for x in misses if x.is_sure and not is_sure and x.entry.keys["equals"] == text)
                     if any(error_of(x.finding) > COARSEST_STEP for x in rivals):
-                        if variant.where and self._is_for_its_slab(given):
+                        if self._is_for_its_slab(given, variant):
                             return Missed(quantities[0].variant, [x for x in misses if x.is_sure])
                         return "it is the value for another substrate than that of the document's formulas"
                     if self.inputs.is_superseded(given, at):
@@ -104,8 +106,12 @@ class Examples:
         if quantities and (corrected := self._for_thick_metal(given, quantities[0])):
             return corrected
         is_contested = any(miss.is_sure for miss in misses)
-        if found := self._searched(given, quantities, is_contested):
+        found = self._searched(given, quantities, is_contested)
+        if isinstance(found, Entry) or (found and not given.arithmetic):
             return found
+        if found:
+            # Its own arithmetic may still be wrong.
+            misses = [miss._replace(is_sure=False, has_sure_inputs=False) for miss in misses]
         return Missed(quantities[0].variant, misses) if quantities else NOT_OURS
 
     def _for_thick_metal(self, given: Given, flat: Quantity) -> Entry | None:
@@ -117,10 +123,12 @@ class Examples:
                     return entry
         return None
 
-    def _is_for_its_slab(self, given: Given) -> bool:
-        """Whether its own sentence gives the slab's thickness, and no words call that thick or the number rough."""
+    def _is_for_its_slab(self, given: Given, holding: Variant) -> bool:
+        """Whether its own sentence gives the slab's thickness, and no words allow for the variant that holds."""
         slabs = (one for role, one in self.inputs.nearest(given).items() if role.text == "h")
-        return any(not given.distance(one)[0] for one in slabs) and not excuses.may_be_of_a_half_space(given)
+        is_backed = "only backed" in self.passage.cues_of(given.equation.section)
+        is_own = any(not given.distance(one)[0] for one in slabs) and not excuses.may_be_an_estimate(given)
+        return is_own and (bool(holding.where) or is_backed)
 
     def _is_shown(self, given: Given) -> bool:
         """Whether its own sentence gives the widths, and does not call it a target."""
@@ -148,6 +156,8 @@ class Examples:
         nearest, used = self.inputs.nearest(given).items(), self.inputs.used
         own = {role.text: x for role, x in nearest if not x.name or x.name in used or given.distance(x)[0] == 0}
         if self.inputs.is_ruled_out(given, fit.at) or fit.departs or _are_exchanged(fit.at, own):
+            return _MAY_BE_CHANCE if is_contested else None
+        if self.inputs.is_superseded(given, self.inputs.named_among(given, fit.at)):
             return _MAY_BE_CHANCE if is_contested else None
         if self.inputs.has_unused(given, fit.quantity.variant) and _is_of_whole(fit.quantity.text):
             return None
@@ -220,8 +230,12 @@ class Examples:
             return "it may come from a formula that is none of ours"
         if ("at" in claim.keys or not given.arithmetic) and excuses.is_of_another_line(given, self.inputs):
             return "it may be that of another kind of line"
+        if other := self.neighbours.permittivity_behind(given, claim):
+            return f"it follows from the inexact number in line {other.text.place.line}"
         if given.has_steps:
-            return None
+            is_general = not given.arithmetic and not any(side.has_integral for side in given.equation.sides)
+            has_more = is_general and excuses.has_more_physics(given, self.inputs)
+            return "it may hold an effect that the formulas leave out" if has_more else None
         beside = (one for one in given.among(self.inputs.results) if given.distance(one)[0] == 0)
         if "at" in claim.keys and any(self._trials.get(x) == _MAY_BE_CHANCE and not x.is_guess for x in beside):
             return "another number in its sentence may have other inputs"

@@ -37,7 +37,7 @@ _RELATIVE = re.compile(
     r"|\bgrounds? (?:planes )?(?:stay|remain|are (?:kept|held))"
 )
 """Words by which a number is a difference, or one width follows from the other."""
-_A_SENTENCE, _LONGEST_LIST = 100, 400
+_A_SENTENCE, _LONGEST_LIST, _FEW_PARAGRAPHS = 100, 400, 800
 _MORE_PHYSICS = re.compile(
     r"trench|etch|oxide|mask(?! has| uses)|coat|dispers|helium"
     r"|\bpads\b|per comb|immers|\bfilm|bridge|loaded|loading|correct(?:ion|ed)|anisotrop"
@@ -46,7 +46,10 @@ _MORE_PHYSICS = re.compile(
     r"|阻焊|修正",
     re.I,
 )
-_KINETIC = re.compile(r"(?i)kinetic|\bL_?\{?k|动态电感")
+_KINETIC = re.compile(r"(?i)kinetic|\bL_?\{?k|动(?:态|力学)电感|cinétique|cin[eé]tica|kinetisch")
+_OF_FILM = re.compile(rf"{_KINETIC.pattern}|sheet inductance")
+_INCLUDED = re.compile(r"(?i)includ|into account|\badd(?:s|ed)\b|pH ?/ ?(?:sq|□|\\sq)")
+_LEFT_OUT = re.compile(r"(?i)negl|ignor|\bnot\b|small|\bonly\b")
 _KINETIC_FILM = re.compile(r"\b(?:NbTiN|NbN|TiN|grAl)\b")
 _SIMPLER = re.compile(
     rf"(?i){prose.CUES['thick'].pattern}|approx|simpl|estimat|rough|limit|neglect|ignor|naive|\babout\b|近似"
@@ -131,11 +134,13 @@ def has_more_physics(given: Given, inputs: Inputs) -> bool:
     """A superconductor's own inductance leaves the capacitance and the geometric inductance as they are."""
     sentence, headings = sources.sentence_of(given), " ".join(given.equation.section.headings[-2:])
     is_geometric = inputs.kind(given) in ("capacitance", "modulus") or re.match(r"L_g(?:eom?)?'?$", given.name or "")
-    is_kinetic = _KINETIC.search(sentence) or _KINETIC.search(headings) or _KINETIC_FILM.search(headings)
+    earlier = re.split(r"\. |\n", given.equation.section.prose[: given.equation.at][-_FEW_PARAGRAPHS:])
+    is_included = any(_OF_FILM.search(x) and _INCLUDED.search(x) and not _LEFT_OUT.search(x) for x in earlier)
+    is_kinetic = is_included or _KINETIC.search(sentence) or _KINETIC.search(headings) or _KINETIC_FILM.search(headings)
     return bool(_MORE_PHYSICS.search(sentence) or (is_kinetic and not is_geometric))
 
 
-def may_be_of_a_half_space(given: Given) -> bool:
+def may_be_an_estimate(given: Given) -> bool:
     section = given.equation.section
     return given.has_steps or bool(_SIMPLER.search(section.prose, *prose.paragraph_at(section, given.equation.at)))
 

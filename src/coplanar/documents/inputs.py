@@ -73,19 +73,28 @@ class Inputs:
         return {variable.name for variable in self.formulas.reading.roles}
 
     @cached_property
+    def set_aside(self) -> set[Given]:
+        """Those of another part; and beside a symbol of the formulas, another such as ε_mask, or a bare thickness."""
+        found = set()
+        for role, givens in self._all.items():
+            sections = {one.equation.section for one in givens if one.name in self.used}
+            for one in givens:
+                is_rival = sections if one.name else role.noun == "h" and one.equation.section in sections
+                if (is_rival and one.name not in self.used) or _is_of_other_part(one, role):
+                    found.add(one)
+        return found
+
+    @cached_property
     def guesses(self) -> dict[Role, list[Given]]:
         """Those that may be something else, and so give no ground to refute."""
         options = self.formulas.solver.symbols.options
         doubtful = {x for (x, _), role in self.formulas.reading.roles.items() if options(x).get(role, 0) >= DOUBTFUL}
         is_stack = self.formulas.solver.passage.has_words(_STACK)
 
-        def is_guess(one: Given, role: Role, names: set[str | None], values: set[float]) -> bool:
+        def is_guess(one: Given, role: Role, values: set[float]) -> bool:
             if one in self.settled:
                 return False
-            if one.name in doubtful and role.kind == "length":
-                return True
-            # Beside a symbol that the formulas use, another such as ε_mask is likely something else.
-            if _is_of_other_part(one, role) or (one.name and one.name not in self.used and names & self.used):
+            if one in self.set_aside or (one.name in doubtful and role.kind == "length"):
                 return True
             # A plate of one layer has one thickness.
             is_sole = role.noun == "h" and not is_stack and len(values) == 1
@@ -93,8 +102,8 @@ class Inputs:
 
         found = {}
         for role, givens in self._all.items():
-            names, values = {one.name for one in givens}, {one.value for one in givens}
-            found[role] = [one for one in givens if is_guess(one, role, names, values)]
+            values = {one.value for one in givens}
+            found[role] = [one for one in givens if is_guess(one, role, values)]
         return found
 
     @cached_property
@@ -274,7 +283,11 @@ class Inputs:
         for role, one in self.nearest(given).items():
             values = {x.value for x in given.among(self.by_role[role]) if given.distance(x)[0] < 4}
             is_sole = len(values) == 1 and (self.kind(given) == "modulus" or bool(given.left) or not has_others)
-            if role.text in ("w", "s", "eps_r") and one.name in self.used and (given.distance(one)[0] == 0 or is_sole):
+            if (
+                role.text in ("w", "s", "h", "eps_r")
+                and one.name in self.used
+                and (given.distance(one)[0] == 0 or is_sole)
+            ):
                 found[role.text] = one
         return found
 
@@ -291,15 +304,20 @@ class Inputs:
         used = set(self.formulas.reading.roles.values())
         return any(x in used and variant not in x.texts and re.search(r"cover|ground|\d$", x.text) for x in own)
 
+    def named_among(self, given: Given, at: Mapping[str, str]) -> dict[str, str]:
+        """Those of these inputs that words name so, somewhere."""
+        named = ((role.text, one) for role, givens in self.by_role.items() for one in given.among(givens))
+        return {x: at[x] for x, one in named if x in at and _is_value(one, at[x])}
+
     def is_superseded(self, given: Given, at: Mapping[str, str]) -> bool:
-        """Whether its paragraph has given an input anew, and nowhere with this value."""
+        """Whether its paragraph, or else its section, has given an input anew, and nowhere with this value."""
         here = given.equation.at
         paragraph = range(*prose.paragraph_at(given.equation.section, here))
         for role, givens in self.by_role.items():
-            near = (x for x in given.among(givens) if given.distance(x)[0] < 3 and x.equation.at in paragraph)
-            own = {_as_value(x): x.equation.at < here for x in near}
-            if any(own.values()) and role.text in at and at[role.text] not in own:
-                return True
+            section = [x for x in given.among(givens) if given.distance(x)[0] < 4] if role.text in at else []
+            for near in ([x for x in section if x.equation.at in paragraph], section):
+                if any(x.equation.at < here for x in near) and not any(_is_value(x, at[role.text]) for x in near):
+                    return True
         return False
 
     def has_nearer_guess(self, given: Given) -> bool:
@@ -325,6 +343,12 @@ def _as_value(given: Given) -> str:
     """A lone m would be read as a symbol."""
     number = given.number
     return f"{1e6 * given.value:.12g} μm" if number.unit == "m" else f"{number.digits} {number.unit}".strip()
+
+
+def _is_value(given: Given, text: str) -> bool:
+    """A length with no unit may be in any of the usual ones."""
+    scales = (1,) if given.number.unit else (1, 1e-3, 1e-6, 25.4e-6)
+    return any(math.isclose(given.value * scale, read_number(text).value) for scale in scales)
 
 
 def _is_of_other_part(given: Given, role: Role) -> bool:

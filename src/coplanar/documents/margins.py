@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from decimal import Decimal
 
+from coplanar.audit.quantities import read_number
 from coplanar.documents.draft import factor_of
 from coplanar.documents.excuses import is_nominal
 from coplanar.documents.givens import Given
@@ -42,7 +43,7 @@ def by_size(given: Given, findings: Sequence[Finding], inputs: Inputs, drift: fl
     if _ROUGH.search(given.own_words) and any(abs(value - printed) < _ROUGHLY * value for value in values):
         return "it is given only roughly"
     shifts = (_WITH_THICKNESS.get(inputs.kind(given), 0) * (printed / value - 1) for value in values)
-    if any(0 < shift < _BY_THICK_METAL for shift in shifts) and _may_allow_for_metal(given, inputs):
+    if any(0 < shift < _most_by_metal(given, inputs) for shift in shifts) and _may_allow_for_metal(given, inputs):
         return "it may allow for the metal's thickness"
     # Its digits show what is meant if only the prefix of its unit is wrong, or a 4 is lost.
     has_prefix = given.number.significant_digits > 2 and re.match("[fpnμ][FH]", given.number.unit)
@@ -51,6 +52,15 @@ def by_size(given: Given, findings: Sequence[Finding], inputs: Inputs, drift: fl
     if not any(value / _FURTHEST < printed < value * _FURTHEST for value in values):
         return "it is too far off to be meant as this quantity"
     return None
+
+
+def _most_by_metal(given: Given, inputs: Inputs) -> float:
+    """Gupta's correction stays below 2.5 t over the narrower width."""
+    widths = [one.value for role, one in inputs.nearest(given).items() if role.text in ("w", "s") and one.number.unit]
+    t = inputs.metal(given)
+    if not t or len(widths) < 2 or min(widths) <= 0:
+        return _BY_THICK_METAL
+    return min(_BY_THICK_METAL, 2.5 * float(read_number(t).value) / min(widths))
 
 
 def _may_allow_for_metal(given: Given, inputs: Inputs) -> bool:

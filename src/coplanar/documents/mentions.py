@@ -110,6 +110,8 @@ def mentions_in(text: str) -> Iterator[Mention]:
             meaning = meaning._replace(is_guess=False)
         elif is_length(number) and meaning and meaning.is_guess and meaning.noun != "span":
             meaning, taken = _by_what_follows(text, start, end, meaning)
+        elif meaning and meaning.noun == "span" and text.startswith(" apart", end):
+            meaning = Meaning("span", is_guess=False)
         elif is_length(number) and meaning and meaning.noun in ("strip", "gap"):
             # As in "the strip is 2 mm long".
             other = _OTHER_EXTENT.match(text, end)

@@ -17,7 +17,8 @@ from coplanar.documents.roles import Variant
 from coplanar.documents.steps import rounding
 from coplanar.verify.verdicts import Finding
 
-_MOST_STEPS, _MOST_DRIFT = 6, 0.03
+_MOST_STEPS, _MOST_DRIFT, _BY_CONSTANTS = 6, 0.03, 0.002
+_POWERS_OF_EPS_EFF = {"z0": -0.5, "velocity": -0.5, "capacitance": 1}
 
 
 class Miss(NamedTuple):
@@ -85,12 +86,39 @@ class Neighbours:
             # Its own formula may lack only an ε_eff, whose value then shows the substrate.
             if beside & {"z0", "capacitance"} or (definition and "eps_eff" in same.values()):
                 return [miss]
+            # An ε_eff that is not the half-space's can only have come from the maps.
+            permittivities = (x for x, text in same.items() if text == "eps_eff" and not given.distance(x)[0])
+            if not keys["where"] and any(not self.quantities.is_mean(x) for x in permittivities):
+                return [miss]
             rows = {
                 x.value for x, other in alike.items() if other["equals"] == keys["equals"] and _share_column(given, x)
             }
             if len(rows) > 1:
                 return [miss]
         return []
+
+    def permittivity_behind(self, given: Given, claim: Entry) -> Given | None:
+        """An ε_eff before it that is not the line's, if that accounts for all of its miss."""
+        if not (power := _POWERS_OF_EPS_EFF.get(claim.keys["equals"])) or not (finding := claim.finding()):
+            return None
+        for other in given.among(self.inputs.results):
+            trial = self.trials.get(other)
+            if given.distance(other)[0] < 2 and self.inputs.kind(other) == "eps_eff" and isinstance(trial, Missed):
+                factors = (factor_of(miss.finding) ** power for miss in trial.misses)
+                allowed = _BY_CONSTANTS + rounding(given.number) + rounding(other.number)
+                if any(abs(factor_of(finding) / factor - 1) < allowed for factor in factors):
+                    return other
+        return None
+
+    def is_at_odds(self, given: Given, claim: Entry) -> bool:
+        """Whether it holds on another substrate than the one ε_eff in its sentence does."""
+        beside = {x: other for x, other in self._holding(given).items() if not given.distance(x)[0]}
+        others = [
+            other.keys.get("at", {}).get("eps_r") for other in beside.values() if other.keys["equals"] == "eps_eff"
+        ]
+        own = claim.keys.get("at", {}).get("eps_r") if claim.keys["equals"] in _POWERS_OF_EPS_EFF else None
+        is_alone = len(others) == len(self.inputs.designs.peers(given)) == 1
+        return bool(is_alone and own and others[0] and read_number(own).value != read_number(others[0]).value)
 
     def siblings(self, given: Given, claim: Entry) -> list[Given]:
         """The other quantities in its section that do follow from its inputs."""

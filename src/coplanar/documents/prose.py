@@ -46,7 +46,8 @@ CUES = {
         r"backed|backing|grounded[ -]+(?:co-?planar|CPW)|GCPW|CPWG|CB-?CPW|back-?side (?:metal|ground)"
         r"|metall?i[sz]ed back"
         r"|(?:lower|bottom|back) ground|with (?:a )?ground|ground plane (?:\S+ \S+ )?(?:below|beneath|under|at depth)"
-        r"|接地共面"
+        r"|(?:bottom|back|lower) (?:\w+ ){0,7}is (?:a |the )?(?:\w+ )?ground plane|avec (?:un )?plan de masse"
+        r"|con (?:un )?plano de (?:masa|tierra)|接地共面"
         r"|背[面部]|rückseit\w*[ -]?(?:ist )?(?:metall|masse)"
     ),
     "open": _any(
@@ -86,6 +87,11 @@ _NOT_BACKED = _any(
     r"(?<!with and )(?<!with or )\b(?:no|without|not|un-?|ignor\w+|neglect\w*)(?: a| any| the)? ?"
     r"(?:back\w*|(?:lower|bottom) ground|ground(?:ed| plane))(?: \w+)?|背面[无没不]|无背面|sans plan|ohne Rück\w+"
 )
+_IF_NOT_BACKED = _any(
+    r"\b(?:without|sans|ohne|sin) [^.]{0,30}(?:ground|back|masse|masa|tierra|Rück)[^.]{0,60}"
+    r"\b(?:would|[as][eu]rait|wäre|hätte|würde|sería|tendría)\b"
+)
+"""What a line would be without its ground plane shows that it has one."""
 MATERIAL = _any(
     r"silicon|(?<=[^.\n][ (/-])(?-i:Si)\b|sapphire|alumina|quartz|silica|glass|gaas|fr-?4|rogers"
     r"|\bro[34]\d{3}|duroid|ptfe|kapton|diamond|niobate|quarz|saphir|sili[zc]ium|кварц|сапфир|кремни|石英|蓝宝石"
@@ -161,6 +167,8 @@ def family_before(section: Section, at: int, name: str) -> str | None:
 def cues_in(text: str) -> frozenset[str]:
     affirmed, denials = _NOT_BACKED.subn(" ", text)
     cues = frozenset(cue for cue, pattern in CUES.items() if pattern.search(affirmed))
+    if _IF_NOT_BACKED.search(text):
+        return cues | {"open", "backed"}
     return cues | {"open", *["only open"] * ("backed" not in cues)} if denials else cues
 
 

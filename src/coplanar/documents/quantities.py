@@ -133,11 +133,11 @@ class Quantities:
         """What the document has formulas for, right or wrong."""
         holding = (match for term, match in self.formulas.reading.matches.items() if term in self.formulas.anchored)
         roles = [match.target for match in (*holding, *self.formulas.meant.values())]
-        if any(role.kind == "eps_eff" for role in roles) or not any(map(self._is_mean, self.inputs.results)):
+        if any(role.kind == "eps_eff" for role in roles) or not any(map(self.is_mean, self.inputs.results)):
             return roles
         return roles + [role for role in self.symbols.roles if role.kind == "eps_eff" and role.is_of_half_space][:1]
 
-    def _is_mean(self, given: Given) -> bool:
+    def is_mean(self, given: Given) -> bool:
         """Whether it is a value of ε_eff that shows the formula (ε_r + 1)/2."""
         if self.inputs.kind(given) != "eps_eff" or given.is_guess:
             return False

@@ -131,7 +131,8 @@ class Search:
         # Nor is one bare number both widths, as a table's ε_eff might be taken for.
         bare = [one for _, one in settings if not one.number.unit and not self._numbers[one]]
         # One of those may be anything, such as a row's frequency, even in the number's own sentence.
-        replacing = (one for name, one in strays if name in named)
+        others = [(name, one) for name, one in settings if name in ("h", "eps_r") and one in self.inputs.set_aside]
+        replacing = (one for name, one in (*strays, *others) if name in named)
         return len(set(bare)) < len(bare) or any(one in bare or given.distance(one)[0] for one in replacing)
 
     def confirm(self, at: Mapping[str, str]) -> None:
@@ -175,7 +176,9 @@ class Search:
                 # A whole number that nothing names is likelier a count, unless it is small or stands beside it.
                 is_permittivity = not number.unit and 1 <= one.value < (130 if "." in number.digits or not rank else 14)
                 is_swapped = {said, name} == {"w", "s"}
-                if name in literal and one is not literal[name] and (rank or is_swapped):
+                # As in "ε_r = 3.48, and 3.66 for design".
+                is_rival = name == "eps_r" and name in literal and not literal[name].distance(one)[0]
+                if name in literal and one is not literal[name] and (rank or is_swapped) and not is_rival:
                     continue
                 if said == name or is_swapped or (not said and (is_permittivity or name != "eps_r")):
                     size = _key(one.value * (1 if name == "eps_r" or number.unit or one.value < 1e-3 else scale))

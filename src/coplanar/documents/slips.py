@@ -132,6 +132,12 @@ class Slips:
         is_other = kind != "eps_eff" and (is_of_mode or doubts.may_be_another_quantity(equation, kind == "modulus"))
         if is_other or doubts.may_be_for_another_line(equation):
             return "its words may mean another quantity than ours"
+        # One letter may serve for each part in turn, and then for their sum.
+        parts = (
+            self.reading.roles.get(x) for name, x in inputs.items() if len(solver.passage.definitions.get(name, ())) > 1
+        )
+        if any(role and role.noun == "part" for role in parts):
+            return "its words may mean another quantity than ours"
         if kind in ("impedance", "capacitance") and doubts.may_hold_a_permittivity(equation):
             return "a value for the permittivity may have been put in"
         is_of_half_space = kind == "eps_eff" and "thick" in solver.passage.cues_of(equation.section)

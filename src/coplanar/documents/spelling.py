@@ -79,6 +79,8 @@ _TWO_INDICES = re.compile(
 )
 _SCRIPTS = re.compile(r"<(su[bp])>([^<>]*)</\1>|\\text(su[bp])(?:er)?script\{([^{}]*)\}")
 _EQUATION_NUMBER = re.compile(r"(?m)(?<=\S)[ \t]{2,}(?:\.{3,} *)?\((?:[A-Z]\.?)?\d+(?:[.-]\d+)*[a-z]?\)[ \t]*$")
+_ACCENTS = {"'": "\u0301", "`": "\u0300", "^": "\u0302", '"': "\u0308"}
+_ACCENTED = re.compile(r"""\\(['`^"])(?:([aeiouAEOU])|\{([aeiouAEOU])\})""")
 _LETTERS = {"impedance": "Z_0", "capacitance": "C", "inductance": "L"}
 _STRESSED = re.compile(r"(?<![^\s(])(\*|__?)(\w[^*=≈\n]{0,20}[=≈] ?[\d.]+(?: ?[^\W\d_]+)?)\1(?![\w*(])")
 _STRESSED_WORDS = re.compile(r"(?<![^\s(])\*((?=[a-z ]{5})[a-z]{2,}(?: [a-z]+){0,5})\*(?![\w*(\\])")
@@ -104,6 +106,7 @@ def as_typed(prose: Snippet) -> Snippet:
     """Prose whose bare formulas have lost their markup, their numbers and their layout."""
     prose = prose.sub(_SCRIPTS, lambda x: f"{'_' if (x[1] or x[3]) == 'sub' else '^'}{{{x[2] or x[4] or ''}}}")
     prose = prose.sub(r"&#?\w{2,8};", lambda x: html.unescape(x[0]))
+    prose = prose.sub(_ACCENTED, lambda x: unicodedata.normalize("NFC", (x[2] or x[3]) + _ACCENTS[x[1]]))
     prose = prose.sub("[＝＋－／]", lambda x: unicodedata.normalize("NFKC", x[0]))
     prose = prose.sub(_EQUATION_NUMBER, ";").sub(r" ?\.{4,} ?(?=\d)", ": ")
     # Some repeat the sign on the next line. A range or a value may stand beside a formula.

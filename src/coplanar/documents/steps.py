@@ -21,6 +21,7 @@ from coplanar.verify.verdicts import Verdict
 
 _LENGTHS = ("nm", "μm", "mm", "cm", "mil")
 _DEEPEST = 6
+_SHARE = re.compile(r"(?i)\b(?:each|half|one|per) (?:slot|gap|side|plane)|half-(?:plane|space)")
 _DECIMAL = re.compile(r"\d*\.\d+")
 _INTEGRAL = re.compile(rf"(?<![\\_])K(?![A-Za-z_])['′]?(?:\s*(?:\\left)?\(\s*(?P<modulus>{NAME})\s*(?:\\right)?\))?")
 _RATIO_OR_LONE = re.compile(r"\s*(?:K(?:\s*/\s*K)?|\\[dt]?frac\s*\{K\}\s*\{K\})\s*")
@@ -75,6 +76,9 @@ class Steps:
         used: list[Given] = []
         if term and (text := self._as_printed(term, given, used, reach=1)):
             is_near = all(given.distance(one)[0] <= 1 and not self.inputs.is_guess(one) for one in used)
+            is_near = is_near and not any(
+                self.inputs.kind(x) == "capacitance" and _SHARE.search(x.own_words) for x in used
+            )
             # A length with no unit, beside others that have one, has lost it.
             units = {bool(one.number.unit) for one in used if self.inputs.kind(one) == "length"}
             is_near = is_near and len(units) < 2

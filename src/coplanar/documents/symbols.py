@@ -29,7 +29,10 @@ _KINDS = {
 }
 # Only these are surely the line's own quantity. Z_even, L_k and C_c are something else, and draw no alarm.
 _PLAIN = {
-    "impedance": r"[Zz](?:_[0oOc]?(?:cpw|CPW|cps|CPS|G?CPWG?|cp|cs|[LlWwr]|line|TL|c?har|c?h)?)?(?:\^(?i:cp[ws]))?",
+    "impedance": (
+        r"[Zz](?:_[0oOc]?(?:cpw|CPW|cps|CPS|G?CPWG?|cp|cs|[LlWwr]|line|TL|theo\w*|calc|analytic|c?har|c?h)?)?"
+        r"(?:\^(?i:cp[ws]))?"
+    ),
     "capacitance": (
         r"(?:C|c(?=_l))(?:_(?:[lLg0asd12IE]|cpw|CPW|cps|CPS|tot|total|geo|geom|line|air|sub|pul|IDC|idc|IDE"
         r"|unit|per(?:m|length)|diel|dielectric|substrate|vac|vacuum|geometric))?(?:\^a(?:ir)?)?'?"

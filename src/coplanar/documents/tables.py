@@ -29,6 +29,7 @@ _IN_CAPTION = re.compile(
     r"(?i)(?:\W|the|characteristic|calculated|computed)*"
     r"(?:(?P<Z_0>impedance|Z_\{?0\b)|(?P<ε_eff>effective (?:perm|diel)))"
 )
+_TWO_INPUTS = re.compile(r"(?P<down>[^\\]{1,24}?) \\{1,2} (?P<across>[^\\]{1,24})")
 _FORMULA = re.compile(r"(?i)\W*(?:formula|expression|equation|formel|公式)\W*")
 _VALUE = re.compile(r"(?i)\W*(?:value|result|wert|ergebnis|[数结]?[值果])\W*$")
 _NO_VALUES = re.compile(r"(?i)\berr|\bdiff(?!erential)|\bdev|toleran|uncertain|residu|\bdelta|Δ|%|\bunits?\b|误差|偏差")
@@ -39,6 +40,11 @@ def table_blocks(rows: Sequence[Row], caption: str = "") -> list[Block]:
     if len(rows) > 2 and _is_grid(rows[0], rows[1]) and (quantity := _IN_CAPTION.match(caption)):
         head = [rows[1][0] or rows[0][0], *map(_labelled, rows[0][1:], rows[1][1:])]
         return [Block("prose", text) for text in _crossed(head, rows[2:], quantity.lastgroup or "")]
+    if len(rows) > 1 and (corner := _TWO_INPUTS.fullmatch(rows[0][0].text)) and all(map(_is_number, rows[0][1:])):
+        down, across = (rows[0][0].group(corner, side) for side in ("down", "across"))
+        head = [down, *(_labelled(across, cell) for cell in rows[0][1:])]
+        is_impedance = all(re.search("Ω|[Oo]hm|Omega", cell.text) for cell in rows[1][1:])
+        return [Block("prose", text) for text in _crossed(head, rows[1:], "Z_0" * is_impedance)]
     if len(rows) > 2 and _are_groups(rows[0], rows[1]):
         rows = [list(map(_one_head, rows[0], rows[1])), *rows[2:]]
     if len(rows) > 2 and not any(map(_is_number, rows[1])) and _are_units(rows[1]) and len(rows[0]) == len(rows[1]):
