@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from coplanar.audit.quantities import read_number
 from coplanar.audit.worked import COARSEST_STEP
-from coplanar.documents import excuses, margins, sources
+from coplanar.documents import excuses, in_force, margins, sources
 from coplanar.documents.draft import Entry, error_of, keys_of
 from coplanar.documents.equations import Equation
 from coplanar.documents.formulas import NOT_OURS, Formulas
@@ -76,28 +76,18 @@ class Examples:
             variant, text, is_sure, _ = quantity
             earlier = len(misses)
             geometries = list(itertools.islice(self.inputs.geometries(given, variant, text), _MOST_TRIALS + 1))
-            is_complete = len(geometries) <= _MOST_TRIALS and not self.inputs.has_unused(given, variant)
-            for at in (at for at in geometries if not self.inputs.is_ruled_out(given, at)):
+            is_complete = len(geometries) <= _MOST_TRIALS and not in_force.has_unused(given, self.inputs, variant)
+            for at in (at for at in geometries if not in_force.is_ruled_out(given, self.inputs, at)):
                 entry = self._entry(given, quantity, at, is_nearest=at is geometries[0])
                 finding = entry.finding()
                 if finding and finding.verdict.holds:
-                    rivals = (x for x in misses if x.is_sure and not is_sure and x.entry.keys["equals"] == text)
-                    if any(error_of(x.finding) > COARSEST_STEP for x in rivals):
-                        if self._is_for_its_slab(given, variant):
-                            return Missed(quantities[0].variant, [x for x in misses if x.is_sure])
-                        return "it is the value for another substrate than that of the document's formulas"
-                    if self.inputs.is_superseded(given, at):
-                        return "it holds with the inputs of an earlier paragraph, and not with those of its own"
-                    if self.inputs.has_unused(given, variant) and _is_of_whole(text):
-                        return "it holds only without one of the inputs in its sentence"
-                    low, high = given.number.bounds
-                    return _MAY_BE_CHANCE if len(misses) * (high - low) > _COVERED * high else entry
+                    return self._against_pass(given, quantity, at, misses) or entry
                 if finding and finding.verdict is Verdict.REFUTED:
                     misses.append(Miss(entry, finding, is_sure and is_complete and not given.is_guess, is_complete))
             lacks_inputs |= is_sure and len(misses) == earlier == 0
         # It may be the value on a substrate whose thickness was not found.
         lacks_inputs &= "thick" not in self.passage.cues_of(given.equation.section)
-        if misses and self.inputs.has_nearer_guess(given):
+        if misses and in_force.has_nearer_guess(given, self.inputs):
             misses = [miss._replace(is_sure=False, has_sure_inputs=False) for miss in misses]
         elif lacks_inputs:
             misses = [miss._replace(is_sure=False) for miss in misses]
@@ -113,6 +103,27 @@ class Examples:
             # Its own arithmetic may still be wrong.
             misses = [miss._replace(is_sure=False, has_sure_inputs=False) for miss in misses]
         return Missed(quantities[0].variant, misses) if quantities else NOT_OURS
+
+    def _against_pass(
+        self, given: Given, holding: Quantity, at: dict[str, str], misses: list[Miss]
+    ) -> Missed | str | None:
+        """It holds as this quantity with these inputs, after the `misses` with likelier ones."""
+        sure = [x for x in misses if x.is_sure and not holding.is_sure and x.entry.keys["equals"] == holding.text]
+        if any(error_of(x.finding) > COARSEST_STEP for x in sure):
+            if self._is_for_its_slab(given, holding.variant):
+                return Missed(holding.variant, sure)
+            return "it is the value for another substrate than that of the document's formulas"
+        if in_force.is_superseded(given, self.inputs, at):
+            return "it holds with the inputs of an earlier paragraph, and not with those of its own"
+        if self._drops_input(given, holding):
+            return "it holds only without one of the inputs in its sentence"
+        low, high = given.number.bounds
+        return _MAY_BE_CHANCE if len(misses) * (high - low) > _COVERED * high else None
+
+    def _drops_input(self, given: Given, quantity: Quantity) -> bool:
+        """A modulus or a part of the capacitance needs only some of them."""
+        is_whole = quantity.text in ("z0", "eps_eff", "capacitance", "velocity")
+        return is_whole and in_force.has_unused(given, self.inputs, quantity.variant)
 
     def _for_thick_metal(self, given: Given, flat: Quantity) -> Entry | None:
         """With the nearest inputs only."""
@@ -155,11 +166,11 @@ class Examples:
             return _MAY_BE_CHANCE if is_contested and fit and fit.chance <= _WITHHOLDS else None
         nearest, used = self.inputs.nearest(given).items(), self.inputs.used
         own = {role.text: x for role, x in nearest if not x.name or x.name in used or given.distance(x)[0] == 0}
-        if self.inputs.is_ruled_out(given, fit.at) or fit.departs or _are_exchanged(fit.at, own):
+        if in_force.is_ruled_out(given, self.inputs, fit.at) or fit.departs or _are_exchanged(fit.at, own):
             return _MAY_BE_CHANCE if is_contested else None
-        if self.inputs.is_superseded(given, self.inputs.named_among(given, fit.at)):
+        if in_force.is_superseded(given, self.inputs, in_force.named_among(given, self.inputs, fit.at)):
             return _MAY_BE_CHANCE if is_contested else None
-        if self.inputs.has_unused(given, fit.quantity.variant) and _is_of_whole(fit.quantity.text):
+        if self._drops_input(given, fit.quantity):
             return None
         entry = self._entry(given, fit.quantity, fit.at, is_nearest=False)
         if not ((finding := entry.finding()) and finding.verdict.holds):
@@ -272,11 +283,6 @@ class Examples:
         earlier = (one for one in given.among(numbers) if given.distance(one)[0] <= (0 if is_anew else 1))
         is_lone = bool(given.left and given.left.text.text.count("K") == 1)
         return [one.equation for one in earlier if one.name in names or not (one.name or is_lone)]
-
-
-def _is_of_whole(quantity: str) -> bool:
-    """A modulus or a part of the capacitance needs only some of the inputs."""
-    return quantity in ("z0", "eps_eff", "capacitance", "velocity")
 
 
 def _shows_inputs(given: Given, entry: Entry) -> bool:

@@ -1,16 +1,14 @@
 """Which of a document's numbers are the inputs of its examples, and the geometries that they can make."""
 
 import itertools
-import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from coplanar.audit.dimensions import of_unit
-from coplanar.audit.quantities import read_number
 from coplanar.documents import prose
 from coplanar.documents.designs import Designs
 from coplanar.documents.equations import Equation, Term
@@ -30,10 +28,6 @@ _OTHER_PART = re.compile(
     rf"{_OTHER_LAYER.pattern}|{prose.VIA}|\b(?:pads?|launch\w*|taper\w*"
     r"|(?:chip|die|box) (?:is|size|measures)(?! [a-z]{2}))\b"
 )
-_OTHER_MEASURE = re.compile(
-    r"(?i)\bapart\b|separation|(?:total|overall|half)[ -]width|\b(?:pitch|period|span|ratio of)\b|\bas (?:wide|narrow)"
-)
-"""Words by which a sentence may give the width that it seems to lack."""
 _STACK = re.compile(r"(?i)(?<!\b2[ -])(?<!two[ -])layer|stack|prepreg|membrane|层")
 _ONE_OUNCE = re.compile(r"(?<![\d./])1 ?oz\b")
 _THINNEST = 5e-5
@@ -61,7 +55,7 @@ class Inputs:
     def _all(self) -> dict[Role, list[Given]]:
         found: dict[Role, list[Given]] = {}
         for given in self.givens:
-            if role := self._role(given):
+            if role := self.measured(given):
                 unit, least = "m" * (role.kind == "length"), int(role.kind == "eps_r")
                 if of_unit(given.number.unit or unit) == of_unit(unit) and given.value >= least:
                     found.setdefault(role, []).append(given)
@@ -188,7 +182,8 @@ class Inputs:
             self._nearest[given] = {role: givens[0] for role, givens in near if givens}
         return self._nearest[given]
 
-    def _role(self, given: Given) -> Role | None:
+    def measured(self, given: Given) -> Role | None:
+        """The argument, or the sum or ratio of arguments, that it is a value of."""
         if given in self.settled:
             return next(role for role in self.formulas.solver.symbols.roles if role.text == self.settled[given])
         if given.left:
@@ -275,80 +270,11 @@ class Inputs:
             distinct.setdefault(one.value, one)
         return list(distinct.values())
 
-    def literal(self, given: Given) -> dict[str, Given]:
-        """Those that the very symbols of the formulas name in its sentence, or once in a section with no other."""
-        found = {}
-        others = (x for x in given.among(self.givens) if is_length(x.number) and x.name not in self.used)
-        has_others = any(given.distance(x)[0] < 4 and not x.is_metal for x in others)
-        for role, one in self.nearest(given).items():
-            values = {x.value for x in given.among(self.by_role[role]) if given.distance(x)[0] < 4}
-            is_sole = len(values) == 1 and (self.kind(given) == "modulus" or bool(given.left) or not has_others)
-            if (
-                role.text in ("w", "s", "h", "eps_r")
-                and one.name in self.used
-                and (given.distance(one)[0] == 0 or is_sole)
-            ):
-                found[role.text] = one
-        return found
-
-    def is_ruled_out(self, given: Given, at: Mapping[str, str]) -> bool:
-        """Whether its own sentence gives a width by the formulas' symbol, and has no such length as this."""
-        own = [x for x in given.among(self.givens) if given.distance(x)[0] == 0 and is_length(x.number)]
-        named = {role.text for x in own if x.name in self.used and (role := self._role(x))} & {"w", "s"} & at.keys()
-        sizes = [read_number(at[name]) for name in named]
-        return any(size.unit and not any(math.isclose(x.value, size.value) for x in own) for size in sizes)
-
-    def has_unused(self, given: Given, variant: Variant) -> bool:
-        """Whether its sentence gives a lid, a layer or a ground strip that the formulas have and this variant lacks."""
-        own = (role for role, one in self.nearest(given).items() if given.distance(one)[0] == 0)
-        used = set(self.formulas.reading.roles.values())
-        return any(x in used and variant not in x.texts and re.search(r"cover|ground|\d$", x.text) for x in own)
-
-    def named_among(self, given: Given, at: Mapping[str, str]) -> dict[str, str]:
-        """Those of these inputs that words name so, somewhere."""
-        named = ((role.text, one) for role, givens in self.by_role.items() for one in given.among(givens))
-        return {x: at[x] for x, one in named if x in at and _is_value(one, at[x])}
-
-    def is_superseded(self, given: Given, at: Mapping[str, str]) -> bool:
-        """Whether its paragraph, or else its section, has given an input anew, and nowhere with this value."""
-        here = given.equation.at
-        paragraph = range(*prose.paragraph_at(given.equation.section, here))
-        for role, givens in self.by_role.items():
-            section = [x for x in given.among(givens) if given.distance(x)[0] < 4] if role.text in at else []
-            for near in ([x for x in section if x.equation.at in paragraph], section):
-                if any(x.equation.at < here for x in near) and not any(_is_value(x, at[role.text]) for x in near):
-                    return True
-        return False
-
-    def has_nearer_guess(self, given: Given) -> bool:
-        """Whether what may be the number's own inputs stands nearer to it than those that are named."""
-        nearest = self.nearest(given)
-        ranks = {role: given.distance(one)[0] for role, one in nearest.items()}
-        guesses = ((role, one) for role, ones in self.guesses.items() for one in given.among(ones))
-        nearer = ((role, one) for role, one in guesses if given.distance(one)[0] < ranks.get(role, 0))
-        # Code may only say the same again, in whatever unit.
-        if any(one.number.unit or float(one.number.digits) != float(nearest[x].number.digits) for x, one in nearer):
-            return True
-        own = itertools.takewhile(lambda one: given.distance(one)[0] == 0, given.among(self.givens))
-        spare = [one for one in own if is_length(one.number) and not one.is_metal and not self._role(one)]
-        spare = [one for one in spare if not self.is_factor(one)]
-        # One length with no name may be any. Two may be another line's widths, and one with a symbol is meant for use.
-        is_borrowed = any(rank for role, rank in ranks.items() if role.kind == "length")
-        has_words = _OTHER_MEASURE.search(given.equation.section.prose, given.sentence.start, given.equation.at)
-        is_open = has_words and any(rank for role, rank in ranks.items() if role.text in ("w", "s"))
-        return bool(is_open) or (is_borrowed and (len(spare) > 1 or any(one.name for one in spare)))
-
 
 def _as_value(given: Given) -> str:
     """A lone m would be read as a symbol."""
     number = given.number
     return f"{1e6 * given.value:.12g} μm" if number.unit == "m" else f"{number.digits} {number.unit}".strip()
-
-
-def _is_value(given: Given, text: str) -> bool:
-    """A length with no unit may be in any of the usual ones."""
-    scales = (1,) if given.number.unit else (1, 1e-3, 1e-6, 25.4e-6)
-    return any(math.isclose(given.value * scale, read_number(text).value) for scale in scales)
 
 
 def _is_of_other_part(given: Given, role: Role) -> bool:

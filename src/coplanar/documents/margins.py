@@ -19,7 +19,7 @@ from coplanar.verify.verdicts import Finding
 # A slip in a modulus or an inverted ratio stays within this factor. What lies beyond is a misreading, or another unit.
 _FURTHEST = 2.5
 _ROUGHLY, _SLIGHT, _BY_THICK_METAL = 0.05, 0.02, 0.12
-_BY_CONSTANTS, _BY_HILBERG = 0.0015, 1e-5
+BY_CONSTANTS, _BY_HILBERG = 0.0015, 1e-5
 _WITH_THICKNESS = {"capacitance": 1, "velocity": 1, "impedance": -1, "inductance": -1, "eps_eff": -1, "index": -1}
 """Which way each goes."""
 _ROUGH = re.compile(r"(?i)\b(?:about|roughly|around|near|close to|some|etwa|environ)\b|[约約]")
@@ -77,5 +77,5 @@ def _blur(given: Given, inputs: Inputs) -> float:
     """A width such as 1.43 mm may have been solved for and then rounded, while 0.2 mm was chosen."""
     lengths = (one.number for role, one in inputs.nearest(given).items() if role.kind == "length")
     solved = (number for number in lengths if len(Decimal(number.digits).normalize().as_tuple().digits) > 2)
-    of_constants = _BY_CONSTANTS if given.number.unit or inputs.kind(given) in UNITS else _BY_HILBERG
+    of_constants = BY_CONSTANTS if given.number.unit or inputs.kind(given) in UNITS else _BY_HILBERG
     return of_constants + sum(map(rounding, solved)) / 2

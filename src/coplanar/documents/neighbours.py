@@ -8,16 +8,17 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from coplanar.audit.quantities import read_number
-from coplanar.documents import excuses
+from coplanar.documents import excuses, in_force
 from coplanar.documents.draft import Entry, error_of, factor_of, keys_of
 from coplanar.documents.givens import Given
+from coplanar.documents.margins import BY_CONSTANTS
 from coplanar.documents.mentions import is_length
 from coplanar.documents.quantities import Quantities
 from coplanar.documents.roles import Variant
 from coplanar.documents.steps import rounding
 from coplanar.verify.verdicts import Finding
 
-_MOST_STEPS, _MOST_DRIFT, _BY_CONSTANTS = 6, 0.03, 0.002
+_MOST_STEPS, _MOST_DRIFT = 6, 0.03
 _POWERS_OF_EPS_EFF = {"z0": -0.5, "velocity": -0.5, "capacitance": 1}
 
 
@@ -59,7 +60,7 @@ class Neighbours:
             if is_same and isinstance(claim, Entry) and "at" in claim.keys:
                 used = {read_number(text).value for text in claim.keys["at"].values()}
                 is_allowed = _line_of(claim.keys) | {"equals": claim.keys["equals"]} in allowed
-                is_allowed = is_allowed and not self.inputs.is_superseded(given, claim.keys["at"])
+                is_allowed = is_allowed and not in_force.is_superseded(given, self.inputs, claim.keys["at"])
                 if is_allowed and all(x.number.value in used for x in own):
                     assumed = [*claim.keys["assumed"], f"it repeats the number in line {other.text.place.line}"]
                     entry = Entry(given.text, claim.keys | {"number": str(given.number), "assumed": assumed})
@@ -105,7 +106,7 @@ class Neighbours:
             trial = self.trials.get(other)
             if given.distance(other)[0] < 2 and self.inputs.kind(other) == "eps_eff" and isinstance(trial, Missed):
                 factors = (factor_of(miss.finding) ** power for miss in trial.misses)
-                allowed = _BY_CONSTANTS + rounding(given.number) + rounding(other.number)
+                allowed = BY_CONSTANTS + rounding(given.number) + rounding(other.number)
                 if any(abs(factor_of(finding) / factor - 1) < allowed for factor in factors):
                     return other
         return None

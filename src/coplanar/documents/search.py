@@ -14,7 +14,7 @@ import numpy as np
 import sympy as sp
 
 from coplanar.audit.quantities import read_number
-from coplanar.documents import prose
+from coplanar.documents import in_force, prose
 from coplanar.documents.givens import Given
 from coplanar.documents.inputs import Inputs
 from coplanar.documents.mentions import is_length
@@ -74,7 +74,7 @@ class Search:
         half = printed - float(given.number.bounds[0])
         if not quantities or not 0 < half < printed:
             return None
-        sources = self._candidates(given, self.inputs.literal(given) if is_contested else {})
+        sources = self._candidates(given, in_force.literal(given, self.inputs) if is_contested else {})
         sources["k_air"] = {} if is_contested else self._moduli(given)
         candidates = {name: list(sizes) for name, sizes in sources.items()}
         is_in_air = "air" in prose.cues_in(given.equation.section.prose[given.sentence.start : given.equation.at])

@@ -1,0 +1,93 @@
+"""Whether a set of inputs is still the one in force where a number stands."""
+
+import itertools
+import math
+import re
+from collections.abc import Mapping
+
+from coplanar.audit.quantities import read_number
+from coplanar.documents import prose
+from coplanar.documents.givens import Given
+from coplanar.documents.inputs import Inputs
+from coplanar.documents.mentions import is_length
+from coplanar.documents.roles import Variant
+
+_OTHER_MEASURE = re.compile(
+    r"(?i)\bapart\b|separation|(?:total|overall|half)[ -]width|\b(?:pitch|period|span|ratio of)\b|\bas (?:wide|narrow)"
+)
+"""Words by which a sentence may give the width that it seems to lack."""
+
+
+def literal(given: Given, inputs: Inputs) -> dict[str, Given]:
+    """Those that the very symbols of the formulas name in its sentence, or once in a section with no other."""
+    found = {}
+    others = (x for x in given.among(inputs.givens) if is_length(x.number) and x.name not in inputs.used)
+    has_others = any(given.distance(x)[0] < 4 and not x.is_metal for x in others)
+    for role, one in inputs.nearest(given).items():
+        values = {x.value for x in given.among(inputs.by_role[role]) if given.distance(x)[0] < 4}
+        is_sole = len(values) == 1 and (inputs.kind(given) == "modulus" or bool(given.left) or not has_others)
+        if (
+            role.text in ("w", "s", "h", "eps_r")
+            and one.name in inputs.used
+            and (given.distance(one)[0] == 0 or is_sole)
+        ):
+            found[role.text] = one
+    return found
+
+
+def is_ruled_out(given: Given, inputs: Inputs, at: Mapping[str, str]) -> bool:
+    """Whether its own sentence gives a width by the formulas' symbol, and has no such length as this."""
+    own = [x for x in given.among(inputs.givens) if given.distance(x)[0] == 0 and is_length(x.number)]
+    named = {role.text for x in own if x.name in inputs.used and (role := inputs.measured(x))} & {"w", "s"} & at.keys()
+    sizes = [read_number(at[name]) for name in named]
+    return any(size.unit and not any(math.isclose(x.value, size.value) for x in own) for size in sizes)
+
+
+def has_unused(given: Given, inputs: Inputs, variant: Variant) -> bool:
+    """Whether its sentence gives a lid, a layer or a ground strip that the formulas have and this variant lacks."""
+    own = (role for role, one in inputs.nearest(given).items() if given.distance(one)[0] == 0)
+    used = set(inputs.formulas.reading.roles.values())
+    return any(x in used and variant not in x.texts and re.search(r"cover|ground|\d$", x.text) for x in own)
+
+
+def named_among(given: Given, inputs: Inputs, at: Mapping[str, str]) -> dict[str, str]:
+    """Those of these inputs that words name so, somewhere."""
+    named = ((role.text, one) for role, givens in inputs.by_role.items() for one in given.among(givens))
+    return {x: at[x] for x, one in named if x in at and _is_value(one, at[x])}
+
+
+def is_superseded(given: Given, inputs: Inputs, at: Mapping[str, str]) -> bool:
+    """Whether its paragraph, or else its section, has given an input anew, and nowhere with this value."""
+    here = given.equation.at
+    paragraph = range(*prose.paragraph_at(given.equation.section, here))
+    for role, givens in inputs.by_role.items():
+        section = [x for x in given.among(givens) if given.distance(x)[0] < 4] if role.text in at else []
+        for near in ([x for x in section if x.equation.at in paragraph], section):
+            if any(x.equation.at < here for x in near) and not any(_is_value(x, at[role.text]) for x in near):
+                return True
+    return False
+
+
+def has_nearer_guess(given: Given, inputs: Inputs) -> bool:
+    """Whether what may be the number's own inputs stands nearer to it than those that are named."""
+    nearest = inputs.nearest(given)
+    ranks = {role: given.distance(one)[0] for role, one in nearest.items()}
+    guesses = ((role, one) for role, ones in inputs.guesses.items() for one in given.among(ones))
+    nearer = ((role, one) for role, one in guesses if given.distance(one)[0] < ranks.get(role, 0))
+    # Code may only say the same again, in whatever unit.
+    if any(one.number.unit or float(one.number.digits) != float(nearest[x].number.digits) for x, one in nearer):
+        return True
+    own = itertools.takewhile(lambda one: given.distance(one)[0] == 0, given.among(inputs.givens))
+    spare = [one for one in own if is_length(one.number) and not one.is_metal and not inputs.measured(one)]
+    spare = [one for one in spare if not inputs.is_factor(one)]
+    # One length with no name may be any. Two may be another line's widths, and one with a symbol is meant for use.
+    is_borrowed = any(rank for role, rank in ranks.items() if role.kind == "length")
+    has_words = _OTHER_MEASURE.search(given.equation.section.prose, given.sentence.start, given.equation.at)
+    is_open = has_words and any(rank for role, rank in ranks.items() if role.text in ("w", "s"))
+    return bool(is_open) or (is_borrowed and (len(spare) > 1 or any(one.name for one in spare)))
+
+
+def _is_value(given: Given, text: str) -> bool:
+    """A length with no unit may be in any of the usual ones."""
+    scales = (1,) if given.number.unit else (1, 1e-3, 1e-6, 25.4e-6)
+    return any(math.isclose(given.value * scale, read_number(text).value) for scale in scales)
