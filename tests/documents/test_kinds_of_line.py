@@ -1,7 +1,7 @@
 """Combs, coupled pairs, lids, overlays and narrow grounds: what is said of a part holds it to that part's formula."""
 
 import pytest
-from manuscripts import BACKED, CPW, HELD, INPUTS, K, summary
+from manuscripts import BACKED, CPW, HELD, INPUTS, SINH, TANH, K, summary
 
 COMB = r"""# Interdigital capacitor
 The fingers have width w and gap g, and $\eta = w/(w + g)$. With $k_I = {inner}$ and $k_E = 2\sqrt{{\eta}}/(1 + \eta)$,
@@ -85,6 +85,29 @@ def test_parts(text, wanted, tmp_path):
 )
 def test_a_width_in_other_words_is_not_taken_from_the_last_example(words, wanted, tmp_path):
     assert summary(tmp_path, f"{CPW}For {INPUTS}, Z0 = 50.9 Ω.\n\nWith {words}.") == f"{HELD}50.9{wanted}"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"# GCPW\n{K}, {TANH}, {BACKED}. A thick coating of permittivity $ε_c$ gives "
+        "$C = 2 ε_0 ε_c K(k)/K(k') + 2 ε_0 ε_r K(k_1)/K(k_1')$. "
+        "For w = 0.3 mm, s = 0.15 mm, h = 0.2 mm, εr = 4.3 and ε_c = 3.5, Z0 = 47.1 Ω.",
+        f"# CPW\n{K}, {SINH}. With the sample filling the upper half-space, "
+        r"$ε_{eff} = \frac{1 + ε_m}{2} + \frac{ε_r - 1}{2} \frac{K(k_1) K(k')}{K(k_1') K(k)}$.",
+        f"# Flip-chip CPW\nA chip lies a distance d above. {K}. If it is metal, {TANH.replace('4h', '4d')} and "
+        "$ε_{eff} = (ε_r K(k)/K(k') + K(k_1)/K(k_1'))/(K(k)/K(k') + K(k_1)/K(k_1'))$. If it is bare, "
+        + SINH.replace("k_1", "k_2").replace("4h", "4d"),
+        PAIR + r"the common-mode impedance $Z_c = 30\pi K(k_e')/(\sqrt{ε_{eff}} K(k_e))$.",
+        f"# CPW\n{K}. A buried line has $C = 4 ε_0 ε_r K(k)/K(k')$. "
+        f"On a high-permittivity substrate $ε_{{eff}} ≈ ε_r/2$.",
+        f"{CPW}With w = 10 µm, s = 6 µm and εr = 1, Z0 = 127.0 Ω. For w/s = 10, Z0 = 31.4 Ω.",
+    ],
+)
+def test_what_is_right_for_a_case_that_we_lack_draws_no_alarm(text, tmp_path):
+    found = summary(tmp_path, text)
+    assert found.startswith("k")
+    assert "!" not in found
 
 
 def test_kinetic_inductance_excuses_an_impedance_and_no_capacitance(tmp_path):

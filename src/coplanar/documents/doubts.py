@@ -12,7 +12,7 @@ _LIMIT = re.compile(
     re.I,
 )
 _THICK_LIMIT = re.compile(r"thick substrate|\b[hH] ?(?:\\(?:gg|to|rightarrow)\b|[≫→]|>>)|(?:\\ll|≪|<<) ?[hH]\b")
-_OF_PERMITTIVITY = re.compile(r"(?:ε|eps)\S* ?(?:\\gg|≫|>>)|(?:large|high) (?:permittivity|dielectric)")
+_OF_PERMITTIVITY = re.compile(r"(?:ε|eps)\S* ?(?:\\gg|≫|>>)|(?:large|high)[ -](?:permittivity|dielectric)")
 _RESONATOR = re.compile(r"(?i)resonat|\bmodes?\b|谐振")
 _PERMITTIVITY = re.compile(r"\s*(?:ε|\\?(?:var)?eps|[eE]_?r)[^=≈]*(?:[=≈]|\\approx)\s*\d[\d.]*\s*$")
 _OTHER_LINE = re.compile(
@@ -36,8 +36,8 @@ _OTHER_QUANTITY = re.compile(
     r"|^\W*in [fpnμ][FH]/|\bshunt"
 )
 _OTHER_SHAPE = re.compile(
-    r"asymmetri|unequal|differential|非对称|semi-infinite ground(?! planes)|doubled|halved|quadrant|normali[sz]"
-    r"|\bwe set\b"
+    r"asymmetri|unequal|differential|common[ -]mode|非对称|semi-infinite ground(?! planes)|doubled|halved"
+    r"|quadrant|normali[sz]|\bwe set\b"
     r"|(?<!width of )\b(?:each|per|one|single) (?:slot|gap|side|half)\b(?![ -]*(?:of )?width| is| has|-space)",
     re.I,
 )

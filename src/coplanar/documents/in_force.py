@@ -10,6 +10,7 @@ from coplanar.documents import prose
 from coplanar.documents.givens import Given
 from coplanar.documents.inputs import Inputs
 from coplanar.documents.mentions import is_length
+from coplanar.documents.passage import formulas_of
 from coplanar.documents.roles import Variant
 
 _OTHER_MEASURE = re.compile(
@@ -72,12 +73,26 @@ def has_nearer_guess(given: Given, inputs: Inputs) -> bool:
     """Whether what may be the number's own inputs stands nearer to it than those that are named."""
     nearest = inputs.nearest(given)
     ranks = {role: given.distance(one)[0] for role, one in nearest.items()}
+    for role, one in nearest.items():
+        # Two layers' symbols may both have been read as the substrate's; and air is an aside.
+        names = {
+            x.name for x in inputs.by_role[role] if x.name in inputs.used and x.equation.section is one.equation.section
+        }
+        if role.text in ("h", "eps_r") and (
+            len(names) > 1 or (ranks[role] and role.text == "eps_r" and one.value == 1)
+        ):
+            return True
     guesses = ((role, one) for role, ones in inputs.guesses.items() for one in given.among(ones))
     nearer = ((role, one) for role, one in guesses if given.distance(one)[0] < ranks.get(role, 0))
     # Code may only say the same again, in whatever unit.
     if any(one.number.unit or float(one.number.digits) != float(nearest[x].number.digits) for x, one in nearer):
         return True
-    own = itertools.takewhile(lambda one: given.distance(one)[0] == 0, given.among(inputs.givens))
+    own = list(itertools.takewhile(lambda one: given.distance(one)[0] == 0, given.among(inputs.givens)))
+    # A second dielectric of a formula that is none of ours.
+    printed = {name for x in inputs.formulas.solver.passage.equations for term in formulas_of(x) for name in term.names}
+    dielectrics = {one.name for one in own if one.name and inputs.kind(one) == "eps_r"}
+    if len(dielectrics) > 1 and dielectrics & (printed - inputs.used):
+        return True
     spare = [one for one in own if is_length(one.number) and not one.is_metal and not inputs.measured(one)]
     spare = [one for one in spare if not inputs.is_factor(one)]
     # One length with no name may be any. Two may be another line's widths, and one with a symbol is meant for use.

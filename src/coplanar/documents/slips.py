@@ -99,6 +99,12 @@ class Slips:
         if not suspects:
             unknown = [name for name, variable in inputs.items() if not solver.choices(variable, self.reading)]
             return f"it holds {unknown[0]}, which none of our formulas does" if unknown else NOT_OURS
+        definitions = (*helpers, *filter(None, (one.definition for one in inputs.values())))
+        slabs = (x for x in definitions if any(one.is_hyperbolic_ratio for one in formulas_of(x)))
+        if not all(map(self.formulas.is_accounted_for, slabs)):
+            return "it rests on a modulus that is not judged"
+        if term.is_hyperbolic_ratio and any(self._has_twin(equation, match) for match in suspects):
+            return "its section has the modulus that it would be, so it may be for another case"
         if kind != "modulus" and self._is_a_share(equation, self._suspects(equation, term, inputs, helpers)):
             return "its words may mean another quantity than ours"
         is_exact = "≈" not in equation.relations[: equation.sides.index(term)] or term.has_integral
@@ -106,6 +112,13 @@ class Slips:
             return "it may be meant for a limit only"
         is_ours = is_typical and not any(_OWN_NUMBER.search(re.sub(r"_\{?\w+", "", one.text.text)) for one in terms)
         is_ours = is_ours and all(self._is_known(variable) for variable in inputs.values())
+        # There are more ways to stack two dielectrics than we have variants.
+        if len({x for one in terms for x in one.names if solver.symbols.kind(x) == "eps_r"} - {"ε_0"}) > 1:
+            is_ours = False
+            if any(
+                solver.symbols.kind(x) == "modulus" and not one.definition for x, one in inputs.items() if "'" not in x
+            ):
+                return "it may be for other layers than ours"
         for slips in (1, 2) if is_ours else (1,):
             for match in suspects if slips == 1 else suspects[:2]:
                 if entry := self._repairable(equation, match, slips):
@@ -142,6 +155,14 @@ class Slips:
             return "a value for the permittivity may have been put in"
         is_of_half_space = kind == "eps_eff" and "thick" in solver.passage.cues_of(equation.section)
         return "it may be meant for a limit only" if doubts.is_for_a_limit(equation, is_of_half_space) else None
+
+    def _has_twin(self, equation: Equation, meant: Match) -> bool:
+        """Whether a formula beside it, under another name, holds as just that in the same lengths."""
+        beside = (
+            x for user, x in self.solver.formulas if user.section is equation.section and user.name != equation.name
+        )
+        holding = filter(None, map(self.reading.matches.get, beside))
+        return any(one.target is meant.target and one.roles == meant.roles for one in holding)
 
     def _is_a_share(self, equation: Equation, suspects: Iterator[Match]) -> bool:
         """Whether it is off from one of them by just the factor that its words suggest."""
@@ -190,6 +211,8 @@ class Slips:
         return (is_whole or is_named_by_use) and all(moduli) and is_settled
 
     def _settled_role(self, variable: Variable) -> Role | None:
+        if not self.formulas.is_derived(variable):
+            return None
         meant = self.formulas.meant.get(variable.definition) if variable.definition else None
         return meant.target if meant else self.reading.roles.get(variable)
 

@@ -64,7 +64,7 @@ _ALLOWED = {
     "half gap": {"half gap", "edge"},
     "metal": set(),
 }
-_OF_PAIR = {"differential": r"Z_(?:0,?)?(?:d|diff?\w*)", "common": r"Z_(?:0,?)?(?:cm|com\w*)"}
+_OF_PAIR = {"differential": r"Z_(?:0,?)?(?:d|diff?\w*)", "common": r"Z_(?:0,?)?(?:cm?|com\w*)"}
 _COUNTS_OR_SPANS = re.compile(r"[lLℓ](?:_(?![lgkm]$)\w+)?|[Nn](?:_\w+)?")
 
 
@@ -100,6 +100,8 @@ class Symbols:
             return "length"
         if self.nouns.get(name) == "eps_eff" and name[0] in "εeE" and name not in ("ε_r", "ε_0"):
             return "eps_eff"
+        if name == "ε_c" and self.nouns.get(name) in ("eps_r", "metal"):
+            return "eps_r"  # A coating's.
         kinds = ("one", *_KINDS)
         return next((kind for kind in kinds if re.fullmatch(_KINDS[kind], name)), "length")
 
