@@ -19,6 +19,7 @@ CELLS = "\n\n| w (µm) | s (µm) | {} |\n|-|-|-|\n| 10 | 6 | {} |\n| 10 | 3 | {}
         (f"Take {INPUTS}. From the resonance we extract ε_eff = 5.9.\n\nThese values give Z0 = 52.3 Ω.", ""),
         (f"Take {INPUTS}. From the resonance we extract ε_eff = 5.9.\n\nThese values give Z0 = 58.3 Ω.", "58.3!"),
         ("The sheet gives εr = 3.48, and 3.66 for design. The line has w = 10 µm and s = 6 µm. Z0 = 83.2 Ω.", "83.2"),
+        ("One board has εr = 3.56, another εr = 4.3. So ε_eff = (1 + 4.3)/2 = 2.28.", "2.28!"),
         (f"Its kinetic inductance is included below. For {INPUTS}, Z0 = 61.8 Ω.", ""),
         (f"Its kinetic inductance is not included. For {INPUTS}, Z0 = 61.8 Ω.", "61.8!"),
         (rf"Pour {INPUTS}, l'inductance cin\'etique donne Z0 = 57.4 Ω.", ""),

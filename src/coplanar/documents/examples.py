@@ -29,6 +29,7 @@ _COVERED = 0.015
 # The chances up to which a fit that was searched for withholds a refutation; and gives a pass to a number that words
 # name, to one that misses with the inputs that words name, and to one that nothing names.
 _WITHHOLDS, _NAMED, _CONTESTED, _UNNAMED = 0.05, 0.015, 0.002, 0.002
+_CHOSEN = "its inputs are "
 _MAY_BE_CHANCE = "it fits one of many sets of inputs, which may be chance"
 
 
@@ -48,7 +49,7 @@ class Examples:
         self.formulas, self.passage = self.inputs.formulas, self.inputs.formulas.solver.passage
         self.quantities, self.search = Quantities(self.inputs), Search(self.inputs)
         results = (one for one in self.inputs.results if not one.number.is_exact)
-        self._trials = {one: self._tried(one) if self.formulas.is_certain_of_line else NOT_OURS for one in results}
+        self._trials = {one: self._checked(one) if self.formulas.is_certain_of_line else NOT_OURS for one in results}
         self.neighbours = Neighbours(self.quantities, self._trials)
         missed = ((one, trial.misses) for one, trial in self._trials.items() if isinstance(trial, Missed))
         self._inexact = [one for one, misses in missed if any(miss.is_sure for miss in misses)]
@@ -64,6 +65,15 @@ class Examples:
             is_contested = given in self.wrong and not given.has_steps and not sources.is_called_computed(given)
             is_contested = is_contested and any(are_rivals(given, outcome, x, found[x]) for x in given.among(results))
             yield given, "the document gives another value for it too" if is_contested else outcome
+
+    def _checked(self, given: Given) -> Entry | Missed | str:
+        """Inputs that had to be chosen do not outweigh the number's own arithmetic."""
+        trial = self._tried(given)
+        if isinstance(trial, Entry) and given.arithmetic and any(x.startswith(_CHOSEN) for x in trial.keys["assumed"]):
+            following, not_following = Steps(self.inputs).tried(given, trial.keys["line"])
+            if not_following and not following:
+                return Missed(Variant(trial.keys["line"]), [])
+        return trial
 
     def _tried(self, given: Given) -> Entry | Missed | str:
         is_aim = given.is_guess and excuses.is_nominal(given.number) and "." not in given.number.digits
@@ -154,7 +164,7 @@ class Examples:
         )
         assumed += quantity.assumed
         if not is_nearest or any(str(one.number) in at.values() for one in self.inputs.settled):
-            assumed.append("its inputs are " + ", ".join(f"{name} = {value}" for name, value in at.items()))
+            assumed.append(_CHOSEN + ", ".join(f"{name} = {value}" for name, value in at.items()))
         keys = {"number": str(given.number), "equals": text, **keys_of(variant), "at": at, "assumed": assumed}
         return Entry(given.text, keys)
 

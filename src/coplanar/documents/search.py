@@ -100,7 +100,9 @@ class Search:
         count = len(np.unique(np.round(np.concatenate(near) / (2 * half))))
         sizes, each = best.at(index), half / printed / _NEIGHBOURS
         used = {name: sources[name][size] for name, size in sizes.items() if size in sources.get(name, ())}
-        is_first = is_prediction and rank <= min(trial.ranks.min() for trial in trials)
+        is_first = (
+            is_prediction and given.number.significant_digits > 2 and rank <= min(trial.ranks.min() for trial in trials)
+        )
         # Nor is it a search if each input is the nearest that is named so.
         is_first |= not (is_contested or any(index)) and all(self._numbers.get(used.get(x, given)) == x for x in sizes)
         # The fit is among its own neighbours only because it fits. What other fits leave open is not settled.
