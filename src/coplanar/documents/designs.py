@@ -54,8 +54,8 @@ class Designs:
         return subject if sum(one.position < given.position for one in own) > 1 else None
 
     def _beside(self, given: Given) -> list[Given]:
-        beside = itertools.takewhile(lambda one: given.distance(one)[0] == 0, given.among(self.givens))
-        return sorted((one for one in beside if one.position != given.position), key=lambda one: one.position)
+        others = (one for one in given.beside(self.givens) if one.position != given.position)
+        return sorted(others, key=lambda one: one.position)
 
     def _of_other_results(self, given: Given) -> set[Given]:
         """As in "gaps of 3 and 6 μm give 41.8 and 50.9 Ω", where the first goes with the first."""

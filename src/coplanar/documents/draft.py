@@ -39,6 +39,9 @@ class Entry:
             return self.judge().finding("it")
         return None
 
+    def holds(self) -> bool:
+        return bool((finding := self.finding()) and finding.verdict.holds)
+
 
 def error_of(finding: Finding) -> float:
     return finding.worst.error if finding.worst and finding.worst.error is not None else math.inf

@@ -140,7 +140,7 @@ class Examples:
         for quantity in self.quantities.of_thick_metal(given, flat):
             for at in itertools.islice(self.inputs.geometries(given, flat.variant, quantity.text), 1):
                 entry = self._entry(given, quantity, at, is_nearest=True)
-                if (finding := entry.finding()) and finding.verdict.holds:
+                if entry.holds():
                     return entry
         return None
 
@@ -176,14 +176,17 @@ class Examples:
             return _MAY_BE_CHANCE if is_contested and fit and fit.chance <= _WITHHOLDS else None
         nearest, used = self.inputs.nearest(given).items(), self.inputs.used
         own = {role.text: x for role, x in nearest if not x.name or x.name in used or given.distance(x)[0] == 0}
-        if in_force.is_ruled_out(given, self.inputs, fit.at) or fit.departs or _are_exchanged(fit.at, own):
-            return _MAY_BE_CHANCE if is_contested else None
-        if in_force.is_superseded(given, self.inputs, in_force.named_among(given, self.inputs, fit.at)):
+        if (
+            fit.departs
+            or _are_exchanged(fit.at, own)
+            or in_force.is_ruled_out(given, self.inputs, fit.at)
+            or in_force.is_superseded(given, self.inputs, in_force.named_among(given, self.inputs, fit.at))
+        ):
             return _MAY_BE_CHANCE if is_contested else None
         if self._drops_input(given, fit.quantity):
             return None
         entry = self._entry(given, fit.quantity, fit.at, is_nearest=False)
-        if not ((finding := entry.finding()) and finding.verdict.holds):
+        if not entry.holds():
             return None
         self.search.confirm(fit.at)
         return entry
@@ -236,7 +239,7 @@ class Examples:
         text = meant.term.with_values(lambda name: role.text if (role := meant.roles.get(name)) else None)
         # 30π has lost its unit.
         keys = (misses[0].entry.keys | {"equals": text, "number": x} for x in (str(given.number), given.number.digits))
-        return bool(text) and any((finding := Entry(given.text, x).finding()) and finding.verdict.holds for x in keys)
+        return bool(text) and any(Entry(given.text, x).holds() for x in keys)
 
     def _excuse(self, given: Given, claim: Entry, behind: list[Equation]) -> str | None:
         rivals = [] if given.has_steps else self.passage.definitions.get(given.name or "", [])
@@ -257,7 +260,7 @@ class Examples:
             is_general = not given.arithmetic and not any(side.has_integral for side in given.equation.sides)
             has_more = is_general and excuses.has_more_physics(given, self.inputs)
             return "it may hold an effect that the formulas leave out" if has_more else None
-        beside = (one for one in given.among(self.inputs.results) if given.distance(one)[0] == 0)
+        beside = given.beside(self.inputs.results)
         if "at" in claim.keys and any(self._trials.get(x) == _MAY_BE_CHANCE and not x.is_guess for x in beside):
             return "another number in its sentence may have other inputs"
         if "at" in claim.keys and excuses.is_for_another_example(given, self.inputs):

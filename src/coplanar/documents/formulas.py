@@ -148,7 +148,7 @@ class Formulas:
                 assumed = [f"{x} is {symbols[x]}" for x in undefined if not solver.symbols.is_settled(x)]
                 keys = {"printed": text.text, **keys_of(match.variant), "symbols": symbols, "assumed": assumed}
                 entry = Entry(text, keys)
-                return entry if (finding := entry.finding()) and finding.verdict.holds else None
+                return entry if entry.holds() else None
         return None
 
     def refute(self, equation: Equation, meant: Match) -> None:

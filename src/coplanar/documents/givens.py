@@ -1,6 +1,7 @@
 """The numbers that a document gives: as the last side of an equation, or in its prose."""
 
 import bisect
+import itertools
 import math
 import re
 from collections.abc import Iterator, Sequence
@@ -56,6 +57,10 @@ class Given:
         middle = bisect.bisect(givens, self.position, key=lambda one: one.position)
         around = givens[max(0, middle - _AROUND) : middle + _AROUND]
         return sorted((one for one in around if one is not self), key=self.distance)
+
+    def beside(self, givens: Sequence["Given"]) -> list["Given"]:
+        """Those of them in its own sentence."""
+        return list(itertools.takewhile(lambda one: self.distance(one)[0] == 0, self.among(givens)))
 
     @cached_property
     def sentence(self) -> range:

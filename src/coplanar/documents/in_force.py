@@ -1,6 +1,5 @@
 """Whether a set of inputs is still the one in force where a number stands."""
 
-import itertools
 import math
 import re
 from collections.abc import Mapping
@@ -38,7 +37,7 @@ def literal(given: Given, inputs: Inputs) -> dict[str, Given]:
 
 def is_ruled_out(given: Given, inputs: Inputs, at: Mapping[str, str]) -> bool:
     """Whether its own sentence gives a width by the formulas' symbol, and has no such length as this."""
-    own = [x for x in given.among(inputs.givens) if given.distance(x)[0] == 0 and is_length(x.number)]
+    own = [x for x in given.beside(inputs.givens) if is_length(x.number)]
     named = {role.text for x in own if x.name in inputs.used and (role := inputs.measured(x))} & {"w", "s"} & at.keys()
     sizes = [read_number(at[name]) for name in named]
     return any(size.unit and not any(math.isclose(x.value, size.value) for x in own) for size in sizes)
@@ -73,26 +72,14 @@ def has_nearer_guess(given: Given, inputs: Inputs) -> bool:
     """Whether what may be the number's own inputs stands nearer to it than those that are named."""
     nearest = inputs.nearest(given)
     ranks = {role: given.distance(one)[0] for role, one in nearest.items()}
-    for role, one in nearest.items():
-        # Two layers' symbols may both have been read as the substrate's; and air is an aside.
-        names = {
-            x.name for x in inputs.by_role[role] if x.name in inputs.used and x.equation.section is one.equation.section
-        }
-        if role.text in ("h", "eps_r") and (
-            len(names) > 1 or (ranks[role] and role.text == "eps_r" and one.value == 1)
-        ):
-            return True
+    if _has_unsure_medium(given, inputs):
+        return True
     guesses = ((role, one) for role, ones in inputs.guesses.items() for one in given.among(ones))
     nearer = ((role, one) for role, one in guesses if given.distance(one)[0] < ranks.get(role, 0))
     # Code may only say the same again, in whatever unit.
     if any(one.number.unit or float(one.number.digits) != float(nearest[x].number.digits) for x, one in nearer):
         return True
-    own = list(itertools.takewhile(lambda one: given.distance(one)[0] == 0, given.among(inputs.givens)))
-    # A second dielectric of a formula that is none of ours.
-    printed = {name for x in inputs.formulas.solver.passage.equations for term in formulas_of(x) for name in term.names}
-    dielectrics = {one.name for one in own if one.name and inputs.kind(one) == "eps_r"}
-    if len(dielectrics) > 1 and dielectrics & (printed - inputs.used):
-        return True
+    own = given.beside(inputs.givens)
     spare = [one for one in own if is_length(one.number) and not one.is_metal and not inputs.measured(one)]
     spare = [one for one in spare if not inputs.is_factor(one)]
     # One length with no name may be any. Two may be another line's widths, and one with a symbol is meant for use.
@@ -100,6 +87,21 @@ def has_nearer_guess(given: Given, inputs: Inputs) -> bool:
     has_words = _OTHER_MEASURE.search(given.equation.section.prose, given.sentence.start, given.equation.at)
     is_open = has_words and any(rank for role, rank in ranks.items() if role.text in ("w", "s"))
     return bool(is_open) or (is_borrowed and (len(spare) > 1 or any(one.name for one in spare)))
+
+
+def _has_unsure_medium(given: Given, inputs: Inputs) -> bool:
+    """Whether the substrate that was found may be another layer, or the air of an aside."""
+    for role, one in inputs.nearest(given).items():
+        if role.text == "eps_r" and one.value == 1 and given.distance(one)[0]:
+            return True
+        # Two layers' symbols may both have been read as the substrate's.
+        names = (x.name for x in inputs.by_role[role] if x.equation.section is one.equation.section)
+        if role.text in ("h", "eps_r") and len(inputs.used.intersection(names)) > 1:
+            return True
+    # A second dielectric may be that of a formula which is none of ours.
+    dielectrics = {one.name for one in given.beside(inputs.givens) if one.name and inputs.kind(one) == "eps_r"}
+    printed = (name for x in inputs.formulas.solver.passage.equations for term in formulas_of(x) for name in term.names)
+    return len(dielectrics) > 1 and not (dielectrics - inputs.used).isdisjoint(printed)
 
 
 def _is_value(given: Given, text: str) -> bool:

@@ -43,7 +43,8 @@ def by_size(given: Given, findings: Sequence[Finding], inputs: Inputs, drift: fl
     if _ROUGH.search(given.own_words) and any(abs(value - printed) < _ROUGHLY * value for value in values):
         return "it is given only roughly"
     shifts = (_WITH_THICKNESS.get(inputs.kind(given), 0) * (printed / value - 1) for value in values)
-    if any(0 < shift < _most_by_metal(given, inputs) for shift in shifts) and _may_allow_for_metal(given, inputs):
+    most = _most_by_metal(given, inputs)
+    if any(0 < shift < most for shift in shifts) and _may_allow_for_metal(given, inputs):
         return "it may allow for the metal's thickness"
     # Its digits show what is meant if only the prefix of its unit is wrong, or a 4 is lost.
     has_prefix = given.number.significant_digits > 2 and re.match("[fpnμ][FH]", given.number.unit)

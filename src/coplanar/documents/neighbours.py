@@ -52,7 +52,7 @@ class Neighbours:
         if excuses.is_nominal(given.number) or not isinstance(trial, Missed) or any(x.is_sure for x in trial.misses):
             return None
         around, (low, high) = given.among(self.inputs.givens), given.number.bounds
-        own = [x for x in around if given.distance(x)[0] == 0 and (is_length(x.number) or x not in self.trials)]
+        own = [x for x in given.beside(self.inputs.givens) if is_length(x.number) or x not in self.trials]
         allowed = [keys_of(variant) | {"equals": text} for variant, text, *_ in self.quantities.named(given)]
         for other in around:
             claim = self.trials.get(other)
@@ -64,7 +64,7 @@ class Neighbours:
                 if is_allowed and all(x.number.value in used for x in own):
                     assumed = [*claim.keys["assumed"], f"it repeats the number in line {other.text.place.line}"]
                     entry = Entry(given.text, claim.keys | {"number": str(given.number), "assumed": assumed})
-                    return entry if (finding := entry.finding()) and finding.verdict.holds else None
+                    return entry if entry.holds() else None
         return None
 
     def shown(self, given: Given, misses: list[Miss]) -> list[Miss]:
@@ -173,9 +173,5 @@ def are_rivals(given: Given, claim: Entry | str, other: Given, other_claim: Entr
     (low, high), (other_low, other_high) = given.number.bounds, other.number.bounds
     if "at" not in claim.keys and not is_same and given.name == other.name and (finding := claim.finding()):
         # Its inputs are then known only as the numbers in its formula, which give the other value.
-        is_same = other_low <= given.value * factor_of(finding) <= other_high and _holds(other_claim)
+        is_same = other_low <= given.value * factor_of(finding) <= other_high and other_claim.holds()
     return is_same and bool(high < other_low or other_high < low)
-
-
-def _holds(claim: Entry) -> bool:
-    return bool((finding := claim.finding()) and finding.verdict.holds)

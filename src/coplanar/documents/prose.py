@@ -36,6 +36,7 @@ FAMILIES = {
         r"|ground-signal-ground|finite-ground lines?|(?<![a-z])FGC(?![a-z])|共面波[导導]|コプレーナ"
     ),
 }
+_NOT_COPLANAR = _any(rf"\b(?:no|non|not|without)[ -]{_COPLANAR}")
 OTHER_LINES = _any(
     r"(?:micro-?strip|slot-?line)(?!(?:-like)?[ -]modes?)|(?<!coplanar )(?<!coplanar-)strip-?line"
     r"|coax(?!\w*[ -](?:connector|cable))"
@@ -204,8 +205,8 @@ def is_about_other_line(section: Section, at: int) -> bool:
     sentence, start = sentence_at(section, at), paragraph_at(section, at)[0]
     leading = section.prose.rfind("\n", 0, max(start - 1, 0)) + 1 if at - start < 8 else start
     for first, end in ((sentence.start, at), (leading, min(at, leading + 50))):
-        words = re.sub(rf"(?i)\b(?:no|non|not|without)[ -]{_COPLANAR}", "", section.prose[first:at])
-        if OTHER_LINES.search(section.prose, first, end) and not families_in(words):
+        is_named = OTHER_LINES.search(section.prose, first, end)
+        if is_named and not families_in(_NOT_COPLANAR.sub("", section.prose[first:at])):
             return True
     return False
 

@@ -2,7 +2,6 @@
 
 import itertools
 import re
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -95,7 +94,8 @@ class Slips:
             return "its section may give its letters another meaning"
         if kind == "modulus" and self._has_stray_width(term, helpers):
             return "one of its widths is defined by others, and another is not"
-        suspects = list(itertools.islice(self._suspects(equation, term, inputs, helpers), _MOST_SUSPECTS))
+        ranked = self._suspects(equation, term, inputs, helpers)
+        suspects = ranked[:_MOST_SUSPECTS]
         if not suspects:
             unknown = [name for name, variable in inputs.items() if not solver.choices(variable, self.reading)]
             return f"it holds {unknown[0]}, which none of our formulas does" if unknown else NOT_OURS
@@ -105,7 +105,7 @@ class Slips:
             return "it rests on a modulus that is not judged"
         if term.is_hyperbolic_ratio and any(self._has_twin(equation, match) for match in suspects):
             return "its section has the modulus that it would be, so it may be for another case"
-        if kind != "modulus" and self._is_a_share(equation, self._suspects(equation, term, inputs, helpers)):
+        if kind != "modulus" and self._is_a_share(equation, ranked):
             return "its words may mean another quantity than ours"
         is_exact = "≈" not in equation.relations[: equation.sides.index(term)] or term.has_integral
         if kind == "modulus" and not is_exact and not term.is_hyperbolic_ratio:
@@ -164,10 +164,10 @@ class Slips:
         holding = filter(None, map(self.reading.matches.get, beside))
         return any(one.target is meant.target and one.roles == meant.roles for one in holding)
 
-    def _is_a_share(self, equation: Equation, suspects: Iterator[Match]) -> bool:
+    def _is_a_share(self, equation: Equation, suspects: list[Match]) -> bool:
         """Whether it is off from one of them by just the factor that its words suggest."""
         shares = doubts.shares_named(equation)
-        tried = itertools.islice(suspects, 4 * _MOST_SUSPECTS * bool(shares))
+        tried = suspects[: 4 * _MOST_SUSPECTS] if shares else []
         findings = filter(None, (self.formulas.entry(equation, match).finding() for match in tried))
         return any(abs(factor_of(finding) / share - 1) < ROUNDED for finding in findings for share in shares)
 
@@ -261,7 +261,7 @@ class Slips:
 
     def _suspects(
         self, equation: Equation, term: Term, inputs: dict[str, Variable], helpers: list[Equation]
-    ) -> Iterator[Match]:
+    ) -> list[Match]:
         """What a formula that fails may have been meant as, the likeliest first."""
         solver = self.solver
         known = self.reading.roles.get(Variable(equation.name or "", equation))
@@ -284,10 +284,8 @@ class Slips:
             # Beside K, an impedance is that of free space.
             if solver.symbols.kind(name) == "impedance" and term.has_integral and not inputs[name].definition:
                 options += [(role, 0.15) for role in solver.symbols.options(name) if role.noun == "vacuum"]
-        found, elliptic = (
-            [],
-            "parameter" if term.has_integral and self.formulas.conventions == {"parameter"} else "modulus",
-        )
+        elliptic = "parameter" if term.has_integral and self.formulas.conventions == {"parameter"} else "modulus"
+        found = []
         for chosen in itertools.islice(itertools.product(*choices), 300):
             roles = dict(zip(inputs, (role for role, _ in chosen), strict=True))
             if len(set(roles.values())) < len(roles):
@@ -297,7 +295,7 @@ class Slips:
                 if match and match.cost < DOUBTFUL and cost < DOUBTFUL and target not in roles.values():
                     cost += match.cost + sum(cost for _, cost in chosen) + _unlikeness(roles, target)
                     found.append(replace(match, cost=cost, elliptic=elliptic))
-        return iter(sorted(found, key=lambda match: match.cost))
+        return sorted(found, key=lambda match: match.cost)
 
     def _repairable(self, equation: Equation, match: Match, slips: int) -> Entry | None:
         """The claim, if it is refuted and so many slips put it right; or if it holds in another reading of its text."""

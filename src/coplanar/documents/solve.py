@@ -93,12 +93,11 @@ class Solver:
     def _is_of_other_finger(self, name: str, role: Role) -> bool:
         """Where both are defined, the index I is for an inner one and E for an outer one."""
         found = re.fullmatch(r"([kC]_)([IiEe])(\W*)", name) if self.symbols.is_comb else None
-        if (
-            not found
-            or found[1] + found[2].translate(str.maketrans("IiEe", "EeIi")) + found[3] not in self.passage.definitions
-        ):
+        if not found:
             return False
-        return (found[2] in "Ee") != ("outer" in role.text)
+        stem, index, rest = found.groups()
+        sibling = stem + {"I": "E", "i": "e", "E": "I", "e": "i"}[index] + rest
+        return sibling in self.passage.definitions and (index in "Ee") != ("outer" in role.text)
 
     @cached_property
     def formulas(self) -> list[tuple[Equation, Term]]:
