@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
@@ -63,22 +63,26 @@ class Descriptions(NamedTuple):
     """For each symbol, the one noun that the prose gives it. "half gap" is a symbol whose double is the gap."""
     is_lid: Mapping[str, bool] = {}
     """For each thickness that is said to be a lid's height or a dielectric's, which it is."""
+    substrates: Collection[str] = ()
+    """The permittivities that are said to be a substrate's."""
 
 
 def descriptions_in(sections: Iterable[Section], named_at: dict[tuple[Section, int], str]) -> Descriptions:
     """`named_at` has the left sides of formulas."""
     found: dict[str, set[str]] = defaultdict(set)
     lids: dict[str, set[bool]] = defaultdict(set)
+    substrates = set()
     for section in sections:
         for name, noun, phrase in _described(section, named_at):
             found[name].add(noun)
+            substrates |= {name} if noun == "eps_r" and re.search("(?i)substrat|衬底|基板|подложк", phrase) else set()
             is_lid, is_slab = bool(_LID.search(phrase)), bool(_SLAB.search(phrase))
             is_thickness = noun == "h" or (noun == "metal" and not re.search("(?i)metal|conduct|copper|gold", phrase))
             if is_thickness and is_lid != is_slab and (is_lid or "thick" in phrase):
                 lids[name].add(is_lid)
     telling = {name: nouns - {"width"} or nouns for name, nouns in found.items()}
     nouns = {name: min(nouns) for name, nouns in telling.items() if len(nouns) == 1}
-    return Descriptions(nouns, {name: min(said) for name, said in lids.items() if len(said) == 1})
+    return Descriptions(nouns, {name: min(said) for name, said in lids.items() if len(said) == 1}, substrates)
 
 
 def _described(section: Section, named_at: dict[tuple[Section, int], str]) -> Iterator[tuple[str, str, str]]:
@@ -165,7 +169,7 @@ def _is_ruled_out(formula: Equation, words: str, role: Role) -> bool:
 
 def is_unsaid_part(formula: Equation, role: Role) -> bool:
     """Whether only the formula itself says that it gives a part of the capacitance."""
-    if role.kind != "capacitance" or not role.noun or "capacitance" in role.texts.values():
+    if role.kind != "capacitance" or not role.noun:
         return False
     words = lead_in(formula.section, formula.at).rpartition(FORMULA)[2]
     return not (_PART.search(words) or _IN_AIR.search(words) or _PART_BY_NAME.search(formula.name or ""))

@@ -52,6 +52,12 @@ def is_for_a_limit(formula: Equation, is_of_half_space: bool) -> bool:
     return bool(_LIMIT.search(words)) and not is_exact and not is_of_half_space
 
 
+def is_for_a_half_space(formula: Equation) -> bool:
+    """Whether it has K, and no other range than a thick substrate, where it is then exact."""
+    has_integral = any(side.has_integral for side in formula.sides)
+    return has_integral and all(_THICK_LIMIT.search(condition.text.text) for condition in formula.conditions)
+
+
 def may_be_of_a_resonator(formula: Equation, has_length: bool) -> bool:
     """The capacitance, inductance and impedance of a mode are the line's times 1/2, 2/π and the like."""
     text = formula.text.text
@@ -79,6 +85,7 @@ def may_be_another_quantity(formula: Equation, is_modulus: bool) -> bool:
     # A part's own name says which part it is, and one with ε_eff is no part.
     words = words.replace("substrate adds", "") if re.fullmatch(r"C_(?:[1ds]|sub)", formula.name or "") else words
     words = words.replace("contributions", "") if "eff" in formula.text.text else words
+    words = words.replace("geometric contribution", "")
     is_scaled = not is_modulus and (_OTHER_QUANTITY.search(words) or "lumped" in after)
     return bool(is_scaled or _OTHER_SHAPE.search(words) or is_uneven or is_in_air)
 

@@ -22,6 +22,7 @@ _NEXT_EQUATION = re.compile(rf"(?:\\\\|\\q?quad|\n|[,;])(?=[\s&]*(?:\\q?quad\s*)
 _NEXT_RATIO = re.compile(r"\\\\(?=[\s&]*(?:\\d?frac\s*\{\s*)?K['(][^=\\]*(?:=|\\approx))")
 _CASES = re.compile(r"\\begin\{(?:d?cases|array)")
 _UNIT_AFTER = re.compile(r" ?(?:[(\[]|in )?([fpnμ][FH](?:/[cmμ]?m)?)\b")
+_UNIT_NEAR = re.compile(r"(?:\b(?:[Ii]n|en)|单位为?) ?([fp]F(?:/[cm]?m)?)\b")
 _WIDTHS = ("s", "S", "W")
 """In b = w + 2s these are no units."""
 _OF_CAPACITANCE = re.compile(r"K\W|(?:ε|epsilon|eps|\be)_?\{?(?:r\b|ef)")
@@ -172,7 +173,8 @@ def _formulas(math: Snippet) -> list[Snippet]:
 
 def _unit_in_prose(equation: Equation) -> Snippet | None:
     """That of a formula whose constants are worked out, as in C = 35.4 ε_eff K/K' pF/m."""
-    found = _UNIT_AFTER.match(equation.section.prose, equation.end)
+    prose, at = equation.section.prose, equation.at
+    found = _UNIT_AFTER.match(prose, equation.end) or _UNIT_NEAR.search(prose, max(0, at - 80), equation.end + 80)
     is_scaled = re.search(r"(?:\d\.\d|π|pi).*K", equation.text.text) and not re.search(
         r"(?:ε|μ|ilon|mu)_?\{?[0₀]", equation.text.text
     )

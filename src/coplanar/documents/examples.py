@@ -76,8 +76,9 @@ class Examples:
         return trial
 
     def _tried(self, given: Given) -> Entry | Missed | str:
-        is_aim = given.is_guess and excuses.is_nominal(given.number) and "." not in given.number.digits
-        if (given.is_guess and rounding(given.number) > _COARSEST_GUESS) or (is_aim and not self._is_shown(given)):
+        is_guess = given.is_guess and not (given.noun == "impedance" and sources.is_solved_for(given))
+        is_aim = is_guess and excuses.is_nominal(given.number) and "." not in given.number.digits
+        if (is_guess and rounding(given.number) > _COARSEST_GUESS) or (is_aim and not self._is_shown(given)):
             return NOT_OURS
         quantities = list(self.quantities.named(given))
         misses: list[Miss] = []
@@ -93,7 +94,7 @@ class Examples:
                 if finding and finding.verdict.holds:
                     return self._against_pass(given, quantity, at, misses) or entry
                 if finding and finding.verdict is Verdict.REFUTED:
-                    misses.append(Miss(entry, finding, is_sure and is_complete and not given.is_guess, is_complete))
+                    misses.append(Miss(entry, finding, is_sure and is_complete and not is_guess, is_complete))
             lacks_inputs |= is_sure and len(misses) == earlier == 0
         # It may be the value on a substrate whose thickness was not found.
         lacks_inputs &= "thick" not in self.passage.cues_of(given.equation.section)
@@ -146,15 +147,13 @@ class Examples:
 
     def _is_for_its_slab(self, given: Given, holding: Variant) -> bool:
         """Whether its own sentence gives the slab's thickness, and no words allow for the variant that holds."""
-        slabs = (one for role, one in self.inputs.nearest(given).items() if role.text == "h")
         is_backed = "only backed" in self.passage.cues_of(given.equation.section)
-        is_own = any(not given.distance(one)[0] for one in slabs) and not excuses.may_be_an_estimate(given)
+        is_own = "h" in self.inputs.in_sentence(given) and not excuses.may_be_an_estimate(given)
         return is_own and (bool(holding.where) or is_backed)
 
     def _is_shown(self, given: Given) -> bool:
         """Whether its own sentence gives the widths, and does not call it a target."""
-        own = {role.text for role, one in self.inputs.nearest(given).items() if not given.distance(one)[0]}
-        return {"w", "s"} <= own and not sources.may_be_another(given, [])
+        return {"w", "s"} <= self.inputs.in_sentence(given) and not sources.may_be_another(given, [])
 
     def _entry(self, given: Given, quantity: Quantity, at: dict[str, str], is_nearest: bool) -> Entry:
         variant, text = quantity[:2]
@@ -265,13 +264,13 @@ class Examples:
             return "another number in its sentence may have other inputs"
         if "at" in claim.keys and excuses.is_for_another_example(given, self.inputs):
             return "it may be an input, or follow from one"
-        if "at" in claim.keys and excuses.is_solved_for(given, self.inputs):
+        if "at" in claim.keys and excuses.leads_to_widths(given, self.inputs):
             return "it may be solved for, and the widths chosen from it"
         same = (one for one in given.among(self.inputs.givens) if one.value == given.value)
         if first := next((one for one in same if one.has_steps or one in self.wrong), None):
             return f"it repeats the number in line {first.text.place.line}"
         is_coarse = given.number.significant_digits < 3 and "'" not in (given.name or "")
-        if self.inputs.kind(given) == "modulus" and is_coarse and not excuses.is_yielded(given):
+        if self.inputs.kind(given) == "modulus" and is_coarse and not sources.is_yielded(given):
             return "it may be an input"
         return excuses.by_words(given, self.inputs, self.neighbours.siblings(given, claim))
 

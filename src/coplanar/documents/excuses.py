@@ -11,13 +11,13 @@ from coplanar.audit.quantities import PrintedNumber
 from coplanar.documents import prose, sources
 from coplanar.documents.givens import Given
 from coplanar.documents.inputs import Inputs
-from coplanar.documents.mentions import RESULT_WORDS, YIELDS
+from coplanar.documents.mentions import RESULT_WORDS
 from coplanar.documents.text import FORMULA
 from coplanar.documents.thickness import CORRECTION
 
 # The arms of couplers and dividers have 50 Ω times or over √2.
 _NOMINAL = ("35.35", "35.36", "35.4", "50", "70.7", "70.71", "75", "100")
-_YIELDS = re.compile(rf"(?i)(?:\b(?:{YIELDS}|folgt|ergibt(?: sich)?|donne|получ\w+)|得到?)\s*$")
+_HAS = re.compile(r"\b(?:has|have) (?:an? (?:\w+ )?impedance (?:of )?)?$")
 _HENCE = re.compile(r" ?(?:and )?(?:hence|thus|so|so that|therefore) ")
 _QUALIFIED = re.compile(
     r"(?i)differential|\bdiff\b|common[ -]mode|\b(?:odd|even|input|load|source|port|surface|sheet|mutual|coupling|stray"
@@ -33,14 +33,15 @@ _RELATIVE = re.compile(
     rf"(?i)(?:\d ?(?:[nuμµm]m|mil|Ω|ohms?)|{FORMULA}) (?:\w+ )?"
     r"(?:wider|narrower|larger|smaller|thicker|thinner|more|less|higher|error|bias)\b"
     r"|\b(?:extra|additional|further) \d|\bscal(?:ed|ing)\b|in proportion"
+    r"|(?:\b[wsgh]|width|gap) = [+±−-]"
     r"|\b(?:same|fixed|constant) (?:ground|span|total|overall|ratio)"
     r"|\bgrounds? (?:planes )?(?:stay|remain|are (?:kept|held))"
 )
 """Words by which a number is a difference, or one width follows from the other."""
 _A_SENTENCE, _LONGEST_LIST, _FEW_PARAGRAPHS = 100, 400, 800
 _MORE_PHYSICS = re.compile(
-    r"trench|etch|oxide|mask(?! has| uses)|coat|dispers|helium"
-    r"|\bpads\b|per comb|immers|\bfilm|bridge|loaded|loading|correct(?:ion|ed)|anisotrop"
+    r"trench|(?<!as[ -])etch|oxide|mask(?! has| uses)|coat|dispers|helium"
+    r"|\bpads\b|per comb|immers|\bfilm|bridge|(?<!un)load(?:ed|ing)|correct(?:ion|ed)|anisotrop"
     r"|\b(?:rais|lower|increas|decreas|reduc|shift|drop|fall|ris|narrow|widen|add|doubl|halv)"
     r"(?:e?s|e[dr]|e|ing)?\b(?! ground)"
     r"|阻焊|修正",
@@ -73,6 +74,7 @@ _OF_INPUTS = re.compile(
     r"(?i)\b(?:substrate|wafer|board|slab|laminate|dielectric|chip|device|design|layout|geometry|dimension|parameter|case"
     r"|feed(?:line)?|resonator|strip|trace|track|conductor|electrode|finger|cent(?:er|re|ral)|signal|ground|metal|high"
     r"|resistivity|fused|us(?:e|ed|ing)|tak(?:e|ing)|cho(?:ose|sen)|set(?:ting)?|consider|let|model|expression|predict"
+    r"|half-space|your?|should|expect|make|see|check"
     r"|would|will|can|where|when|both|same|standard|instance|drawn|mask|lead|arrive|read|work|turn|having|mil|micro\w*"
     r"|meter|metre)s?\b"
 )
@@ -96,14 +98,18 @@ def by_words(given: Given, inputs: Inputs, siblings: Sequence[Given]) -> str | N
     section, at = given.equation.section, given.equation.at
     if sources.may_be_another(given, siblings):
         return "it may be measured, simulated, quoted or aimed at"
-    if is_nominal(given.number) and not is_yielded(given):
+    is_had = _HAS.search(given.own_words) and not given.words_after.strip(" .")
+    is_stated = bool(is_had or sources.is_solved_for(given)) and {"w", "s"} <= inputs.in_sentence(given)
+    is_stated = is_stated or sources.is_yielded(given)
+    if is_nominal(given.number) and not is_stated and inputs.kind(given) not in ("capacitance", "inductance"):
         return "it may be a nominal value"
     if _QUALIFIED.search(given.own_words):
         return "its words may mean another quantity than ours"
     has_rival = passage.is_one_of_many or prose.OTHER_LINES.search(section.prose, 0, at)
     if prose.is_near_other_line(section, at) or (has_rival and section not in passage.named):
         return "it may be that of another kind of line"
-    if has_more_physics(given, inputs) or passage.has_words(CORRECTION):
+    has_modulus = given.left and any(inputs.kind(x) == "modulus" for x in siblings if not given.distance(x)[0])
+    if has_more_physics(given, inputs) or (passage.has_words(CORRECTION) and not has_modulus):
         return "it may hold an effect that the formulas leave out"
     if _RELATIVE.search(section.prose, given.sentence.start, given.sentence.stop):
         return "words may have changed its inputs"
@@ -117,7 +123,7 @@ def by_words(given: Given, inputs: Inputs, siblings: Sequence[Given]) -> str | N
     if any(given.distance(other)[0] == 0 for other in (*nearest, *siblings)):
         # Inputs that are said to give one result that holds are said to give the next.
         is_second = any(
-            given.distance(x)[0] == 0 and (is_yielded(x) or _HENCE.fullmatch(x.own_words)) for x in siblings
+            given.distance(x)[0] == 0 and (sources.is_yielded(x) or _HENCE.fullmatch(x.own_words)) for x in siblings
         )
         return "its sentence speaks of more than the line's inputs" if _says_more(given) and not is_second else None
     is_apart = bool(nearest) and all(other.equation.section is not section for other in nearest)
@@ -168,10 +174,10 @@ def is_for_another_example(given: Given, inputs: Inputs) -> bool:
     )
 
 
-def is_solved_for(given: Given, inputs: Inputs) -> bool:
+def leads_to_widths(given: Given, inputs: Inputs) -> bool:
     """Whether it is a modulus or a K/K' that an impedance leads to, before any width is chosen."""
     before = [x for x in given.among(inputs.givens) if x.position < given.position and given.distance(x)[0] < 2]
-    has_widths = any(x in before for role, x in inputs.nearest(given).items() if role.text in ("w", "s"))
+    has_widths = any(x in before for role, x in inputs.nearest(given).items() if role.is_width)
     return sources.is_only_computed(given) and not has_widths and any(inputs.kind(x) == "impedance" for x in before)
 
 
@@ -239,10 +245,6 @@ def _is_bare_result(given: Given, inputs: Inputs) -> bool:
     if subject := inputs.designs.subject_with_widths(given):
         words = re.sub(f"(?i){re.escape(subject)}", " ", words)
     return not _WORD.search(_unexplained(words)) and not re.search(r"(?i)\bif\b", words)
-
-
-def is_yielded(given: Given) -> bool:
-    return bool(_YIELDS.search(given.own_words))
 
 
 def is_nominal(number: PrintedNumber) -> bool:

@@ -182,7 +182,8 @@ class Formulas:
         is_announced = variant.cue in own or not variant.assumption
         assumed += [] if is_announced else [variant.assumption]
         assumed += [f"it is meant for {condition}" for condition in match.where if not equation.conditions]
-        assumed += [f"{equation.name} is only {match.target.texts[variant]}"] * is_unsaid_part(equation, match.target)
+        is_part = match.target.texts[variant] != "capacitance" and is_unsaid_part(equation, match.target)
+        assumed += [f"{equation.name} is only {match.target.texts[variant]}"] * is_part
         assumed += ["K takes the parameter m = k²"] if keys["elliptic"] else []
         caveats = [f"{name} is {symbols.get(name) or match.target.texts[variant]}" for name in match.doubts]
         unsaid = "a layer lies above the metal" if variant.cue == "above" else "no ground plane is near"

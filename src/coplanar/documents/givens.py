@@ -20,6 +20,8 @@ from coplanar.documents.text import FORMULA, Snippet
 _WORD = re.compile(r"(?:\\(?:text|mathrm)\{)?(?!eps|eef|ere|Z|K|[CLvk][a-z]{,3}\b)[^\W\d_εϵ]{3,}[\w }\\]*")
 _OTHER_K = re.compile(r"(?i)(?:coefficient|coupling|constant|factor|number|conductivity|stiffness)(?: of| is)? ?$")
 _UNIT = re.compile(r" ?(?:[uμµm]m|mils?|Ω|\\Omega|[Oo]hms?|[fpn][FH]/m)(?![A-Za-z])")
+_THAT_IS = re.compile(r",? (?:which (?:is|gives|equals)|that is|i\.e\.|here|soit|d\. ?h\.|es decir),? (?:about )?")
+_ENDS_CLAUSE = re.compile(r" ?(?:[.,;)\n]|(?:for|here|on) )")
 _AROUND = 60
 """So that the time for a long table grows only as its length does."""
 
@@ -65,6 +67,10 @@ class Given:
     @cached_property
     def sentence(self) -> range:
         return prose.sentence_at(self.equation.section, self.equation.at)
+
+    @property
+    def is_in_table(self) -> bool:
+        return self.equation.section.prose.endswith("; ", 0, self.sentence.stop)
 
     @property
     def own_words(self) -> str:
@@ -141,9 +147,21 @@ def givens_of(passage: Passage) -> list[Given]:
         mentions += [
             (at, code[one.start : one.end], one) for at, code in section.code for one in settings_in(code.text)
         ]
+        formulas = [x for x in passage.equations if x.section is section and x.name and formulas_of(x)]
         for at, text, (_, _, number, (noun, is_guess)) in mentions:
-            found.append(Given(Equation(section, at, text), number, text, None, noun, place, is_guess))
+            one = Given(Equation(section, at, text), number, text, None, noun, place, is_guess)
+            name = _name_before(one, formulas) if is_guess else None
+            found.append(replace(one, name=name, noun="", is_guess=False) if name else one)
+    found += [replace(one, section_number=-1, is_guess=True) for x in passage.board for one in _ending(x, False)]
     return sorted(found, key=lambda given: given.position)
+
+
+def _name_before(given: Given, formulas: list[Equation]) -> str | None:
+    """As in "ε_eff = (ε_r + 1)/2, which is 5.6"."""
+    text, at = given.equation.section.prose, given.equation.at
+    before = [x for x in formulas if 0 <= at - x.end < 20 and _THAT_IS.fullmatch(text, x.end, at)]
+    is_whole = before and not before[-1].sides[-1].numeral and _ENDS_CLAUSE.match(text, given.end)
+    return before[-1].name if is_whole else None
 
 
 def _ending(equation: Equation, is_word: bool) -> Iterator[Given]:

@@ -57,7 +57,7 @@ class Inputs:
         for given in self.givens:
             if role := self.measured(given):
                 unit, least = "m" * (role.kind == "length"), int(role.kind == "eps_r")
-                if of_unit(given.number.unit or unit) == of_unit(unit) and given.value >= least:
+                if of_unit(given.number.unit or unit) == of_unit(unit) and given.value >= least and given.value:
                     found.setdefault(role, []).append(given)
         return found
 
@@ -182,6 +182,10 @@ class Inputs:
             self._nearest[given] = {role: givens[0] for role, givens in near if givens}
         return self._nearest[given]
 
+    def in_sentence(self, given: Given) -> set[str]:
+        """The inputs that its own sentence gives."""
+        return {role.text for role, one in self.nearest(given).items() if not given.distance(one)[0]}
+
     def measured(self, given: Given) -> Role | None:
         """The argument, or the sum or ratio of arguments, that it is a value of."""
         if given in self.settled:
@@ -248,7 +252,10 @@ class Inputs:
         known = (role for role in known if role.kind != "eps_eff" or ("eps_r" not in idle and quantity != "eps_eff"))
         options = {role: values for role in known if (values := self._options(given, role))}
         roles: list[Role] = []
-        for role in sorted(options, key=lambda role: given.distance(options[role][0])):
+        # A step such as a = w/2 = 0.18 may leave out the unit that the inputs have.
+        has_units = any(ones[0].number.unit for ones in options.values())
+        is_bare = {role: has_units and role.kind == "length" and not x[0].number.unit for role, x in options.items()}
+        for role in sorted(options, key=lambda role: (is_bare[role], given.distance(options[role][0]))):
             # w, s and w + 2s cannot all be set.
             if np.linalg.matrix_rank(np.array([other.values for other in (*roles, role)][-6:])) > min(len(roles), 5):
                 roles.append(role)

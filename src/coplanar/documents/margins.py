@@ -11,7 +11,7 @@ from coplanar.documents.excuses import is_nominal
 from coplanar.documents.givens import Given
 from coplanar.documents.inputs import Inputs
 from coplanar.documents.mentions import UNITS
-from coplanar.documents.sources import is_called_computed
+from coplanar.documents.sources import FROM_THE_ABOVE, cites_method, is_called_computed, is_solved_for
 from coplanar.documents.steps import rounding
 from coplanar.documents.thickness import names_calculator
 from coplanar.verify.verdicts import Finding
@@ -38,7 +38,8 @@ def by_size(given: Given, findings: Sequence[Finding], inputs: Inputs, drift: fl
     if given.has_steps or not values:
         return None
     is_round = is_nominal(given.number) and "." not in given.number.digits
-    if is_round and any(abs(value - printed) < _BY_THICK_METAL * value for value in values):
+    allowed = _ROUGHLY if is_solved_for(given) else _BY_THICK_METAL
+    if is_round and any(abs(value - printed) < allowed * value for value in values):
         return "it may be a nominal value"
     if _ROUGH.search(given.own_words) and any(abs(value - printed) < _ROUGHLY * value for value in values):
         return "it is given only roughly"
@@ -69,9 +70,11 @@ def _may_allow_for_metal(given: Given, inputs: Inputs) -> bool:
     has_metal = any(x.is_metal for x in given.among(inputs.givens) if given.distance(x)[0] < 4)
     has_metal = has_metal or passage.has_words(_OUNCES)
     # A formula that is only named may be a calculator's, which has a thickness of its own for boards.
-    if names_calculator(passage) or (is_called_computed(given) and not inputs.formulas.has_integrals):
+    is_named = is_called_computed(given) or cites_method(given)
+    if names_calculator(passage) or (is_named and not inputs.formulas.has_integrals):
         return has_metal or bool(inputs.metal(given)) or "backed" in passage.cues
-    return has_metal and not is_called_computed(given)
+    is_put_in = FROM_THE_ABOVE.search(given.equation.section.prose, given.sentence.start, given.equation.at)
+    return has_metal and not (is_called_computed(given) or is_put_in)
 
 
 def _blur(given: Given, inputs: Inputs) -> float:

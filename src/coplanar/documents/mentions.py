@@ -60,6 +60,8 @@ _AFTER_LENGTH = re.compile(
 )
 _OTHER_EXTENT = re.compile(r"[ -](?:(?P<along>long|in length)|(?P<metal>thick|high|tall|deep))(?![\w-])")
 _FINGERS = re.compile(r"[ -](?:\w+ )?(?:finger|electrode|digit)")
+_COUNTS = "three|four|five|six|seven|eight|nine|ten|eleven|twelve|thirteen|fourteen|fifteen|sixteen"
+_COUNT_IN_WORDS = re.compile(rf"(?i)(?<![\w-])(?:{_COUNTS})(?={_FINGERS.pattern})")
 _GROUND_TO_GROUND = re.compile(r"(?i)ground[ -]to[ -]ground|between (?:the )?(?:two )?ground(?:s| planes)(?! and)")
 _SPAN = re.compile(
     rf"{_GROUND_TO_GROUND.pattern}|grounds? (?:planes? )?(?:spacing|separation|are)|between (?:the )?(?:two )?ground"
@@ -87,6 +89,9 @@ class Mention(NamedTuple):
 
 
 def mentions_in(text: str) -> Iterator[Mention]:
+    for word in _COUNT_IN_WORDS.finditer(text):
+        count = PrintedNumber(str(_COUNTS.split("|").index(word[0].lower()) + 3))
+        yield Mention(*word.span(), count, Meaning("count", is_guess=False))
     taken, range_goes_on = 0, -1
     for found in _START.finditer(text):
         start = found.start()

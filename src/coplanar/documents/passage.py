@@ -28,6 +28,8 @@ class Passage:
     """Those whose own words or headings name the line."""
     is_one_of_many: bool = False
     """Whether other sections of the document are about another of our lines."""
+    board: Sequence[Equation] = ()
+    """The substrate that the document gives before it names any line, where that is another passage's."""
 
     @cached_property
     def cues(self) -> frozenset[str]:
@@ -95,10 +97,10 @@ class Passage:
         named_at = {
             (e.section, e.at): e.name for e in reversed(self.equations) if e.name and e.sides[1:] and e.sides[1].numeral
         }
-        nouns, is_lid = descriptions_in(self.sections, named_at)
+        said = descriptions_in(self.sections, named_at)
         # A film whose thickness stands in a modulus is no metal.
         slabs = {x for e in self.equations for side in e.sides if side.is_hyperbolic_ratio for x in side.names}
-        return Descriptions({**nouns, **{x: "h" for x in slabs if is_lid.get(x) is False}}, is_lid)
+        return said._replace(nouns={**said.nouns, **{x: "h" for x in slabs if said.is_lid.get(x) is False}})
 
     @cached_property
     def moduli(self) -> set[str]:
@@ -188,6 +190,11 @@ def passages(sections: Sequence[Section], equations: Sequence[Equation], about: 
     latest = anywhere if anywhere and anywhere[0] != "interdigital" else ["cpw", "cps", *(anywhere or ())[:1]]
     last_named = None
     is_one_of_many = len({families[0] for families in named if families}) > 1
+    opening = sections[: named.index(anywhere)] if anywhere else []
+    board = [
+        equation for section in opening[-_NEAR_SECTIONS:] for equation in by_section[section] if _is_of_board(equation)
+    ]
+    first_key = (latest[0],)
     current: dict[tuple[str, ...], tuple[int, Passage]] = {}
     for place, (section, families) in enumerate(zip(sections, named, strict=True)):
         if families:
@@ -205,7 +212,7 @@ def passages(sections: Sequence[Section], equations: Sequence[Equation], about: 
         if passage and (place - end > _NEAR_SECTIONS or len(passage.equations) > _MOST_EQUATIONS):
             yield passage
             passage = None
-        passage = passage or Passage([], [], [], set(), is_one_of_many)
+        passage = passage or Passage([], [], [], set(), is_one_of_many, board if key != first_key else ())
         passage.families += [family for family in latest if family not in passage.families]
         passage.sections.append(section)
         passage.equations += [e for e in by_section[section] if _is_of_board(e) or not _is_of_other_line(e)]

@@ -97,6 +97,7 @@ def with_signs(prose: Snippet) -> Snippet:
     """Of a paragraph in one line."""
     for words, unit in _FOREIGN_UNITS.items():
         prose = prose.sub(rf"(?:(?<=[\d\ue000])|(?<=[\d\ue000][ -]))(?:{words})(?![a-zа-я])", unit)
+    prose = prose.sub(r"\bpicofarads?", "pF")
     prose = prose.sub(r"\bEeff\b", "ε_eff").sub(r"\b[Ee]ffective (?:[eEε]_?[rᵣ]|Dk|eps_r)\b", "effective ε_eff")
     prose = prose.sub(r"(?<=\b[Tt]he modulus) (?:is|of|equals) (?=0[.,]\d)", " k = ")
     prose = prose.sub(rf"[=≈] ?{_NUMBER}–(?=\d)", lambda found: joined([prose.group(found)[:-1], " to "]))

@@ -133,7 +133,8 @@ _NOUNS = {
     "h": r"thickness|height|\bthick\b|厚度?|dicke|épaisseur|espes+(?:or|ura)|spess(?:o|ore)\b|grubość|두께|толщин\w+",
     "strip": r"(?:cent(?:er|re|ral)|signal|inner)[ -]+(?:conductor|strip|trace|line|pin)|(?:strip|trace|track|line"
     r"|conductor"
-    r"|finger|signal|cent(?:er|re))s?[ -]+(?:of )?widths?|widths? of (?:the |each )?(?:\w+ )?(?:strip"
+    r"|finger|signal|cent(?:er|re))s?[ -]+(?:(?:of|has|have|with) (?:a )?)?widths?"
+    r"|widths? of (?:the |each )?(?:\w+ )?(?:strip"
     r"|trace|track|conductor|finger)s?"
     r"|中心导[体带]|線の?幅|线宽|innenleiter|mittelleiter|leiterbreite|ruban central|condu[ct]+ore? centrale?|신호선",
     "width": r"\bwidths?\b|\bwide\b|宽度?|幅|breite?\b|largeur"

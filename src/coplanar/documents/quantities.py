@@ -3,14 +3,14 @@
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from coplanar.audit.dimensions import of_unit
-from coplanar.documents import prose
+from coplanar.documents import prose, sources
 from coplanar.documents.equations import Equation, Term, of_parameter
 from coplanar.documents.givens import Given
 from coplanar.documents.inputs import Inputs
@@ -29,10 +29,7 @@ _OF_MODULI = ("k_air", "k_substrate", "ratio_air", "1/ratio_air", "ratio_substra
 _FINER = (*_OF_MODULI, "sqrt(eps_eff)")
 _PER_LENGTH = ("capacitance", "inductance")
 _FACTOR = re.compile(r"(?<=[*(])[^\W\d]\w*")
-_METHOD = re.compile(
-    r"(?i)conformal[ -]map|elliptic[ -]integral|closed[ -]form|(?:CPWG?|Wadell\S*|Ghione\S*|Simons\S*) (?:\w+ )?formula"
-    r"|保角|椭圆积分"
-)
+_MEAN = re.compile(r"(?i)half[ -]?space|(?:infinite\w*|thick)[ -](?:thick )?substrate|equal[ -]filling")
 _OF_AIR = ("z0*sqrt(eps_eff)", "air_capacitance")
 _IN_AIR = re.compile(r" in (?:air|vacuum|free space)\b")
 _ON_SUBSTRATE = re.compile(
@@ -156,13 +153,11 @@ class Quantities:
         slabs = [role for role in self._printed if role.text == "k_substrate" and "backed" in cues]
         permittivities = [role for role in self._printed if role.kind == "eps_eff"] or totals or slabs
         is_foreign = not own and given.name and (definition or not self.symbols.is_plain(given.name))
-        sources = (kind, "eps_eff") if kind == "velocity" else (kind,)
-        has_formula = not is_foreign and any(
-            x.kind in sources and (x is own or x.noun != "part") for x in self._printed
-        )
+        kinds = (kind, "eps_eff") if kind in ("velocity", "index") else (kind,)
+        has_formula = not is_foreign and any(x.kind in kinds and (x is own or x.noun != "part") for x in self._printed)
         # Words may stand for the formula, if they leave no doubt of the substrate.
         is_cited = not permittivities and not is_foreign and self._cites_method(given)
-        has_formula = has_formula or is_cited
+        has_formula, is_cited_slab = has_formula or is_cited, is_cited and self._has_thickness(given)
         # The modulus, with what gives the substrate, is printed for no other end than Z0.
         if permittivities and not is_foreign and kind == "impedance":
             has_formula = has_formula or self.formulas.has_modulus
@@ -170,6 +165,10 @@ class Quantities:
         texts = [text, *(role.text for role in self._printed if given.is_guess or given.number.significant_digits > 2)]
         texts += _OF_AIR * ("air" in own_cues)
         others = [role for role in self.symbols.roles if role.kind == kind and role.text in texts and role is not own]
+        # A total is that of any substrate, times its factors.
+        if own and (factors := re.fullmatch(r"capacitance(\*.+)", own.text)):
+            wholes = (role for role in self.symbols.roles if role.text == "capacitance")
+            others += [replace(x, texts={v: text + factors[1] for v, text in x.texts.items()}) for x in wholes]
         # A formula for Z0 or C in terms of ε_eff is the same for a thick substrate; one for ε_eff or k is not.
         others = others if kind in UNITS or definition is not given.equation else []
         # A modulus that is defined with sinh does not pass as that with tanh.
@@ -180,18 +179,23 @@ class Quantities:
         roles = [role for role in (own, *others) if role and self._fits_medium(given, role)]
         for role in sorted(roles, key=lambda role: not ("air" in own_cues and role.noun == "air")):
             used = [v for v in role.texts if v.cost(cues) < DOUBTFUL and any(v in x.texts for x in permittivities)]
-            variant = min(used or role.texts, key=lambda variant: variant.cost(cues))
+            read = (x.variant for x in self.formulas.reading.matches.values() if x.target is role is own)
+            variant = min(
+                used or [x for x in read if x.cue == "uniform"] or role.texts, key=lambda variant: variant.cost(cues)
+            )
             is_plain = not variant.keys and variant.cost(cues) < 0.1
             is_announced = variant.cue in ("uniform", "backed") and variant.cue in cues
-            if variant.cost(cues) >= DOUBTFUL or not (role is own or used or is_plain or is_announced):
+            # With no formula to show it, a board's ground plane may go unsaid.
+            is_tried = role is own or used or is_plain or is_announced or (is_cited_slab and variant.cue == "backed")
+            if variant.cost(cues) >= DOUBTFUL or not is_tried:
                 continue
             if is_said_backed and variant.line == "cpw" and not variant.where and kind in _BY_KIND and role is not own:
                 continue
             is_of_all = len(role.texts) > 2 * len(variant.where) + 2
             is_meant = used or is_of_all or (variant.where and ("thick" in own_cues or is_cited))
-            is_meant = is_meant or (is_cited and is_announced)
+            is_meant = is_meant or (is_cited and is_announced) or (is_cited_slab and is_plain)
             is_meant = is_meant or (role is own and (not permittivities or kind not in UNITS))
-            fits_words = "backed" not in cues or used or any(other.cue == "backed" for other in role.texts)
+            fits_words = "backed" not in cues or used or is_cited or any(other.cue == "backed" for other in role.texts)
             is_same_line = not own or any((x.line, x.keys) == (variant.line, variant.keys) for x in own.texts)
             is_sure = bool(is_meant and fits_words and has_formula and role.text == text and is_same_line)
             yield self._with_factors(Quantity(variant, role.texts[variant], is_sure), given)
@@ -204,11 +208,20 @@ class Quantities:
         return not (is_opposed and _IN_AIR.match(given.words_after) and role.text in ("z0", "capacitance"))
 
     def _cites_method(self, given: Given) -> bool:
+        """And leaves no doubt of the substrate, or gives all that each kind of substrate needs."""
         words = given.equation.section.prose[given.sentence.start : given.equation.at]
+        if given.has_steps and not given.arithmetic:
+            return False
+        if self.inputs.kind(given) == "eps_eff" and _MEAN.search(words):
+            return True
         has_slab = any(role.noun == "h" and ones for role, ones in self.inputs.guesses.items())
-        is_open = has_slab or "backed" in self.passage.cues or self.passage.has_words(prose.THIN)
+        is_thin = "backed" in self.passage.cues or self.passage.has_words(prose.THIN)
+        is_open = has_slab or (is_thin and not self._has_thickness(given))
         is_backed = "only backed" in self.passage.cues_of(given.equation.section)
-        return bool(_METHOD.search(words)) and (is_backed or not is_open)
+        return sources.cites_method(given) and (is_backed or not is_open)
+
+    def _has_thickness(self, given: Given) -> bool:
+        return any(role.text == "h" for role in self.inputs.nearest(given))
 
     def _with_factors(self, quantity: Quantity, given: Given) -> Quantity:
         """With the line's length and the count of its fingers put in. What only words give is no ground to refute."""

@@ -140,6 +140,10 @@ class Role:
         return bool(re.fullmatch(r"(?:1/)?ratio_\w+", self.text))
 
     @property
+    def is_width(self) -> bool:
+        return self.kind == "length" and self.noun != "h"
+
+    @property
     def is_complement(self) -> bool:
         return "complement" in self.noun
 

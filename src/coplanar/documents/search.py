@@ -163,11 +163,13 @@ class Search:
     def _candidates(self, given: Given, literal: Mapping[str, Given]) -> dict[str, dict[float, Given]]:
         """For each argument, its values in SI units and where they stand, the likeliest first.
 
-        Beside an input that is `literal`, only the unnamed numbers of the sentence are tried for it.
+        Beside an input that is `literal`, only the unnamed numbers of the sentence are tried for it. A table's record
+        takes from no other what it has itself.
         """
         around = [one for group in self._groups for one in given.among(group) if one.text is not given.text]
         distances = {one: given.distance(one) for one in self.inputs.designs.own(given, around)}
         nearest = sorted(distances, key=distances.__getitem__)
+        own = self.inputs.in_sentence(given)
         # A length with no unit has that of the nearest with one, unless it is small enough to be in metres.
         scale = next((float(one.number.scale) for one in nearest if is_length(one.number)), 1e-3)
 
@@ -181,6 +183,8 @@ class Search:
                 # As in "ε_r = 3.48, and 3.66 for design".
                 is_rival = name == "eps_r" and name in literal and not literal[name].distance(one)[0]
                 if name in literal and one is not literal[name] and (rank or is_swapped) and not is_rival:
+                    continue
+                if given.is_in_table and one.is_in_table and rank and said in own:
                     continue
                 if said == name or is_swapped or (not said and (is_permittivity or name != "eps_r")):
                     size = _key(one.value * (1 if name == "eps_r" or number.unit or one.value < 1e-3 else scale))

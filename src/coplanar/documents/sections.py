@@ -30,7 +30,9 @@ _LEFT = re.compile(
     rf"|sqrt\({NAME}\)|√{NAME}"
     rf"|{_SHORT}(?: ?\+ ?|/)(?:{_SHORT}|\({_SHORT} ?\+ ?{_SHORT}\))|(?<![\w.])2[A-Za-z]|{NAME}(?:\^2|\(k\))?)\s*$"
 )
-_SHORT_WORD = re.compile(r"a[nst]?|b[ey]|i[fmnst]?|o[fnr]?|[st]o|we|d[aáeu]|e[nst]?|l[ae]|y|um|zu|vs")
+_SHORT_WORD = re.compile(
+    r"a[nst]?|b[ey]|i[fmnst]?|o[fnr]?|[st]o|we|d[aáeu]|e[nst]?|l[ae]|y|um|zu|vs|se|ce|si|il|ed|na|do|ou|am"
+)
 _MATH_WORDS = {*vocabulary.FUNCTIONS, *vocabulary.SPELLED_LETTERS, "ohm", "ohms", "mil", "mils", "eff"}
 _OPERATOR = re.compile(rf"{RELATION}|[-+*/^×·⋅∙∗−÷]|\\(?:times|cdot)(?![a-z])")
 _QUANTITY = re.compile(r"\s*[\d.]+\s*(?:[nuμµmc]m|mils?|Ω|[Oo]hms?)")

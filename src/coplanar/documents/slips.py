@@ -5,23 +5,27 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from coplanar.documents import doubts, prose
 from coplanar.documents.descriptions import Descriptions
 from coplanar.documents.draft import Entry, factor_of
 from coplanar.documents.equations import Equation, Term
 from coplanar.documents.formulas import LIKELY, NOT_OURS, Formulas
 from coplanar.documents.passage import formulas_of
-from coplanar.documents.roles import DOUBTFUL, Role
-from coplanar.documents.screen import expression_of
-from coplanar.documents.solve import ROUNDED, Match, Reading, Solver, Variable, multiplied
+from coplanar.documents.roles import DOUBTFUL, Role, sample
+from coplanar.documents.screen import evaluated, expression_of
+from coplanar.documents.solve import APPROXIMATE, ROUNDED, Match, Reading, Solver, Variable, multiplied
 from coplanar.documents.text import FORMULA
 from coplanar.repair.search import find_repair
 from coplanar.verify.verdicts import Verdict
 
 _MOST_SUSPECTS = 6
+_NO_APPROXIMATION = 0.15
 _SINH_FOR_STRIPS = (
     "Books print sinh for strips too, but it solves a slab with a grounded back: see `coplanar compare cps`."
 )
+_EVERY_MODULUS = re.compile(r"(?:0 ?(?:<|≤|\\leq?) ?)?k(?:_\S+)? ?(?:<|≤|\\leq?) ?1")
 _OF_CAPACITANCES = ("eps_eff", "impedance", "velocity")
 # A fitted formula has numbers of its own. These come from the maps and from the constants.
 _OWN_NUMBER = re.compile(
@@ -124,15 +128,19 @@ class Slips:
                 if entry := self._repairable(equation, match, slips):
                     return entry
         # With nothing in it but the line's own symbols and K, no other formula can have been meant.
-        is_sure = is_derived or self._is_beyond_doubt(equation, term, suspects[0])
+        unmixed = next(filter(_lacks_the_air, suspects), None)
+        is_sure = is_derived or unmixed or self._is_beyond_doubt(equation, term, suspects[0])
         if is_ours and is_exact and _has_clear_end(equation) and is_sure:
-            return self._repairable(equation, suspects[0], 0) or NOT_OURS
+            entry = self._repairable(equation, unmixed or suspects[0], 0)
+            if entry and unmixed:
+                entry.keys["note"] = "It has the substrate's permittivity where the effective one belongs."
+            return entry or NOT_OURS
         return "it is none of our formulas, nor one slip away from one"
 
     def _doubt(self, equation: Equation, kind: str, inputs: dict[str, Variable]) -> str | None:
         """Why its words leave room for another formula than ours."""
         solver = self.solver
-        if equation.conditions:
+        if equation.conditions and not (self._has_range_of_modulus(equation) or doubts.is_for_a_half_space(equation)):
             return "it does not hold everywhere, and its range is not one that is read"
         if doubts.runs_on(equation):
             return "it goes on in the next display"
@@ -155,6 +163,14 @@ class Slips:
             return "a value for the permittivity may have been put in"
         is_of_half_space = kind == "eps_eff" and "thick" in solver.passage.cues_of(equation.section)
         return "it may be meant for a limit only" if doubts.is_for_a_limit(equation, is_of_half_space) else None
+
+    def _has_range_of_modulus(self, equation: Equation) -> bool:
+        """Whether it is for every k, or is Hilberg's on some. Anything else with a range may be an approximation."""
+        names = [name for condition in equation.conditions for name in condition.names]
+        roles = (self.reading.roles.get(self.solver.variable(name, equation)) for name in names)
+        is_whole = all(_EVERY_MODULUS.fullmatch(condition.text.text) for condition in equation.conditions)
+        is_hilberg = any(side.is_hilberg for side in equation.sides)
+        return bool(names) and (is_whole or (is_hilberg and all(role and role.text == "k_air" for role in roles)))
 
     def _has_twin(self, equation: Equation, meant: Match) -> bool:
         """Whether a formula beside it, under another name, holds as just that in the same lengths."""
@@ -196,7 +212,8 @@ class Slips:
     def _is_beyond_doubt(self, equation: Equation, term: Term, match: Match) -> bool:
         """Whether no formula for a variant that we lack could look like this one."""
         solver, text = self.solver, term.text.text
-        if solver.family not in ("cpw", "cps") or re.search(r"(?<![a-z])(?:ln|log|int|sn)|F[(\[]", text):
+        has_other_function = re.search(r"(?<![a-z])(?:ln|log|int|sn)|F[(\[]", text)
+        if solver.family not in ("cpw", "cps") or (has_other_function and not _is_far_from_hilberg(match)):
             return False
         if match.target.kind == "modulus":
             return Variable(equation.name or "", equation) in self.reading.roles or term.is_hyperbolic_ratio
@@ -207,6 +224,8 @@ class Slips:
         has_more = bool({"cover", "layers", "finite"} & solver.passage.cues_of(equation.section))
         is_settled = count == 1 or (count == 2 and (not has_more or match.variant.cue == "backed"))
         is_whole = match.target.kind in ("impedance", "eps_eff", "inductance")
+        # A part of the capacitance has a permittivity of its own.
+        is_whole |= match.target.text == "capacitance" and any(x.kind == "eps_eff" for x in match.roles.values())
         is_named_by_use = match.target.kind == "pure" and Variable(equation.name or "", equation) in self.reading.roles
         return (is_whole or is_named_by_use) and all(moduli) and is_settled
 
@@ -285,6 +304,9 @@ class Slips:
             if solver.symbols.kind(name) == "impedance" and term.has_integral and not inputs[name].definition:
                 options += [(role, 0.15) for role in solver.symbols.options(name) if role.noun == "vacuum"]
         elliptic = "parameter" if term.has_integral and self.formulas.conventions == {"parameter"} else "modulus"
+        # A range is held as printed, with what Hilberg's form needs there.
+        where = ("as printed",) * (term.is_hilberg and self._has_range_of_modulus(equation))
+        tolerance = APPROXIMATE if where else None
         found = []
         for chosen in itertools.islice(itertools.product(*choices), 300):
             roles = dict(zip(inputs, (role for role, _ in chosen), strict=True))
@@ -294,7 +316,7 @@ class Slips:
                 match = solver.read_as(equation, term, roles, target, helpers)
                 if match and match.cost < DOUBTFUL and cost < DOUBTFUL and target not in roles.values():
                     cost += match.cost + sum(cost for _, cost in chosen) + _unlikeness(roles, target)
-                    found.append(replace(match, cost=cost, elliptic=elliptic))
+                    found.append(replace(match, cost=cost, elliptic=elliptic, where=where, tolerance=tolerance))
         return sorted(found, key=lambda match: match.cost)
 
     def _repairable(self, equation: Equation, match: Match, slips: int) -> Entry | None:
@@ -311,6 +333,22 @@ class Slips:
                     entry.keys["note"] = _SINH_FOR_STRIPS
                 return entry
         return None
+
+
+def _lacks_the_air(match: Match) -> bool:
+    """Whether it would hold on a half-space with (ε_r + 1)/2 for its ε_r."""
+    values = {name: (x.values + 1) / 2 if x.kind == "eps_r" else x.values for name, x in match.roles.items()}
+    values |= {name: sample(name) for name in match.term.names if name not in values}
+    mixed = evaluated(expression_of(match.term, match.elliptic), values)
+    return match.target.is_of_half_space and np.allclose(mixed, match.target.values, rtol=ROUNDED, atol=0)
+
+
+def _is_far_from_hilberg(match: Match) -> bool:
+    """Whether it has his logarithm, and is no approximation for wide strips nor for narrow ones."""
+    if not match.term.is_hilberg or match.helpers:
+        return False
+    values = evaluated(expression_of(match.term), {name: role.values for name, role in match.roles.items()})
+    return bool(np.all(np.abs(values / match.target.values - 1) > _NO_APPROXIMATION))
 
 
 def _has_clear_end(equation: Equation) -> bool:

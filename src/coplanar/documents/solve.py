@@ -15,9 +15,10 @@ from typing import NamedTuple
 import numpy as np
 
 from coplanar.audit.quantities import unit_scale
-from coplanar.documents.descriptions import cost_by_words, mode_of
+from coplanar.documents.descriptions import cost_by_words, is_unsaid_part, mode_of
 from coplanar.documents.equations import Equation, Term
 from coplanar.documents.passage import Passage, formulas_of
+from coplanar.documents.prose import CUES
 from coplanar.documents.roles import DOUBTFUL, POINTS, Role, Variant, sample
 from coplanar.documents.screen import evaluated, expression_of
 from coplanar.documents.symbols import EITHER_PERMITTIVITY, Symbols
@@ -28,6 +29,11 @@ _BEAM, _MOST_READINGS, _MOST_MATCHES, _DEEPEST = 64, 30_000, 16, 8
 ROUNDED, APPROXIMATE = 0.002, 0.01
 _LESS_ONE = re.compile(r"\d\}? ?[-−] ?1 ?(?:\\right)?[)}]")
 _OF_A_LAYER = re.compile(r"[_^](?:\D?[1-9]|[dsεr]'?$|sub|diel|eps|low|bot|below)")
+_ONE_MEDIUM = re.compile(
+    rf"(?i){CUES['uniform'].pattern}|homog[eèé]|omogene|однородн|一様|균일|\bfill(?:s|ed)\b|surround|sandwich"
+    r"|replac|substitut|both (?:sides|half)|everywhere|all (?:of )?space|same (?:dielectric|material|medium)"
+    r"|(?:upper|lower) (?:bound|limit)"
+)
 QUANTITIES = ("modulus", "eps_eff", "impedance", "capacitance", "inductance", "velocity", "index", "pure")
 
 
@@ -346,6 +352,12 @@ class Solver:
             return None
         cues = self.passage.cues_at(equation)
         shared = [variant for variant in target.texts if all(variant in role.texts for role in roles.values())]
+        # A part for strips is the whole in one medium, which is likelier meant.
+        if "capacitance" in target.texts.values() and equation.name in ("C", "C'") and is_unsaid_part(equation, target):
+            shared = [variant for variant in shared if target.texts[variant] == "capacitance"]
+        dielectrics = [name for name in roles if self.symbols.kind(name) == "eps_r"]
+        if len(dielectrics) == 1 and self._fills_one_side(dielectrics[0], equation):
+            shared = [x for x in shared if x.cue != "uniform" and roles[dielectrics[0]].kind != "eps_eff"]
         if "cpw_coupled" in (self.family, self.passage.families[0]):
             names = (equation.name or "", *(name for name, role in roles.items() if role.kind == "capacitance"))
             modes = set(filter(None, map(mode_of, names)))
@@ -359,6 +371,17 @@ class Solver:
         }
         variant = min(shared, key=costs.__getitem__)
         return Match(term, roles, target, variant, tuple(helpers), costs[variant])
+
+    def _fills_one_side(self, name: str, equation: Equation) -> bool:
+        """Whether the text makes it the substrate's permittivity, and no formula beside this has ε_eff instead."""
+        passage, kind = self.passage, self.symbols.kind
+        if name in (*EITHER_PERMITTIVITY, *self.symbols.given) or passage.has_words(_ONE_MEDIUM):
+            return False
+        terms = [(user.name or "", term.names) for user in passage.equations for term in formulas_of(user)]
+        if any(kind(left) == kind(equation.name or "") and "eps_eff" in map(kind, names) for left, names in terms):
+            return False
+        is_mixed = any(kind(left) == "eps_eff" and name in names for left, names in terms)
+        return is_mixed or name in passage.descriptions.substrates
 
 
 def multiplied(targets: dict[Role, float], factors: list[str], equation: Equation) -> dict[Role, float]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from coplanar.documents import prose
 from coplanar.documents.givens import Given
+from coplanar.documents.mentions import YIELDS
 from coplanar.documents.text import FORMULA
 
 _LONGEST_LIST, _FEW_PARAGRAPHS = 400, 1500
@@ -12,7 +13,8 @@ _BY_FORMULA = re.compile(r"(?i)analytic|closed[ -]form|conformal|formula|\bcalc(
 _BY_MAPS = re.compile(r"(?i)conformal|elliptic")
 _OBSERVED = (
     r"(?i:measur|simul|experiment|solver|extract|gemessen|\bmess(?:ung|wert)|mesur|medid|misur|gemeten|mierz|pomiar"
-    r"|midi[óe]|relevé|r[eé]fle[ck]tom[eé]t|éléments finis|finite[ -]element|elementos finitos|numeri[cs]|numérique"
+    r"|midi[óe]|relevé|r[eé]fle[ck]tom[eé]t|éléments finis|finite[ -]element|elementos finitos"
+    r"|(?<!application )(?<!exemple )(?<!esempio )num[eé]ri[csq](?!\w* (?:example|value|appl|illustr|Beispiel|Wert))"
     r"|измер|моделиров|测[量得试]|软件|实测|仿真|模拟|測定|実測|シミュレ|측정|시뮬)"
     r"|HFSS|Sonnet|COMSOL|\b(?:CST|FEM|ADS|TDR|VNA)\b|TX-?Line|LineCalc|AppCAD|Saturn|Polar|Palace|openEMS|Q3D"
 )
@@ -29,6 +31,19 @@ _NAMED_SOURCE = re.compile(
     r" (?:gives|yields|predicts|returns) "
 )
 """No list has every program."""
+_CITATION = re.compile(r"[^.,;\n]{0,24}?(?:\\\w*cite|\[@)")
+_YIELDS = re.compile(rf"(?i)(?:\b(?:{YIELDS}|folgt|ergibt(?: sich)?|donne|on (?:trouve|obtient)|получ\w+)|得到?)\s*$")
+_METHOD = re.compile(
+    r"(?i)conformal[ -]map|elliptic[ -]integral|closed[ -]form|(?:CPWG?|Wadell\S*|Ghione\S*|Simons\S*) (?:\w+ )?formula"
+    r"|konforme\w* Abbildung|transformation conforme|transformación conforme|конформн|保角|共形|等角写像|椭圆积分"
+)
+_ATTRIBUTION = re.compile(
+    rf"(?i)(?:(?!differ|than|\b(?:off|away|vs)\b|\b(?:below|above|within|close|but|while|whereas|against|compar))[^.;])*?"
+    rf"(?:\(|\b(?:from|by|per|using|via|according to) )(?:\S+ ){{0,2}}(?:{_METHOD.pattern[4:]})(?![^.;]*\d ?(?:Ω|ohm))"
+)
+_SOLVING = re.compile(
+    r"(?i)\b(?:solv(?:ing|ed?)|invert(?:ing|ed)|(?:formulas?|equations?|eqs?\.) (?:gives?|yields?))\b"
+)
 _COMPARISON = re.compile(
     r"(?i)[,(] ?(?:which is |very |i\.e\. )*(?:close to|near|within|matching|in agreement|(?:target|spec):? (?=\d))\b.*"
 )
@@ -50,11 +65,28 @@ def may_be_another(given: Given, siblings: Sequence[Given]) -> bool:
     words = given.equation.section.prose[given.sentence.start : given.equation.at]
     if is_called_computed(given) or (";" not in words and _BY_MAPS.search(words)):
         return False
-    if _NAMED_SOURCE.match(words):
+    if _NAMED_SOURCE.match(words) or (_CITATION.match(given.text.following(60)) and not is_yielded(given)):
         return True
     return _follows_other_source(given) or (
         _is_under_other_source(given) and all(given.distance(x)[0] for x in siblings)
     )
+
+
+def is_yielded(given: Given) -> bool:
+    return bool(_YIELDS.search(given.own_words))
+
+
+def cites_method(given: Given) -> bool:
+    """Whether its heading or the words that lead to it name the maps, or those after it say that it is from them."""
+    section, at = given.equation.section, given.equation.at
+    before = " ".join([*section.headings[-1:], section.prose[max(0, at - _LONGEST_LIST) : at]])
+    return bool(_METHOD.search(before) or _ATTRIBUTION.match(section.prose, given.end, given.sentence.stop))
+
+
+def is_solved_for(given: Given) -> bool:
+    """Whether its sentence says that the formulas are solved for a width that gives it."""
+    sentence = given.equation.section.prose[given.sentence.start : given.sentence.stop]
+    return bool(_SOLVING.search(sentence)) and not re.search(_OBSERVED, sentence)
 
 
 def is_called_computed(given: Given) -> bool:
@@ -68,7 +100,7 @@ def _follows_other_source(given: Given) -> bool:
     if is_only_computed(given):
         return False
     around = [*section.headings[-1:], *_OPENING.findall(section.prose, max(0, at - _LONGEST_LIST), at)[-1:]]
-    if section.prose[given.sentence.stop - 2 : given.sentence.stop] == "; ":
+    if given.is_in_table:
         around += [found[0] for found in _CAPTION.finditer(section.prose)]
     elif given.sentence.start and section.prose[given.sentence.start - 1] != "\n":
         earlier = prose.sentence_at(section, given.sentence.start - 1)
@@ -83,11 +115,12 @@ def _is_under_other_source(given: Given) -> bool:
     """
     section = given.equation.section
     has_note = ";" in section.prose[given.sentence.start : given.equation.at]
-    earlier = section.prose[max(0, given.sentence.start - _FEW_PARAGRAPHS) : given.sentence.stop]
+    formulas = [math.at for math in section.maths if "K" in math.text.text and math.at < given.sentence.start]
+    earlier = section.prose[max(0, given.sentence.start - _FEW_PARAGRAPHS, *formulas) : given.sentence.stop]
     later = section.prose[given.sentence.stop : given.sentence.stop + _FEW_PARAGRAPHS]
     notes = [x for x in later.split("\n") if has_note or x.startswith("[^")]
     titles = [x for x in section.headings if len(x.split()) < 4 and not re.search(r"(?i)\band\b|design", x)]
-    for words in reversed([*titles, *notes, *re.split(r"\n|(?<=[.。]) ", earlier)]):
+    for words in reversed([*titles * (not formulas), *notes, *re.split(r"\n|(?<=[.。]) ", earlier)]):
         if _OF_THEORY.search(words) or FROM_THE_ABOVE.search(words) or words.strip() == FORMULA:
             return False
         if re.search(_OBSERVED, words) and not re.search(rf"{FORMULA}|;|\d ?(?:Ω|[Oo]hm)|= ?\d", words):
@@ -100,6 +133,7 @@ def sentence_of(given: Given) -> str:
     span = prose.sentence_at(given.equation.section, given.equation.at)
     text, at = given.equation.section.prose, given.equation.at
     after = _OTHER_CELL.sub("", _COMPARISON.sub("", text[at : span.stop]))
+    after = re.sub(r" and (?:needs|requires) .*", "", after)
     # Nothing measures a modulus or a K, so what follows one is about something else.
     return text[span.start : at] + ("" if is_only_computed(given) else after)
 

@@ -37,7 +37,10 @@ _JOINING_WORD = re.compile(
     r"\{ ?(?:avec|et|où|mit|und|wobei|con|donde|y|где|и|其中) ?\}(?:\\q?quad)?"
 )
 _ALONG_THE_LINE = re.compile(r"(?:\s|\\begin\{\w+\*?\})*(?:[kZCL]|\\(?:var)?epsilon)[^\s=(]*\([xyz]\)[\s&]*=")
-_UNIT_ON_LEFT = re.compile(r"(?:\s|\\[,; ])*\[(?:\\(?:mathrm|text)\{)?(?:[FH]/m|Ω|\\Omega)\}?\](?=[\s&]*=)")
+_UNIT_ON_LEFT = re.compile(
+    r"(?<=[\w}'′])(?:\s|\\[,; ]|\\left)*[\[(](?:\\(?:mathrm|text)\{)?"
+    r"(?:(?P<scaled>[fpnμ][FH](?:/[cm]?m)?)|[FH]/m|Ω|\\Omega)\}?(?:\\right)?[\])](?=[\s&]*=)"
+)
 # Any other words beside a row may change what it is meant to be.
 _HARMLESS_REMARK = re.compile(
     r"&(?:[\s&]|\\q?quad)*\\text\{\s*\(?(?i:(?:per|unit|length|the|line|geometric|characteristic|effective|modulus"
@@ -112,7 +115,7 @@ def as_typed(prose: Snippet) -> Snippet:
     # Some repeat the sign on the next line. A range or a value may stand beside a formula.
     prose = prose.sub(r"([-+*×·]) *\n *(?=\1)").sub(r"(?:(?<=[)\]π])|(?<=pi)) {2,}(?=[\d./√]+ ?[<≤])", ", for ")
     prose = prose.sub(r"(?m)(?<=\)) +(?:->|→) *(?=[\d.]+ ?\S{0,5} *$)", " ≈ ")
-    prose = prose.sub(r"(?<=\d)(?:->|→)", " → ").sub(r"(?<=\d) ?x ?(?=10\^)", " × ")
+    prose = prose.sub(r"(?<=\d)(?:->|→)", " → ").sub(r"(?<=\d) ?x ?(?=10\^|c\b)", " × ")
     prose = prose.sub(r"(?:(?<=ε_r)|(?<=εr)),(?=eff\b)").sub("ₑ(?=ff)", "_e")
     prose = prose.sub(rf"(?<=[\w.]) {{2,}}(?={NAME} ?= ?\d)", ", ").sub(
         r"(?<=[Zεk])~(\w{1,4})~", lambda x: f"_{{{x[1]}}}"
@@ -149,7 +152,7 @@ def tidied(text: Snippet) -> Snippet:
     text = text.sub(r"\\(?:textsc|textsf|texttt)\b", r"\text").sub(r"\\(?:underline|uu?line)\b", r"\mathbf")
     if _ALONG_THE_LINE.match(text.text):
         text = text.sub(r"(?<=[\w'}])\([xyz]\)")
-    text = text.sub(r"\\m(?=left|right)", "\\").sub(_UNIT_ON_LEFT).sub(_HARMLESS_REMARK)
+    text = _with_unit_last(text.sub(r"\\m(?=left|right)", "\\")).sub(_HARMLESS_REMARK)
     text = text.sub(_JOINING_WORD, r", \quad ")
     text = text.sub(_DOT_FOR_PRODUCT, r" \cdot ") if "K" in text.text else text
     text = text.rewritten(_BRACED, 1)
@@ -159,9 +162,18 @@ def tidied(text: Snippet) -> Snippet:
     return text.sub(r"(?<=\S)\n(?=\s*[A-Za-z\\][^\n=]{0,24}=)", "  ").sub(r"\s*\n\s*", " ").strip()
 
 
+def _with_unit_last(text: Snippet) -> Snippet:
+    """C [pF/m] = … is C = … pF/m. Among several equations only an SI unit can be left out."""
+    found = _UNIT_ON_LEFT.search(text.text)
+    if found and found["scaled"] and len(re.findall(RELATION, text.text)) == 1:
+        return joined([text.sub(_UNIT_ON_LEFT).sub(_UNSEEN).sub(r"[\s.,]+$"), rf" \quad \mathrm{{{found['scaled']}}}"])
+    return text.sub(_UNIT_ON_LEFT, lambda one: text.group(one) if one["scaled"] else "")
+
+
 def _as_code_spells_it(text: Snippet) -> Snippet:
     text = text.sub(r"\b(?:SQRT|(?:SIN|COS|TAN)H?|LN|PI|EEFF)\b", lambda found: found[0].lower())
     text = text.sub(r"(?<![\w\\{])([sct]h)(?=\((?:pi|π))", lambda found: vocabulary.UPRIGHT_FUNCTIONS[found[1]])
+    text = text.sub(r"(?<=sqrt\()ee(?=\))|\A\s*ee(?= ?=)", "eeff")
     text = text.sub(r"\b(\w+)\.sqrt\(\)", lambda found: f"sqrt({found[1]})").sub(r" +# .*")
     text = text.sub(r"\A\s*(impedance|capacitance|inductance)(?= ?=)", lambda found: _LETTERS[found[1]])
     if "K" not in text.text or "\\" in text.text:

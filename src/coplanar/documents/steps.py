@@ -142,7 +142,7 @@ class Steps:
             or given.equation.relations != ["="]
         ):
             return False
-        widths = (one for role, one in self.inputs.nearest(given).items() if role.kind == "length" and role.noun != "h")
+        widths = (one for role, one in self.inputs.nearest(given).items() if role.is_width)
         return not any(given.distance(one)[0] < 2 for one in widths)
 
     def _is_stale(self, result: Given, given: Given) -> bool:

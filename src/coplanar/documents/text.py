@@ -142,6 +142,11 @@ class Snippet:
         start = len(self.text) - len(self.text.lstrip())
         return self[start : start + len(self.text.strip())]
 
+    def following(self, length: int) -> str:
+        """So much of its stream after it, with all markup."""
+        end = max(self.places) + 1
+        return self.stream.whole.text[end : end + length]
+
     @property
     def place(self) -> Place:
         first, last = (self.stream.atom(place)[0] for place in (min(self.places), max(self.places)))

@@ -1,0 +1,52 @@
+"""Formulas that are wrong though no single repair shows it, or only by what their words rule out."""
+
+import pytest
+from manuscripts import HALF, INVERTED, K, Z, summary
+
+WITH_R = Z.replace("{eff}", "r")
+HILBERG = r"$Z_0 = \frac{%s}{\sqrt{\epsilon_{eff}}} \ln(2(1 + \sqrt{k'})/(1 - \sqrt{k'})) %s$"
+
+
+@pytest.mark.parametrize(
+    ("text", "wanted"),
+    [
+        (f"{HALF}, {WITH_R}", "ε_eff Z_0!"),
+        (rf"{WITH_R}, where $\epsilon_r$ is the permittivity of the substrate.", "Z_0!"),
+        (r"$C = 4\epsilon_0\epsilon_r K(k)/K(k')$, where $\epsilon_r$ is the substrate's permittivity.", "C!"),
+        (f"{HALF}. If it filled all space, {WITH_R}", "ε_eff Z_0?"),
+        (f"First {WITH_R}. Then {HALF}, {Z}", "Z_0? ε_eff Z_0"),
+        (HILBERG % ("30", ""), "Z_0"),
+        (HILBERG % (r"30\pi", ""), "Z_0!"),
+        (HILBERG % ("30", r"\quad 0 \le k \le 0.707"), "Z_0"),
+        (HILBERG % ("30", r"\quad 0.707 \le k \le 1"), "Z_0!"),
+        (HILBERG % (r"30\pi", r"\quad k < 0.7"), "Z_0!"),
+        (INVERTED[:-1] + r", \quad 0 < k < 1$", "Z_0!"),
+        (INVERTED[:-1] + r" \quad (h \gg w)$", "Z_0!"),
+        (r"$Z_0 = \frac{60}{\sqrt{\epsilon_{eff}}} K(k') \quad k < 0.3$", ""),
+        (r"$C = \epsilon_0 \epsilon_{eff} K(k')/K(k)$", "C!"),
+        (r"The geometric contribution is $L_g = \mu_0 K(k)/(4 K(k'))$", "L_g!"),
+        (r"$C\,[\mathrm{pF/m}] = 35.4\,\epsilon_{eff} K(k)/K(k')$", "C"),
+        (r"$L\,(\mathrm{nH/m}) = 314.2\,K(k)/K(k')$", "L!"),
+    ],
+)
+def test_of_a_waveguide(text, wanted, tmp_path):
+    assert summary(tmp_path, f"# CPW\n{K}. {text}") == f"k {wanted}".strip()
+
+
+@pytest.mark.parametrize(("ratio", "wanted"), [("K(k)}{K(k')", "C k"), ("K(k')}{K(k)", "C! k")])
+def test_a_unit_that_only_words_give(ratio, wanted, tmp_path):
+    formula = rf"$C = \frac{{\epsilon_{{re}} 10^{{-3}}}}{{18\pi}} \frac{{{ratio}}} (N - 1) l$"
+    text = rf"In picofarads it is {formula} with $k = \tan^2\frac{{\pi W}}{{4(W + S)}}$."
+    assert summary(tmp_path, f"# Interdigital capacitor\n{text}") == wanted
+
+
+@pytest.mark.parametrize(("words", "wanted"), [("They have", "C?"), ("To the middle, the lower half has", "C")])
+def test_strips_with_one_permittivity(words, wanted, tmp_path):
+    text = rf"$k = s/(s + 2w)$. {words} $C = \epsilon_0 \epsilon_r K(k')/K(k)$."
+    assert summary(tmp_path, f"# Coplanar strips\n{text}") == f"k {wanted}"
+
+
+def test_a_count_in_words(tmp_path):
+    formulas = r"$k = \sin(\pi w/(2(w + s)))$, $C = (N - 1) l \epsilon_0 \epsilon_{eff} K(k)/K(k')$"
+    example = "Twelve fingers with w = 3 µm, s = 2 µm, l = 100 µm and εr = 11.45 have C = 70.1 fF."
+    assert summary(tmp_path, f"# Interdigital capacitor\n{formulas}\n\n{example}") == "k C 70.1"
