@@ -1,7 +1,9 @@
 """Formulas that are wrong though no single repair shows it, or only by what their words rule out."""
 
 import pytest
-from manuscripts import HALF, INVERTED, K, Z, summary
+from manuscripts import HALF, INVERTED, SINH, K, Z, summary, written
+
+from coplanar.cli import main
 
 WITH_R = Z.replace("{eff}", "r")
 HILBERG = r"$Z_0 = \frac{%s}{\sqrt{\epsilon_{eff}}} \ln(2(1 + \sqrt{k'})/(1 - \sqrt{k'})) %s$"
@@ -23,6 +25,13 @@ HILBERG = r"$Z_0 = \frac{%s}{\sqrt{\epsilon_{eff}}} \ln(2(1 + \sqrt{k'})/(1 - \s
         (INVERTED[:-1] + r", \quad 0 < k < 1$", "Z_0!"),
         (INVERTED[:-1] + r" \quad (h \gg w)$", "Z_0!"),
         (r"$Z_0 = \frac{60}{\sqrt{\epsilon_{eff}}} K(k') \quad k < 0.3$", ""),
+        (HILBERG % ("30", "") + " for 0 < k < 0.707.", "Z_0"),
+        (HILBERG % ("30", "") + ". This holds for 0.707 ≤ k ≤ 1.", "Z_0!"),
+        (f"For $0 < k < 0.7$, {HILBERG % ('30', '')} and for $0.7 < k < 1$, see the book.", "Z_0"),
+        (f"In the static limit, {INVERTED}", "Z_0!"),
+        (r"$\bar L = \mu_0 K(k)/(4 K(k'))$", "bar(L)!"),
+        (f"{SINH}, " + r"$C = 4\epsilon_0 K(k)/K(k') + 2\epsilon_0\epsilon_r K(k_1)/K(k_1')$", "k_1 C!"),
+        (r"$C = 4\epsilon_0\epsilon_{eff} K(k)/K(k')$, $Z_0 = 1/(c C \sqrt{\epsilon_{eff}})$", "C Z_0!"),
         (r"$C = \epsilon_0 \epsilon_{eff} K(k')/K(k)$", "C!"),
         (r"The geometric contribution is $L_g = \mu_0 K(k)/(4 K(k'))$", "L_g!"),
         (r"$C\,[\mathrm{pF/m}] = 35.4\,\epsilon_{eff} K(k)/K(k')$", "C"),
@@ -50,3 +59,30 @@ def test_a_count_in_words(tmp_path):
     formulas = r"$k = \sin(\pi w/(2(w + s)))$, $C = (N - 1) l \epsilon_0 \epsilon_{eff} K(k)/K(k')$"
     example = "Twelve fingers with w = 3 µm, s = 2 µm, l = 100 µm and εr = 11.45 have C = 70.1 fF."
     assert summary(tmp_path, f"# Interdigital capacitor\n{formulas}\n\n{example}") == "k C 70.1"
+
+
+@pytest.mark.parametrize(
+    ("printed", "mended"),
+    [
+        (r"C = 4\epsilon_0\epsilon_r K(k)/K(k')", r"C = 4\epsilon_0((\epsilon_r + 1)/2) K(k)/K(k')"),
+        (r"\epsilon_{eff} = 1 + q \epsilon_r", r"\epsilon_{eff} = 1 + q (\epsilon_r - 1)"),
+    ],
+)
+def test_a_permittivity_is_mended(printed, mended, tmp_path, capsys):
+    text = "# CPW\n" + rf"{K}, ${printed}$, where $\epsilon_r$ is the permittivity of the substrate."
+    assert main(["audit", str(written(tmp_path, "a.md", text)), "--fix"]) == 1
+    assert f"${mended}$" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("text", "wanted"),
+    [
+        (f"# Slides\nA signal line between two gaps has $k = w/(2w + s)$ and {Z}.", "k! Z_0"),
+        ("# Slides\n" + rf"No gap: $k = 1/\cosh(\pi w/2b)$ and {Z}.", ""),
+        ("# Stripline\nThe coplanar strips have $k = s/(s + 2w)$ and $L = \\mu_0 K(k)/(4 K(k'))$.", "k L!"),
+        (f"# CPW\nThe strip has width $w$, and the opening in the ground plane has width $d$. $k = w/d$, {Z}", "k Z_0"),
+        (f"# CPW\ncentre $w$, gap $s$\n\n$k = w/(w + s)$, {Z}", "k! Z_0"),
+    ],
+)
+def test_few_words(text, wanted, tmp_path):
+    assert summary(tmp_path, text) == wanted

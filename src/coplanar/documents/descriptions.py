@@ -38,7 +38,7 @@ _PAIRING = re.compile(
 _IS_SO_WIDE = re.compile(
     r"\b(?:(?P<gap>gap|slot)|(?<!ground )(?:strip|trace|finger|conductor))s? (?:is|are) (?:each )?$"
 )
-_BARE_STRIP = re.compile(r"(?:\(|^ ?)(?:strip|trace|track) $")
+_BARE_STRIP = re.compile(r"(?:\(|^ ?)(?:strip|trace|track|cent(?:er|re)|signal) $")
 _LID = re.compile(r"(?i)\blid\b|\bcover\b|shield|(?:top|upper|opposi\w+) (?:ground|plate|wall|chip)|Deckel|盖板")
 _SLAB = re.compile(r"(?i)substrat|wafer|slab|dielectric|layer|film|oxide|衬底|基板")
 _IN_AIR = re.compile(

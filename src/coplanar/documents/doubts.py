@@ -8,7 +8,8 @@ from coplanar.documents.descriptions import mode_of
 from coplanar.documents.equations import Equation
 
 _LIMIT = re.compile(
-    r"\\(?:gg|ll|to|rightarrow)\b|[≫≪→]|<<|>>|\blimit|asympto|\bfor (?:very )?(?:large|small|narrow|wide)|极限|極限",
+    r"\\(?:gg|ll|to|rightarrow)\b|[≫≪→]|<<|>>|(?<!static )(?<!TEM )(?<!frequency )\blimit|asympto"
+    r"|\bfor (?:very )?(?:large|small|narrow|wide)|极限|極限",
     re.I,
 )
 _THICK_LIMIT = re.compile(r"thick substrate|\b[hH] ?(?:\\(?:gg|to|rightarrow)\b|[≫→]|>>)|(?:\\ll|≪|<<) ?[hH]\b")

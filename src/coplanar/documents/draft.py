@@ -27,6 +27,8 @@ class Entry:
     keys: dict[str, Any]
     helpers: dict[str, "Entry"] = field(default_factory=dict)
     """The definitions that it uses, by name."""
+    has_chosen_inputs: bool = False
+    """Whether those of a number are not simply the nearest that words name."""
 
     def judge(self) -> Judge:
         """Of a paper that has only this claim, which is called "it", and its helpers."""

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from coplanar.documents.ranges import range_in
 from coplanar.documents.sections import Section
 from coplanar.documents.spelling import for_each_index, named_ratios, tidied, written_out
 from coplanar.documents.text import NAME, RELATION, Snippet, joined
@@ -161,6 +162,7 @@ def equations_of(sections: Sequence[Section], declared: Collection[str] = ()) ->
         else:
             _fill(equation, statement, known, math.is_tex)
             equation.unit = equation.unit or _unit_in_prose(equation)
+            equation.conditions = equation.conditions or _range_in_prose(equation)
         found += [equation] if equation.error or equation.relations else []
     return found
 
@@ -174,7 +176,8 @@ def _formulas(math: Snippet) -> list[Snippet]:
 def _unit_in_prose(equation: Equation) -> Snippet | None:
     """That of a formula whose constants are worked out, as in C = 35.4 ε_eff K/K' pF/m."""
     prose, at = equation.section.prose, equation.at
-    found = _UNIT_AFTER.match(prose, equation.end) or _UNIT_NEAR.search(prose, max(0, at - 80), equation.end + 80)
+    near = _UNIT_NEAR.search(prose, max(0, at - 80), equation.end + 80) if (equation.name or " ")[0] == "C" else None
+    found = _UNIT_AFTER.match(prose, equation.end) or near
     is_scaled = re.search(r"(?:\d\.\d|π|pi).*K", equation.text.text) and not re.search(
         r"(?:ε|μ|ilon|mu)_?\{?[0₀]", equation.text.text
     )
@@ -183,6 +186,12 @@ def _unit_in_prose(equation: Equation) -> Snippet | None:
         if found and is_scaled and equation.sides[1:] and equation.sides[-1].names
         else None
     )
+
+
+def _range_in_prose(equation: Equation) -> list[Term]:
+    names = [name for side in equation.sides if side.is_hilberg and not side.has_cases for name in side.names]
+    found = range_in(equation.section.prose, range(equation.at, equation.end), names) if names else None
+    return [Term(equation.text.words(found[0], -1), found[1:])] if found else []
 
 
 def _statements(math: Snippet) -> Iterator[tuple[Snippet, layout.Statement | str]]:

@@ -29,7 +29,6 @@ _COVERED = 0.015
 # The chances up to which a fit that was searched for withholds a refutation; and gives a pass to a number that words
 # name, to one that misses with the inputs that words name, and to one that nothing names.
 _WITHHOLDS, _NAMED, _CONTESTED, _UNNAMED = 0.05, 0.015, 0.002, 0.002
-_CHOSEN = "its inputs are "
 _MAY_BE_CHANCE = "it fits one of many sets of inputs, which may be chance"
 
 
@@ -69,7 +68,7 @@ class Examples:
     def _checked(self, given: Given) -> Entry | Missed | str:
         """Inputs that had to be chosen do not outweigh the number's own arithmetic."""
         trial = self._tried(given)
-        if isinstance(trial, Entry) and given.arithmetic and any(x.startswith(_CHOSEN) for x in trial.keys["assumed"]):
+        if isinstance(trial, Entry) and given.arithmetic and trial.has_chosen_inputs:
             following, not_following = Steps(self.inputs).tried(given, trial.keys["line"])
             if not_following and not following:
                 return Missed(Variant(trial.keys["line"]), [])
@@ -81,6 +80,8 @@ class Examples:
         if (is_guess and rounding(given.number) > _COARSEST_GUESS) or (is_aim and not self._is_shown(given)):
             return NOT_OURS
         quantities = list(self.quantities.named(given))
+        # Some substrate or other fits a round number.
+        quantities = [one for one in quantities if one.is_sure or not is_aim] or quantities
         misses: list[Miss] = []
         lacks_inputs = False
         for quantity in quantities:
@@ -162,10 +163,11 @@ class Examples:
             at and variant.assumption and variant.cue not in cues and "air" not in text
         )
         assumed += quantity.assumed
-        if not is_nearest or any(str(one.number) in at.values() for one in self.inputs.settled):
-            assumed.append(_CHOSEN + ", ".join(f"{name} = {value}" for name, value in at.items()))
+        are_chosen = not is_nearest or any(str(one.number) in at.values() for one in self.inputs.settled)
+        if are_chosen:
+            assumed.append("its inputs are " + ", ".join(f"{name} = {value}" for name, value in at.items()))
         keys = {"number": str(given.number), "equals": text, **keys_of(variant), "at": at, "assumed": assumed}
-        return Entry(given.text, keys)
+        return Entry(given.text, keys, has_chosen_inputs=are_chosen)
 
     def _searched(self, given: Given, named: list[Quantity], is_contested: bool) -> Entry | str | None:
         """With any of the passage's numbers as inputs; and as any quantity, if nothing says which it is."""
@@ -211,7 +213,8 @@ class Examples:
         if rough := [one for one in inexact if one.at <= given.equation.at]:
             return f"it follows from the inexact number in line {rough[0].text.place.line}"
         # Arithmetic that is written out can be wrong whatever the inputs are.
-        is_open = bool((misses or given.is_guess) and (following or not given.has_steps))
+        is_shown = given.has_steps or (sources.is_only_computed(given) and given.left and not given.is_guess)
+        is_open = bool((misses or given.is_guess) and (following or not is_shown))
         is_open = is_open or bool(slips and not given.arithmetic)
         refuted = [miss.entry for miss in sure] or ([] if is_open else not_following)
         if sure and not_following and excuses.is_for_another_example(given, self.inputs):
@@ -224,7 +227,8 @@ class Examples:
             return "it follows from its own steps, whose inputs are not those that were found"
         findings = [miss.finding for miss in misses] or [finding for one in refuted if (finding := one.finding())]
         drift = self.neighbours.drift(given) if sure else 0.0
-        if reason := margins.by_size(given, findings, self.inputs, drift) or self._excuse(given, refuted[0], behind):
+        reason = margins.by_size(given, findings, self.inputs, drift, self.neighbours.is_in_flat_column(given))
+        if reason := reason or self._excuse(given, refuted[0], behind):
             return reason
         self.wrong[given] = refuted[0]
         return refuted[0]

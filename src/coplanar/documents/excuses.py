@@ -18,6 +18,7 @@ from coplanar.documents.thickness import CORRECTION
 # The arms of couplers and dividers have 50 Ω times or over √2.
 _NOMINAL = ("35.35", "35.36", "35.4", "50", "70.7", "70.71", "75", "100")
 _HAS = re.compile(r"\b(?:has|have) (?:an? (?:\w+ )?impedance (?:of )?)?$")
+_AND = re.compile(r",? and ")
 _HENCE = re.compile(r" ?(?:and )?(?:hence|thus|so|so that|therefore) ")
 _QUALIFIED = re.compile(
     r"(?i)differential|\bdiff\b|common[ -]mode|\b(?:odd|even|input|load|source|port|surface|sheet|mutual|coupling|stray"
@@ -40,7 +41,8 @@ _RELATIVE = re.compile(
 """Words by which a number is a difference, or one width follows from the other."""
 _A_SENTENCE, _LONGEST_LIST, _FEW_PARAGRAPHS = 100, 400, 800
 _MORE_PHYSICS = re.compile(
-    r"trench|(?<!as[ -])etch|oxide|mask(?! has| uses)|coat|dispers|helium"
+    r"trench|(?<!as[ -])etch|oxide|(?<!our )(?<!this )(?<!same )mask(?! has| uses)"
+    r"|coat|dispers|helium"
     r"|\bpads\b|per comb|immers|\bfilm|bridge|(?<!un)load(?:ed|ing)|correct(?:ion|ed)|anisotrop"
     r"|\b(?:rais|lower|increas|decreas|reduc|shift|drop|fall|ris|narrow|widen|add|doubl|halv)"
     r"(?:e?s|e[dr]|e|ing)?\b(?! ground)"
@@ -51,6 +53,7 @@ _KINETIC = re.compile(r"(?i)kinetic|\bL_?\{?k|动(?:态|力学)电感|cinétique
 _OF_FILM = re.compile(rf"{_KINETIC.pattern}|sheet inductance")
 _INCLUDED = re.compile(r"(?i)includ|into account|\badd(?:s|ed)\b|pH ?/ ?(?:sq|□|\\sq)")
 _LEFT_OUT = re.compile(r"(?i)negl|ignor|\bnot\b|small|\bonly\b")
+_WITHOUT_KINETIC = re.compile(r"(?i)(?:neglecting|ignoring|without|excluding) (?:\w+ ){0,5}kinetic(?: \w+)?(?![^.]*\d)")
 _KINETIC_FILM = re.compile(r"\b(?:NbTiN|NbN|TiN|grAl)\b")
 _SIMPLER = re.compile(
     rf"(?i){prose.CUES['thick'].pattern}|approx|simpl|estimat|rough|limit|neglect|ignor|naive|\babout\b|近似"
@@ -82,6 +85,7 @@ _LAID_DOWN = re.compile(
     r"\W*(?:For|With|Given|Assuming|Let|Taking|Take|Using|At|The modulus|(?:For a|An?)(?: \w+){0,2}(?: has| with)?) ?"
     rf"(?:(?:{FORMULA}|k ?= ?[\d.]+) and )?"
 )
+_OF_DIELECTRIC = ("eps_eff", "impedance", "capacitance")
 _OWN_KINDS = ("modulus", "eps_eff", "impedance", "capacitance", "inductance")
 _SYMBOLS = re.compile(r"\\(?:text|mathrm)\{[^{}]*\}|\\[A-Za-z]+|_\{[^{}]*\}|_\w+|ε\w*")
 _GRADE = re.compile(rf"(?i)(?<=\bon )(?:an? )?[\w-]+ (?={prose.MATERIAL.pattern})")
@@ -96,11 +100,14 @@ def by_words(given: Given, inputs: Inputs, siblings: Sequence[Given]) -> str | N
     """
     passage, nearest = inputs.formulas.solver.passage, list(inputs.nearest(given).values())
     section, at = given.equation.section, given.equation.at
-    if sources.may_be_another(given, siblings):
+    if sources.may_be_another(given, siblings) or sources.is_of_observed_kind(given, passage):
         return "it may be measured, simulated, quoted or aimed at"
     is_had = _HAS.search(given.own_words) and not given.words_after.strip(" .")
     is_stated = bool(is_had or sources.is_solved_for(given)) and {"w", "s"} <= inputs.in_sentence(given)
     is_stated = is_stated or sources.is_yielded(given)
+    # What is said of a result that needs the dielectric is said of the next.
+    is_listed = any(_AND.fullmatch(section.prose, x.end, at) for x in siblings if inputs.kind(x) in _OF_DIELECTRIC)
+    is_stated = is_stated or (is_listed and bool(given.name))
     if is_nominal(given.number) and not is_stated and inputs.kind(given) not in ("capacitance", "inductance"):
         return "it may be a nominal value"
     if _QUALIFIED.search(given.own_words):
@@ -122,7 +129,7 @@ def by_words(given: Given, inputs: Inputs, siblings: Sequence[Given]) -> str | N
         return "it may be for another substrate"
     if any(given.distance(other)[0] == 0 for other in (*nearest, *siblings)):
         # Inputs that are said to give one result that holds are said to give the next.
-        is_second = any(
+        is_second = is_listed or any(
             given.distance(x)[0] == 0 and (sources.is_yielded(x) or _HENCE.fullmatch(x.own_words)) for x in siblings
         )
         return "its sentence speaks of more than the line's inputs" if _says_more(given) and not is_second else None
@@ -139,6 +146,8 @@ def by_words(given: Given, inputs: Inputs, siblings: Sequence[Given]) -> str | N
 def has_more_physics(given: Given, inputs: Inputs) -> bool:
     """A superconductor's own inductance leaves the capacitance and the geometric inductance as they are."""
     sentence, headings = sources.sentence_of(given), " ".join(given.equation.section.headings[-2:])
+    if _WITHOUT_KINETIC.search(given.equation.section.prose, given.sentence.start, given.equation.at):
+        return bool(_MORE_PHYSICS.search(sentence))
     is_geometric = inputs.kind(given) in ("capacitance", "modulus") or re.match(r"L_g(?:eom?)?'?$", given.name or "")
     earlier = re.split(r"\. |\n", given.equation.section.prose[: given.equation.at][-_FEW_PARAGRAPHS:])
     is_included = any(_OF_FILM.search(x) and _INCLUDED.search(x) and not _LEFT_OUT.search(x) for x in earlier)
@@ -221,7 +230,7 @@ def _says_more(given: Given) -> bool:
 
 def _unexplained(words: str) -> str:
     """Without symbols, and the words that any example has."""
-    words = _GRADE.sub(" ", _SYMBOLS.sub(" ", words))
+    words = _GRADE.sub(" ", _SYMBOLS.sub(" ", _WITHOUT_KINETIC.sub(" ", words)))
     for known in (prose.FAMILIES["cpw"], prose.FAMILIES["cps"], prose.MATERIAL, _COMPUTED, RESULT_WORDS, prose.NOUN):
         words = re.sub(rf"(?i)[a-zà-я]*(?:{known.pattern})[a-zà-я]*", " ", words)
     return _NEUTRAL.sub(" ", words)

@@ -72,6 +72,8 @@ def _edits(old: Snippet, new: str) -> Iterator[tuple[Origin, str]]:
             else:
                 # New text goes with the token before it, unless that is a sign which the claim only joins sides with.
                 is_after = i > 0 and (before[i - 1][0] not in "=≈" or i == len(before))
+                # An opening bracket goes with what it opens.
+                is_after &= not (text == "(" and i < len(before) and before[i].start() > before[i - 1].end())
                 place = old.places[before[i - 1].end() - 1] + 1 if is_after else old.places[before[i].start()]
                 kept = slice(place - 1, place) if is_after else slice(place, place + 1)
                 gap = " " * (is_after and j > 0 and after[j].start() > after[j - 1].end())

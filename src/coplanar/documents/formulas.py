@@ -27,6 +27,8 @@ LIKELY = 0.19
 _PAIRS = re.compile(r"(?i)pairs?\b|period|\bcells?\b|(?:per|each) (?:comb|electrode|side)|paar|paire|[对対]")
 _WHOLE_COMB = re.compile(r"(?i:capacitance of) (?:the |all )?(?:\w+ with )?[Nn] (?:fingers|electrodes)")
 _BY_MODULUS = re.compile(r"K\(k\)\s*=\s*(?:\\int|∫)[^=\n]*k(?:\^\{?2|²)")
+_OF_SLOTS = re.compile(r"(?i)\b(?:gap|slot)s?\b")
+_OF_STRIPLINE = re.compile(rf"(?i)sech|cosh|{prose.OTHER_LINES.pattern}")
 _WORDS = {"strip": "the width of a strip", "gap": "the width of a gap", "h": "a thickness"}
 
 
@@ -102,8 +104,13 @@ class Formulas:
 
     @cached_property
     def is_certain_of_line(self) -> bool:
-        """Where no word names it, a modulus in the widths must."""
-        return bool(self.solver.passage.named) or (self.has_modulus and self.has_integrals)
+        """Where no word names it, a modulus in the widths must; or a Z0 in ε_eff, with no stripline's modulus."""
+        passage = self.solver.passage
+        if passage.named or (self.has_modulus and self.has_integrals):
+            return True
+        impedances = (x for x in self.reading.matches.values() if x.target.text == "z0" and x.term.has_integral)
+        has_own = any(role.kind == "eps_eff" for x in impedances if not x.doubts for role in x.roles.values())
+        return has_own and passage.has_words(_OF_SLOTS) and not passage.has_words(_OF_STRIPLINE)
 
     @cached_property
     def has_modulus(self) -> bool:

@@ -21,7 +21,7 @@ _WORD = re.compile(r"(?:\\(?:text|mathrm)\{)?(?!eps|eef|ere|Z|K|[CLvk][a-z]{,3}\
 _OTHER_K = re.compile(r"(?i)(?:coefficient|coupling|constant|factor|number|conductivity|stiffness)(?: of| is)? ?$")
 _UNIT = re.compile(r" ?(?:[uμµm]m|mils?|Ω|\\Omega|[Oo]hms?|[fpn][FH]/m)(?![A-Za-z])")
 _THAT_IS = re.compile(r",? (?:which (?:is|gives|equals)|that is|i\.e\.|here|soit|d\. ?h\.|es decir),? (?:about )?")
-_ENDS_CLAUSE = re.compile(r" ?(?:[.,;)\n]|(?:for|here|on) )")
+_ENDS_CLAUSE = re.compile(rf" ?(?:[.,;)\n]|here|for [ε{FORMULA}])")
 _AROUND = 60
 """So that the time for a long table grows only as its length does."""
 
@@ -143,6 +143,7 @@ def givens_of(passage: Passage) -> list[Given]:
             (one.start, section.snippet(one.start, one.end), one)
             for one in {x.start: x for x in (*mentions_in(section.prose), *arguments_in(section.prose))}.values()
             if (section, one.start) not in taken and not prose.is_about_other_line(section, one.start)
+            if one.meaning.noun != "ground" or "finite" in passage.cues
         ]
         mentions += [
             (at, code[one.start : one.end], one) for at, code in section.code for one in settings_in(code.text)

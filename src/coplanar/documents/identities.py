@@ -11,22 +11,14 @@ from coplanar.documents.draft import Entry
 from coplanar.documents.equations import Equation, Term
 from coplanar.documents.prose import lead_in, sentence_at
 from coplanar.documents.screen import evaluated, expression_of
-from coplanar.documents.text import FORMULA, Snippet, joined
-from coplanar.notation import Name, NotationError, name_latex, read_condition
+from coplanar.documents.text import Snippet, joined
+from coplanar.notation import name_latex
 from coplanar.repair.search import find_repair
 from coplanar.verify.verdicts import Verdict
 
 # Hilberg's usual form is good to 3e-6 on its half of the range and 0.7% off on the other. His first is good to 0.3%.
 _FINE, _COARSE, _FAR = 1e-3, 1e-2, 0.25
 _HALVES = {">= 0.7071": np.array([0.71, 0.9, 0.99]), "<= 0.7071": np.array([0.1, 0.4, 0.7])}
-_ORDER = r"(?:<=?|>=?|≤|≥|\\[lg]eq?(?:slant)?(?![a-z])|\\[lg]t)"
-_ROOT = r"(?:(?:\\?sqrt|√)\s*(?:\([\d./]+\)|\{[\d./]+\}|\d[\d.]*)|\d+(?:\.\d+)?)"
-_BOUND = rf"(?:\\[dt]?frac\s*\{{?{_ROOT}\}}?\s*\{{?{_ROOT}\}}?|{_ROOT}(?:\s*/\s*{_ROOT})?)"
-# A range is taken whole or not at all: half of 1/√2 would be another range.
-_RANGE = re.compile(
-    rf"(?<![A-Za-z0-9_./√^{{])(?:{_BOUND}\s*{_ORDER}\s*)?k(?:_\{{?\w\}}?)?(?:\^\{{?2\}}?|²)?\s*{_ORDER}\s*{_BOUND}"
-    r"(?!\d|\.\d|\s?[/*^])"
-)
 _PERCENT = re.compile(r"(?<![\d.,])(\d(?:[.,]\d+)?) ?(?:\\?%|per ?cent)")
 _LONE_K = re.compile(r"K\W*(\\\w+\W*)*\w\W*(\\right\))?")
 _INVERSE = re.compile(r"e\^\{(?P<a>[^{}]+)\}\s*-\s*2\b.{1,24}?e\^\{(?P<b>[^{}]+)\}\s*\+\s*2\b")
@@ -98,7 +90,7 @@ def _hilberg(equation: Equation, text: Snippet, keys: dict[str, Any], k: str) ->
     errors = {half: np.nan_to_num(np.max(np.abs(ratio - 1)), nan=np.inf) for half, ratio in ratios.items()}
     is_fine = min(errors.values()) < _FINE / 10 or bool(re.search(r"1\s*\+\s*(?:\\sqrt|√|sqrt)", text.text))
     keys["tolerance"] = max(_FINE if is_fine else _COARSE, _stated_error(equation))
-    ranges = [condition.text.text for condition in equation.conditions] or _range_in_prose(equation, k)
+    ranges = [condition.text.text for condition in equation.conditions]
     if ranges or equation.sides[1].has_cases:
         text = joined([text, r" \quad ", ", ".join(ranges)]) if ranges else text
         entry = Entry(text, {"printed": text.text, **keys})
@@ -117,28 +109,6 @@ def _stated_error(equation: Equation) -> float:
     section = equation.section
     words = lead_in(section, equation.at) + section.prose[equation.at : sentence_at(section, equation.at).stop]
     return max((float(x.replace(",", ".")) / 100 for x in _PERCENT.findall(words)), default=0.0)
-
-
-def _range_in_prose(equation: Equation, k: str) -> list[str]:
-    """In "..., for 0 < k < 0.7", or else in "For 0 < k < 0.7: ..."."""
-    prose, at = equation.section.prose, equation.at
-    after, before = prose[equation.end :][:90].partition(FORMULA)[0], prose[max(0, at - 90) : at].rpartition(FORMULA)[2]
-    following = _RANGE.search(after)
-    if following and (
-        following.start() > 14
-        or re.search(r"[.;]|\b[A-Z]", after[: following.start()])
-        or re.match(r"\)?\s*:", after[following.end() :])
-    ):
-        following = None
-    leading = next(
-        (found for found in _RANGE.finditer(before) if re.fullmatch(r"[\s):,：，时]*", before[found.end() :])), None
-    )
-    is_led = leading and (re.search("[:：]", before[leading.end() :]) or not following)
-    if found := leading if is_led else following:
-        with suppress(NotationError):
-            read_condition(found[0], {k: Name(k)})
-            return [found[0]]
-    return []
 
 
 def _whole_comb(equation: Equation) -> Entry | None:

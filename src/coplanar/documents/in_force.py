@@ -19,12 +19,13 @@ _OTHER_MEASURE = re.compile(
 
 
 def literal(given: Given, inputs: Inputs) -> dict[str, Given]:
-    """Those that the very symbols of the formulas name in its sentence, or once in a section with no other."""
+    """Those that the very symbols of the formulas name in its sentence, or once only, in a section with no other."""
     found = {}
     others = (x for x in given.among(inputs.givens) if is_length(x.number) and x.name not in inputs.used)
     has_others = any(given.distance(x)[0] < 4 and not x.is_metal for x in others)
     for role, one in inputs.nearest(given).items():
-        values = {x.value for x in given.among(inputs.by_role[role]) if given.distance(x)[0] < 4}
+        around = given.among(inputs.by_role[role])
+        values = {x.value for x in around if given.distance(x)[0] < 4} or {x.value for x in around}
         is_sole = len(values) == 1 and (inputs.kind(given) == "modulus" or bool(given.left) or not has_others)
         if (
             role.text in ("w", "s", "h", "eps_r")

@@ -14,7 +14,7 @@ from coplanar.documents.designs import Designs
 from coplanar.documents.equations import Equation, Term
 from coplanar.documents.formulas import Formulas
 from coplanar.documents.givens import Given
-from coplanar.documents.mentions import UNITS, is_length
+from coplanar.documents.mentions import RANGE, UNITS, is_length
 from coplanar.documents.passage import formulas_of
 from coplanar.documents.roles import DOUBTFUL, POINTS, VARIANTS, Role, Variant, sample
 from coplanar.documents.screen import evaluated, expression_of
@@ -30,6 +30,8 @@ _OTHER_PART = re.compile(
 )
 _STACK = re.compile(r"(?i)(?<!\b2[ -])(?<!two[ -])layer|stack|prepreg|membrane|层")
 _ONE_OUNCE = re.compile(r"(?<![\d./])1 ?oz\b")
+_SPAN_OF_VALUES = re.compile(rf"\d{RANGE.pattern}")
+_LIKE_SIZE = 12
 _THINNEST = 5e-5
 """In metres. What is thinner, and has no name, may be a film."""
 
@@ -90,6 +92,12 @@ class Inputs:
                 return False
             if one in self.set_aside or (one.name in doubtful and role.kind == "length"):
                 return True
+            if one.is_guess and role.noun == "strip" and one.number.unit and self._is_beside_its_gap(one):
+                return False
+            # A table's widths may all lack their unit.
+            if one.is_in_table and role.is_width and not one.number.unit:
+                beside = (x for x in one.beside(self.givens) if x.name and not x.number.unit and self.measured(x))
+                return one.is_guess and not any(self.kind(x) == "length" for x in beside)
             # A plate of one layer has one thickness.
             is_sole = role.noun == "h" and not is_stack and len(values) == 1
             return one.is_guess and not (is_sole and one.number.unit and one.value > _THINNEST)
@@ -129,6 +137,14 @@ class Inputs:
             if one not in named and name in texts and bool(one.number.unit) != (name == "eps_r")
         }
         return Inputs(self.formulas, self.givens, new) if new else None
+
+    def _is_beside_its_gap(self, width: Given) -> bool:
+        """As in "10 μm wide, with 5 μm gaps": it is the one width in a sentence that names a gap of like size."""
+        roles = [(one, role.noun) for one in width.beside(self.givens) if (role := self.measured(one))]
+        gaps = (one for one, noun in roles if noun == "gap" and not one.is_guess and one.value > 0)
+        is_alone = all(noun != "strip" for _, noun in roles)
+        is_alone &= not _SPAN_OF_VALUES.search(width.equation.section.prose, width.sentence.start, width.end + 9)
+        return is_alone and any(1 / _LIKE_SIZE < width.value / gap.value < _LIKE_SIZE for gap in gaps)
 
     def is_guess(self, given: Given) -> bool:
         is_guess = given.is_guess and given not in self.settled

@@ -11,6 +11,7 @@ from coplanar.documents.excuses import is_nominal
 from coplanar.documents.givens import Given
 from coplanar.documents.inputs import Inputs
 from coplanar.documents.mentions import UNITS
+from coplanar.documents.prose import paragraph_at
 from coplanar.documents.sources import FROM_THE_ABOVE, cites_method, is_called_computed, is_solved_for
 from coplanar.documents.steps import rounding
 from coplanar.documents.thickness import names_calculator
@@ -20,13 +21,16 @@ from coplanar.verify.verdicts import Finding
 _FURTHEST = 2.5
 _ROUGHLY, _SLIGHT, _BY_THICK_METAL = 0.05, 0.02, 0.12
 BY_CONSTANTS, _BY_HILBERG = 0.0015, 1e-5
-_WITH_THICKNESS = {"capacitance": 1, "velocity": 1, "impedance": -1, "inductance": -1, "eps_eff": -1, "index": -1}
+_WITH_THICKNESS = {"capacitance": 1, "velocity": 1} | dict.fromkeys(
+    ("impedance", "inductance", "eps_eff", "index", "delay"), -1
+)
 """Which way each goes."""
 _ROUGH = re.compile(r"(?i)\b(?:about|roughly|around|near|close to|some|etwa|environ)\b|[约約]")
+_THICKNESS_COUNTS = re.compile(r"(?i)thick|\bt ?=|calculator|\btool")
 _OUNCES = re.compile(r"\d ?oz\b")
 
 
-def by_size(given: Given, findings: Sequence[Finding], inputs: Inputs, drift: float) -> str | None:
+def by_size(given: Given, findings: Sequence[Finding], inputs: Inputs, drift: float, is_flat: bool) -> str | None:
     """The miss may be too small, or too large, to be taken for a slip."""
     printed = given.value
     values = [printed * factor for finding in findings if math.isfinite(factor := factor_of(finding))]
@@ -38,14 +42,13 @@ def by_size(given: Given, findings: Sequence[Finding], inputs: Inputs, drift: fl
     if given.has_steps or not values:
         return None
     is_round = is_nominal(given.number) and "." not in given.number.digits
-    allowed = _ROUGHLY if is_solved_for(given) else _BY_THICK_METAL
-    if is_round and any(abs(value - printed) < allowed * value for value in values):
+    if is_round and any(abs(value - printed) < _of_round_number(given, inputs) * value for value in values):
         return "it may be a nominal value"
     if _ROUGH.search(given.own_words) and any(abs(value - printed) < _ROUGHLY * value for value in values):
         return "it is given only roughly"
     shifts = (_WITH_THICKNESS.get(inputs.kind(given), 0) * (printed / value - 1) for value in values)
     most = _most_by_metal(given, inputs)
-    if any(0 < shift < most for shift in shifts) and _may_allow_for_metal(given, inputs):
+    if any(0 < shift < most for shift in shifts) and not is_flat and _may_allow_for_metal(given, inputs):
         return "it may allow for the metal's thickness"
     # Its digits show what is meant if only the prefix of its unit is wrong, or a 4 is lost.
     has_prefix = given.number.significant_digits > 2 and re.match("[fpnμ][FH]", given.number.unit)
@@ -54,6 +57,14 @@ def by_size(given: Given, findings: Sequence[Finding], inputs: Inputs, drift: fl
     if not any(value / _FURTHEST < printed < value * _FURTHEST for value in values):
         return "it is too far off to be meant as this quantity"
     return None
+
+
+def _of_round_number(given: Given, inputs: Inputs) -> float:
+    """A width that is solved for 50 Ω is then rounded, and 200 pF/m may have one digit only."""
+    if inputs.kind(given) != "impedance":
+        return max(_BY_THICK_METAL, 0.5 / (int(given.number.digits[0]) - 0.5))
+    widths = (one.number for role, one in inputs.nearest(given).items() if role.is_width)
+    return _ROUGHLY + max(map(rounding, widths), default=0) / 2 if is_solved_for(given) else _BY_THICK_METAL
 
 
 def _most_by_metal(given: Given, inputs: Inputs) -> float:
@@ -73,7 +84,9 @@ def _may_allow_for_metal(given: Given, inputs: Inputs) -> bool:
     is_named = is_called_computed(given) or cites_method(given)
     if names_calculator(passage) or (is_named and not inputs.formulas.has_integrals):
         return has_metal or bool(inputs.metal(given)) or "backed" in passage.cues
-    is_put_in = FROM_THE_ABOVE.search(given.equation.section.prose, given.sentence.start, given.equation.at)
+    section, at = given.equation.section, given.equation.at
+    is_put_in = bool(FROM_THE_ABOVE.search(section.prose, given.sentence.start, at))
+    is_put_in = is_put_in and not _THICKNESS_COUNTS.search(section.prose, *paragraph_at(section, at))
     return has_metal and not (is_called_computed(given) or is_put_in)
 
 

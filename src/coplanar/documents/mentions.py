@@ -16,13 +16,13 @@ from coplanar.notation.reader import read_numeral
 UNITS = {"impedance": "Ω", "capacitance": "F/m", "inductance": "H/m", "velocity": "m/s", "delay": "s/m"}
 YIELDS = (
     r"gives?|giving|yield(?:s|ing)?|result(?:s|ing)? in|(?:we|one) (?:get|find|obtain)s?|predicts"
-    r"|(?:evaluates|works out|comes(?: out)?) (?:to|at|as)"
+    r"|(?:evaluates|computes|works out|comes(?: out)?) (?:to|at|as)|puts it at"
 )
 
 _START = re.compile(
     r"(?<![A-Za-z0-9α-ω^_{\\])(?<!(?<!\.)\.)(?<!\d,)(?<![A-Za-z^]-)(?:\\(?:SI|qty|num|mathbf|boxed)\{|\d)"
 )
-_WORDS_NOT_UNITS = ("in", "as", "am", "A", "a", "s", "S", "V", "W", "H", "F")
+_WORDS_NOT_UNITS = ("in", "as", "am", "A", "a", "s", "S", "V", "W", "H", "F", "dBm")
 _CLAUSE = re.compile(rf"[;\n，；。、{FORMULA}]|[,.](?!\S)")
 RANGE = re.compile(r"\s?(?:[-–~…]|\.\.\.?|to|bis|\\sim|\\l?dots)\s?(?=\d)")
 _SLASH = re.compile(r" ?/ ?(?=\d)")
@@ -37,7 +37,9 @@ _LINK = (
     r"|damit|de|est|mesure|di|es|vale|wynosi|względnej)\b|[为是约約はが度]|\\approx|\\sim)*"
 )
 _METHOD = r"(?i:formula|conformal mapping|closed[ -]form)(?= ?[:=≈])"
-_VERB = rf"(?:\b(?:{YIELDS}|[Cc]alculated:?|{_METHOD})|→|->|⇒|\\Rightarrow|得到?)"
+_VERB = (
+    rf"(?:\b(?:{YIELDS}|[Cc]alculated:?|{_METHOD})|→|->|⇒|\\Rightarrow|得到?|\b(?:[Tt]hat|[Tt]his) (?:is|makes) an?)"
+)
 _RESULTS = {
     "impedance": r"impedan|阻抗|wellenwiderstand|impédance|インピーダンス|임피던스|сопротивлени",
     "capacitance": r"capacitan|kapazität|电容|[её]мкост",
@@ -62,6 +64,7 @@ _OTHER_EXTENT = re.compile(r"[ -](?:(?P<along>long|in length)|(?P<metal>thick|hi
 _FINGERS = re.compile(r"[ -](?:\w+ )?(?:finger|electrode|digit)")
 _COUNTS = "three|four|five|six|seven|eight|nine|ten|eleven|twelve|thirteen|fourteen|fifteen|sixteen"
 _COUNT_IN_WORDS = re.compile(rf"(?i)(?<![\w-])(?:{_COUNTS})(?={_FINGERS.pattern})")
+_GROUND = re.compile(r"(?i)\bground (?:strip|conductor|electrode|trace)s?")
 _GROUND_TO_GROUND = re.compile(r"(?i)ground[ -]to[ -]ground|between (?:the )?(?:two )?ground(?:s| planes)(?! and)")
 _SPAN = re.compile(
     rf"{_GROUND_TO_GROUND.pattern}|grounds? (?:planes? )?(?:spacing|separation|are)|between (?:the )?(?:two )?ground"
@@ -162,9 +165,11 @@ def _by_what_follows(text: str, start: int, end: int, guess: Meaning) -> tuple[M
 def meaning_of(before: str, number: PrintedNumber) -> Meaning | None:
     """By its unit, and the words of its clause that lead to it."""
     before = before.replace("_", " ")
+    if not re.search(r"(?i)cent(?:er|re)s|axes|middles|ground", before):
+        before = before.replace("separated by", "separation")
     if is_length(number):
         named = _length_in(before)
-        last = max((x.end() for p in (prose.NOUN, _CONDUCTOR, _SLAB) for x in p.finditer(before)), default=0)
+        last = max((x.end() for p in (prose.NOUN, _CONDUCTOR, _SLAB, _GROUND) for x in p.finditer(before)), default=0)
         is_joined = not named or named.noun in ("metal", "span", "along") or re.fullmatch(_LINK, before[last:])
         return named if is_joined else _ANY_LENGTH
     if not number.unit:
@@ -186,7 +191,10 @@ def _without_unit(words: str, number: PrintedNumber) -> Meaning:
         return Meaning("velocity", is_guess=False)
     if re.search(r"\bsub(?:strate)? (?:eps|er|epsr|epsilon)(?: r)? = $", words):
         return Meaning("eps_r", is_guess=False)
-    if re.search(rf"(?i:{prose.MATERIAL.pattern})\w* ?\($|\b(?:eps|er|epsr|epsilon)(?: r)? = $", words):
+    if re.search(rf"(?i:{prose.MATERIAL.pattern})\w* ?\((?:eps |ε )?$", words):
+        # The usual substrates lie between PTFE and GaAs. Another number may be a thickness, or a crystal's cut.
+        return Meaning("eps_r", is_guess=not (2 < number.value < 13.5 and "." in number.digits))
+    if re.search(r"\b(?:eps|er|epsr|epsilon)(?: r)? = $", words):
         return Meaning("eps_r", is_guess=True)
     # Its size says which of the two it may be.
     is_result = _OF_RESULT.search(words) and 1 < number.value < 300
@@ -206,7 +214,9 @@ def _length_in(words: str) -> Meaning | None:
         return Meaning("along", is_guess=False)
     if _SPAN.search(words):
         return Meaning("span", is_guess=not _GROUND_TO_GROUND.search(words))
-    if noun in ("between", "half", "ground") or (noun != "strip" and _OTHER_LENGTH.search(words)):
+    if noun == "ground" or (noun in (None, "width", "strip") and _GROUND.search(words)):
+        return Meaning("ground", is_guess=False)
+    if noun in ("between", "half") or (noun != "strip" and _OTHER_LENGTH.search(words)):
         return None
     if noun == "h" or (noun is None and _SLAB.search(words) and not _CONDUCTOR.search(words)):
         # A board's thickness need not be that of the layer under the line, nor a bare thickness that of either.

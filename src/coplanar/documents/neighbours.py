@@ -70,7 +70,8 @@ class Neighbours:
     def shown(self, given: Given, misses: list[Miss]) -> list[Miss]:
         """A number needs no formula of its own if its neighbours show that ours are used, and for which substrate.
 
-        They are a result that rests on it in its sentence, or the same quantity in two other rows of its table.
+        They are a result that rests on it, in its sentence or, after formulas, in its section; or
+        the same quantity in two other rows of its table.
         """
         formulas, definition = self.inputs.formulas, given.name and self.inputs.definition(given, given.name)
         is_foreign = given.name and not formulas.solver.symbols.is_plain(given.name)
@@ -83,7 +84,8 @@ class Neighbours:
             same = {
                 x: other["equals"] for x, other in alike.items() if other["at"] == keys["at"] and not given.is_guess
             }
-            beside = {text for x, text in same.items() if given.distance(x)[0] == 0} - {keys["equals"]}
+            reach = int(formulas.has_integrals)
+            beside = {text for x, text in same.items() if given.distance(x)[0] <= reach} - {keys["equals"]}
             # Its own formula may lack only an ε_eff, whose value then shows the substrate.
             if beside & {"z0", "capacitance"} or (definition and "eps_eff" in same.values()):
                 return [miss]
@@ -120,6 +122,11 @@ class Neighbours:
         own = claim.keys.get("at", {}).get("eps_r") if claim.keys["equals"] in _POWERS_OF_EPS_EFF else None
         is_alone = len(others) == len(self.inputs.designs.peers(given)) == 1
         return bool(is_alone and own and others[0] and read_number(own).value != read_number(others[0]).value)
+
+    def is_in_flat_column(self, given: Given) -> bool:
+        """Whether two other cells of its column hold, and so show that the metal has no thickness there."""
+        cells = (x for x, claim in self._holding(given).items() if claim.keys["equals"].isidentifier())
+        return len({x.value for x in cells if x.number.significant_digits > 2 and _share_column(given, x)}) > 1
 
     def siblings(self, given: Given, claim: Entry) -> list[Given]:
         """The other quantities in its section that do follow from its inputs."""

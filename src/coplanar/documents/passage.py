@@ -241,8 +241,9 @@ def _named_in(section: Section) -> list[str] | None:
             return families + [
                 other for other in own if other not in families and (not is_own or other == "cpw_coupled")
             ]
-        if prose.OTHER_LINES.search(heading):
-            return None
+        if other := prose.OTHER_LINES.search(heading):
+            # Coplanar strips are a "stripline" to some.
+            return own if own == ["cps"] and other[0].lower().startswith("strip") else None
     # A paragraph after the last K, or the last equation, may turn to another line.
     maths = [math for math in section.maths if "K" in math.text.text] or section.maths
     last = max((math.at for math in maths), default=None)

@@ -23,6 +23,10 @@ TWO_WIDTHS = re.compile(
     rf"\(?(?<![\w/\\])(?P<first>{_WIDTH}){_AND}(?P<second>{_WIDTH})\)? ?(?:[=:]|are|of|to be)? ?\(?"
     rf"(?P<one>\d+(?:\.\d+)?)(?P<own>{_LENGTH_UNIT})?{_AND}(?P<other>\d+(?:\.\d+)?)\)?(?P<unit>{_LENGTH_UNIT})"
 )
+_EQUAL_WIDTHS = re.compile(
+    r"(?i:(?:cent(?:er|re) )?(?:strip|trace|track|line|conductor|finger)s? and (?:the )?(?:gap|slot|space)s?)"
+    rf"(?: widths)? (?:are )?(?:both|each|all) (\d+(?:\.\d+)?{_LENGTH_UNIT})(?! (?:long|thick|deep))"
+)
 _SHARED_UNIT = re.compile(
     rf"(?<![\w/\\]){_WIDTH} ?= ?\d+(?:\.\d+)?(?=(?:, | and ){_WIDTH} ?= ?\d+(?:\.\d+)?(?P<unit>{_LENGTH_UNIT}))"
 )
@@ -103,6 +107,7 @@ def with_signs(prose: Snippet) -> Snippet:
     prose = prose.sub(rf"[=≈] ?{_NUMBER}–(?=\d)", lambda found: joined([prose.group(found)[:-1], " to "]))
     prose = prose.rewritten(_UNIT_IN_NAME, 1, " = ", 3, " ", 2)
     prose = prose.sub(_SHARED_UNIT, lambda found: joined([prose.group(found), found["unit"]]))
+    prose = prose.rewritten(_EQUAL_WIDTHS, "strip = ", 1, ", gap = ", 1)
     paired = prose.sub(TWO_WIDTHS, lambda found: _apart(prose, found))
     listed = paired.sub(LIST, lambda found: _one_by_one(paired, found))
     named = listed.sub(_NAMED_VALUE, lambda found: _equated(listed, found))

@@ -17,7 +17,7 @@ _COPLANAR = r"(?:co-?planar|coplanaire|koplanar|complanar|копланарн|к�
 _CPW = rf"(?:{_COPLANAR}(?:[ -]*wave[ -]?guides?)?+|(?<![a-z])CPWs?(?![a-z])|共面波导)"
 _BACKED_CPW = _any(
     rf"(?:(?<!un)(?:grounded|backed)[ -]+{_CPW}|{_CPW}[ -]+with[ -]+(?:(?:a|lower|bottom|back)[ -]+)*ground|GCPW|CPWG"
-    r"|CB-?CPW|接地共面波导)(?: ?\(\w+\))?"
+    r"|CB-?CPW|[接带]地共面波导)(?: ?\(\w+\))?"
 )
 # Neither the title of Simons's book nor the grounds beside the strip say which line is meant.
 _PLAIN_CPW = _any(rf"{_CPW}(?! Circuits| ground| gaps?\b| spacing| pour)")
@@ -27,8 +27,8 @@ FAMILIES = {
         r"|共面带|rubans coplanaires"
     ),
     "interdigital": _any(
-        r"inter-?digit|(?<![a-z])ID[CE]s?(?![a-z])|(?:finger|comb) cap|finger width|\d fingers|periodic comb"
-        r"|叉指|встречно-штыр"
+        rf"inter-?digit|(?<![a-z])ID[CE]s?(?![a-z])|(?:finger|comb) cap|finger width|[\d{FORMULA}] fingers"
+        r"|periodic comb|叉指|встречно-штыр"
     ),
     "cpw_coupled": _any(rf"(?:coupled|differential)[ -]+(?:{_COPLANAR}|G?CPW)|even[ -]mode|odd[ -]mode"),
     "cpw": _any(
@@ -40,12 +40,12 @@ _NOT_COPLANAR = _any(rf"\b(?:no|non|not|without)[ -]{_COPLANAR}")
 OTHER_LINES = _any(
     r"(?:micro-?strip|slot-?line)(?!(?:-like)?[ -]modes?)|(?<!coplanar )(?<!coplanar-)strip-?line"
     r"|coax(?!\w*[ -](?:connector|cable))"
-    r"|twin-?lead|微带|带状线|同轴|микрополос|симметричн\w+ полосков"
+    r"|twin-?lead|マイクロストリップ|微带|带状线|同轴|микрополос|симметричн\w+ полосков"
 )
 CUES = {
     "backed": _any(
         r"backed|backing|grounded[ -]+(?:co-?planar|CPW)|GCPW|CPWG|CB-?CPW|back-?side (?:metal|ground)"
-        r"|metall?i[sz]ed back"
+        r"|metall?i[sz]ed (?:on (?:its|the) )?back|\bback metal|带地共面|グラウ?ンド付き"
         r"|(?:lower|bottom|back) ground|with (?:a )?ground|ground plane (?:\S+ \S+ )?(?:below|beneath|under|at depth)"
         r"|(?:bottom|back|lower) (?:\w+ ){0,7}is (?:a |the )?(?:\w+ )?ground plane|avec (?:un )?plan de masse"
         r"|con (?:un )?plano de (?:masa|tierra)|接地共面"
@@ -81,7 +81,8 @@ CUES = {
         r"|(?:film|layer|oxide)\b[^.]{0,60}\bon (?!top of the (?:metal|conductor|electrode|line))"
     ),
     "thick": _any(
-        r"thick(?:er)?\b(?!\s*(?:metal|film|cond))|infinit|half[ -]?space|\\gg|≫|>>|\\infty|∞|无限|远[大厚]|dick|épais"
+        r"(?<!mm[ -])(?<!mil[ -])thick(?:er)?\b(?!\s*(?:metal|film|cond))"
+        r"|infinit|half[ -]?space|\\gg|≫|>>|\\infty|∞|无限|远[大厚]|dick|épais"
     ),
 }
 _NOT_BACKED = _any(
@@ -102,10 +103,13 @@ VIA = (
 )
 """The plated hole, and not the preposition."""
 # Many leave out the stop after a display.
-_FULL_STOP = re.compile(rf"[.!?](?= [A-ZÀ-ÖА-Я])|。|{FORMULA}(?= (?:For|With|The|This|In|On|We|Taking|Using) )")
+_FULL_STOP = re.compile(
+    rf"[.!?](?= [A-ZÀ-ÖА-Я])|。|{FORMULA}(?= (?:For|With|The|This|In|On|We|Taking|Using) )"
+    r"|(?:(?<=\.\d ohm)|(?<=\.\d Ω)) (?=[A-Z][a-z]+ [a-z])"
+)
 THIN = _any(r"\bthin (?:substrate|dielectric|membrane|slab)|薄[基衬]|dünne\w* Substrat")
 
-_METAL = r"(?:metal\w*|film|copper|conductor|trace|strip|gold|electrode)"
+_METAL = r"(?:metal\w*|film|copper|conductor|trace|strip|gold|electrode|\b(?:Nb|Al|Au|Cu)|niobium|alumini?um)"
 _NOUNS = {
     "metal": rf"{_METAL}[ -]+(?:(?:of|has) (?:a )?)?thickness"
     rf"|thickness of (?:the |a )?(?:\w+ )?{_METAL}|膜厚|金属厚"
@@ -113,6 +117,7 @@ _NOUNS = {
     "between": (
         r"ground[- ]to[- ]ground|between (?:the )?(?:two )?ground|total width|\bplus\b|\bsum of"
         r"|ground(?: plane)? separation|pitch|period|cent(?:er|re)[- ]to|length|masseabstand"
+        r"|(?:opening|aperture|window) in the ground"
     ),
     "ground": r"ground(?:[ -]+(?:planes?|strips?|conductors?|bars?))?[ -]+widths?|width of (?:the |each )?ground"
     r"|ground(?:s| planes?| strips?) (?:of|with|have|has) (?:a |finite )*width",

@@ -29,7 +29,7 @@ _OF_MODULI = ("k_air", "k_substrate", "ratio_air", "1/ratio_air", "ratio_substra
 _FINER = (*_OF_MODULI, "sqrt(eps_eff)")
 _PER_LENGTH = ("capacitance", "inductance")
 _FACTOR = re.compile(r"(?<=[*(])[^\W\d]\w*")
-_MEAN = re.compile(r"(?i)half[ -]?space|(?:infinite\w*|thick)[ -](?:thick )?substrate|equal[ -]filling")
+_MEAN = re.compile(r"(?i)half[ -]?space|(?:infinite\w*(?: thick)?|\ba thick)[ -]substrate|equal[ -]filling")
 _OF_AIR = ("z0*sqrt(eps_eff)", "air_capacitance")
 _IN_AIR = re.compile(r" in (?:air|vacuum|free space)\b")
 _ON_SUBSTRATE = re.compile(
@@ -62,6 +62,9 @@ class Quantities:
         kind = own.kind if own else kind
         if definition and self.is_sum_of_parts(given):
             yield from self._of_term(given, formulas_of(definition)[0])
+            return
+        if kind == "delay":
+            yield from (x._replace(text="1/velocity") for x in self._of_variants(given, "velocity", None, None))
             return
         is_total = own and own not in self.symbols.roles
         units = [UNITS.get(kind, ""), *[UNITS.get(kind, "").removesuffix("/m")] * bool(is_total)]
@@ -134,6 +137,11 @@ class Quantities:
             return roles
         return roles + [role for role in self.symbols.roles if role.kind == "eps_eff" and role.is_of_half_space][:1]
 
+    @cached_property
+    def _has_only_finite_grounds(self) -> bool:
+        moduli = [role for role in self._printed if role.text == "k_air"]
+        return bool(moduli) and all(variant.line == "cpw_finite_ground" for role in moduli for variant in role.texts)
+
     def is_mean(self, given: Given) -> bool:
         """Whether it is a value of ε_eff that shows the formula (ε_r + 1)/2."""
         if self.inputs.kind(given) != "eps_eff" or given.is_guess:
@@ -164,6 +172,9 @@ class Quantities:
         text = own.text if own else _BY_KIND[kind]
         texts = [text, *(role.text for role in self._printed if given.is_guess or given.number.significant_digits > 2)]
         texts += _OF_AIR * ("air" in own_cues)
+        texts += (
+            [_BY_KIND[kind]] if text in _OF_AIR and definition is not given.equation and kind == "impedance" else []
+        )
         others = [role for role in self.symbols.roles if role.kind == kind and role.text in texts and role is not own]
         # A total is that of any substrate, times its factors.
         if own and (factors := re.fullmatch(r"capacitance(\*.+)", own.text)):
@@ -179,7 +190,7 @@ class Quantities:
         roles = [role for role in (own, *others) if role and self._fits_medium(given, role)]
         for role in sorted(roles, key=lambda role: not ("air" in own_cues and role.noun == "air")):
             used = [v for v in role.texts if v.cost(cues) < DOUBTFUL and any(v in x.texts for x in permittivities)]
-            read = (x.variant for x in self.formulas.reading.matches.values() if x.target is role is own)
+            read = (x.variant for x in self.formulas.reading.matches.values() if x.target is role)
             variant = min(
                 used or [x for x in read if x.cue == "uniform"] or role.texts, key=lambda variant: variant.cost(cues)
             )
@@ -189,10 +200,12 @@ class Quantities:
             is_tried = role is own or used or is_plain or is_announced or (is_cited_slab and variant.cue == "backed")
             if variant.cost(cues) >= DOUBTFUL or not is_tried:
                 continue
+            if variant.line == "cpw" and self._has_only_finite_grounds and kind != "eps_eff":
+                continue
             if is_said_backed and variant.line == "cpw" and not variant.where and kind in _BY_KIND and role is not own:
                 continue
             is_of_all = len(role.texts) > 2 * len(variant.where) + 2
-            is_meant = used or is_of_all or (variant.where and ("thick" in own_cues or is_cited))
+            is_meant = used or is_of_all or (variant.where and ("thick" in own_cues or is_cited > is_cited_slab))
             is_meant = is_meant or (is_cited and is_announced) or (is_cited_slab and is_plain)
             is_meant = is_meant or (role is own and (not permittivities or kind not in UNITS))
             fits_words = "backed" not in cues or used or is_cited or any(other.cue == "backed" for other in role.texts)

@@ -1,31 +1,28 @@
 """Which of the formulas that do not hold are surely slips, and what each was meant to be."""
 
-import itertools
 import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
-
-import numpy as np
 
 from coplanar.documents import doubts, prose
 from coplanar.documents.descriptions import Descriptions
 from coplanar.documents.draft import Entry, factor_of
 from coplanar.documents.equations import Equation, Term
-from coplanar.documents.formulas import LIKELY, NOT_OURS, Formulas
+from coplanar.documents.formulas import NOT_OURS, Formulas
 from coplanar.documents.passage import formulas_of
-from coplanar.documents.roles import DOUBTFUL, Role, sample
-from coplanar.documents.screen import evaluated, expression_of
-from coplanar.documents.solve import APPROXIMATE, ROUNDED, Match, Reading, Solver, Variable, multiplied
+from coplanar.documents.roles import DOUBTFUL
+from coplanar.documents.screen import expression_of
+from coplanar.documents.solve import ROUNDED, Match, Reading, Solver, Variable
+from coplanar.documents.suspects import Suspects
 from coplanar.documents.text import FORMULA
 from coplanar.repair.search import find_repair
 from coplanar.verify.verdicts import Verdict
 
 _MOST_SUSPECTS = 6
-_NO_APPROXIMATION = 0.15
+_BESIDE = 20
 _SINH_FOR_STRIPS = (
     "Books print sinh for strips too, but it solves a slab with a grounded back: see `coplanar compare cps`."
 )
-_EVERY_MODULUS = re.compile(r"(?:0 ?(?:<|≤|\\leq?) ?)?k(?:_\S+)? ?(?:<|≤|\\leq?) ?1")
 _OF_CAPACITANCES = ("eps_eff", "impedance", "velocity")
 # A fitted formula has numbers of its own. These come from the maps and from the constants.
 _OWN_NUMBER = re.compile(
@@ -36,6 +33,9 @@ _OWN_NUMBER = re.compile(
 @dataclass
 class Slips:
     formulas: Formulas
+
+    def __post_init__(self) -> None:
+        self.suspects = Suspects(self.formulas)
 
     @property
     def solver(self) -> Solver:
@@ -84,7 +84,8 @@ class Slips:
             and not (kind == "eps_eff" and self.formulas.is_about_line(equation, [name]))
         ):
             return NOT_OURS
-        if is_relation and not is_derived and (holding := solver.matches(equation, term, Reading())):
+        defined = Reading({x: role for x, role in self.reading.roles.items() if self.formulas.is_derived(x)})
+        if is_relation and not is_derived and (holding := solver.matches(equation, term, defined)):
             return self.formulas.entry(equation, holding[0])
         if not term.has_operation:
             return NOT_OURS
@@ -98,14 +99,16 @@ class Slips:
             return "its section may give its letters another meaning"
         if kind == "modulus" and self._has_stray_width(term, helpers):
             return "one of its widths is defined by others, and another is not"
-        ranked = self._suspects(equation, term, inputs, helpers)
+        ranked = self.suspects.ranked(equation, term, inputs, helpers)
         suspects = ranked[:_MOST_SUSPECTS]
         if not suspects:
             unknown = [name for name, variable in inputs.items() if not solver.choices(variable, self.reading)]
             return f"it holds {unknown[0]}, which none of our formulas does" if unknown else NOT_OURS
         definitions = (*helpers, *filter(None, (one.definition for one in inputs.values())))
         slabs = (x for x in definitions if any(one.is_hyperbolic_ratio for one in formulas_of(x)))
-        if not all(map(self.formulas.is_accounted_for, slabs)):
+        squares = (solver.passage.definition(f"{x}^2", equation) for x in term.moduli)
+        near = (x for x in squares if x and x.section is equation.section and abs(x.at - equation.end) < _BESIDE)
+        if not all(map(self.formulas.is_accounted_for, (*slabs, *near))):
             return "it rests on a modulus that is not judged"
         if term.is_hyperbolic_ratio and any(self._has_twin(equation, match) for match in suspects):
             return "its section has the modulus that it would be, so it may be for another case"
@@ -115,7 +118,7 @@ class Slips:
         if kind == "modulus" and not is_exact and not term.is_hyperbolic_ratio:
             return "it may be meant for a limit only"
         is_ours = is_typical and not any(_OWN_NUMBER.search(re.sub(r"_\{?\w+", "", one.text.text)) for one in terms)
-        is_ours = is_ours and all(self._is_known(variable) for variable in inputs.values())
+        is_ours = is_ours and all(self.suspects.is_known(variable) for variable in inputs.values())
         # There are more ways to stack two dielectrics than we have variants.
         if len({x for one in terms for x in one.names if solver.symbols.kind(x) == "eps_r"} - {"ε_0"}) > 1:
             is_ours = False
@@ -128,19 +131,17 @@ class Slips:
                 if entry := self._repairable(equation, match, slips):
                     return entry
         # With nothing in it but the line's own symbols and K, no other formula can have been meant.
-        unmixed = next(filter(_lacks_the_air, suspects), None)
-        is_sure = is_derived or unmixed or self._is_beyond_doubt(equation, term, suspects[0])
+        is_sure = is_derived or self.suspects.is_beyond_doubt(equation, term, suspects[0])
         if is_ours and is_exact and _has_clear_end(equation) and is_sure:
-            entry = self._repairable(equation, unmixed or suspects[0], 0)
-            if entry and unmixed:
-                entry.keys["note"] = "It has the substrate's permittivity where the effective one belongs."
-            return entry or NOT_OURS
+            return self._repairable(equation, suspects[0], 0) or NOT_OURS
         return "it is none of our formulas, nor one slip away from one"
 
     def _doubt(self, equation: Equation, kind: str, inputs: dict[str, Variable]) -> str | None:
         """Why its words leave room for another formula than ours."""
         solver = self.solver
-        if equation.conditions and not (self._has_range_of_modulus(equation) or doubts.is_for_a_half_space(equation)):
+        if equation.conditions and not (
+            self.suspects.has_range_of_modulus(equation) or doubts.is_for_a_half_space(equation)
+        ):
             return "it does not hold everywhere, and its range is not one that is read"
         if doubts.runs_on(equation):
             return "it goes on in the next display"
@@ -164,14 +165,6 @@ class Slips:
         is_of_half_space = kind == "eps_eff" and "thick" in solver.passage.cues_of(equation.section)
         return "it may be meant for a limit only" if doubts.is_for_a_limit(equation, is_of_half_space) else None
 
-    def _has_range_of_modulus(self, equation: Equation) -> bool:
-        """Whether it is for every k, or is Hilberg's on some. Anything else with a range may be an approximation."""
-        names = [name for condition in equation.conditions for name in condition.names]
-        roles = (self.reading.roles.get(self.solver.variable(name, equation)) for name in names)
-        is_whole = all(_EVERY_MODULUS.fullmatch(condition.text.text) for condition in equation.conditions)
-        is_hilberg = any(side.is_hilberg for side in equation.sides)
-        return bool(names) and (is_whole or (is_hilberg and all(role and role.text == "k_air" for role in roles)))
-
     def _has_twin(self, equation: Equation, meant: Match) -> bool:
         """Whether a formula beside it, under another name, holds as just that in the same lengths."""
         beside = (
@@ -191,7 +184,10 @@ class Slips:
         """Whether it only joins quantities whose own formulas hold, as ε_eff = C/C_air does."""
         kinds = {self.solver.symbols.kind(name) for name in inputs}
         are_quantities = "capacitance" in kinds and kinds <= {"capacitance", "inductance", *_OF_CAPACITANCES}
-        return are_quantities and all(map(self.formulas.is_derived, inputs.values()))
+        is_usual = {
+            name for name, x in inputs.items() if self.solver.symbols.kind(name) == "eps_eff" and not x.definition
+        }
+        return are_quantities and all(name in is_usual or self.formulas.is_derived(x) for name, x in inputs.items())
 
     def _is_suspect_helper(self, equation: Equation, term: Term) -> bool:
         """Whether it is written out only for want of anything better: nothing that holds uses it."""
@@ -203,37 +199,6 @@ class Slips:
         inner = {name for helper in helpers for name in formulas_of(helper)[0].names}
         widths = (x for x in term.names if symbols.kind(x) == "length" and x[0] not in "hHdt" and x not in defined)
         return bool(inner) and any(x not in inner and not symbols.is_settled(x) for x in widths)
-
-    def _is_known(self, variable: Variable) -> bool:
-        symbols, name = self.solver.symbols, variable.name
-        is_usual = symbols.kind(name) in ("eps_eff", "modulus") or name in ("h", "H") or symbols.is_factor(name)
-        return variable in self.reading.roles or symbols.is_settled(name) or is_usual
-
-    def _is_beyond_doubt(self, equation: Equation, term: Term, match: Match) -> bool:
-        """Whether no formula for a variant that we lack could look like this one."""
-        solver, text = self.solver, term.text.text
-        has_other_function = re.search(r"(?<![a-z])(?:ln|log|int|sn)|F[(\[]", text)
-        if solver.family not in ("cpw", "cps") or (has_other_function and not _is_far_from_hilberg(match)):
-            return False
-        if match.target.kind == "modulus":
-            return Variable(equation.name or "", equation) in self.reading.roles or term.is_hyperbolic_ratio
-        names = (name for name, role in match.roles.items() if role.kind == "modulus" or role.is_ratio)
-        variables = [solver.variable(name, equation) for name in names]
-        moduli = [self._settled_role(one) if one.definition else match.roles[one.name] for one in variables]
-        count = len({role.text.rpartition("_")[2] for role in moduli if role})
-        has_more = bool({"cover", "layers", "finite"} & solver.passage.cues_of(equation.section))
-        is_settled = count == 1 or (count == 2 and (not has_more or match.variant.cue == "backed"))
-        is_whole = match.target.kind in ("impedance", "eps_eff", "inductance")
-        # A part of the capacitance has a permittivity of its own.
-        is_whole |= match.target.text == "capacitance" and any(x.kind == "eps_eff" for x in match.roles.values())
-        is_named_by_use = match.target.kind == "pure" and Variable(equation.name or "", equation) in self.reading.roles
-        return (is_whole or is_named_by_use) and all(moduli) and is_settled
-
-    def _settled_role(self, variable: Variable) -> Role | None:
-        if not self.formulas.is_derived(variable):
-            return None
-        meant = self.formulas.meant.get(variable.definition) if variable.definition else None
-        return meant.target if meant else self.reading.roles.get(variable)
 
     def _excuse(self, equation: Equation, term: Term, inputs: dict[str, Variable]) -> Match | None:
         """A reading that the text allows, though the other formulas speak against it."""
@@ -278,47 +243,6 @@ class Slips:
             not match.doubts for match in Solver(alone, solver.family, symbols).matches(equation, term, Reading())
         )
 
-    def _suspects(
-        self, equation: Equation, term: Term, inputs: dict[str, Variable], helpers: list[Equation]
-    ) -> list[Match]:
-        """What a formula that fails may have been meant as, the likeliest first."""
-        solver = self.solver
-        known = self.reading.roles.get(Variable(equation.name or "", equation))
-        targets = solver.targets(equation)
-        if known:
-            # A formula such as Z = √(L/C) says which quantity C is, but not of which variant.
-            is_loose = known.kind not in ("modulus", "pure") or known.text in ("k_air", "k_prime_air")
-            targets = {role: 0.05 for role in targets if is_loose and role.text == known.text} | {known: 0.0}
-        factors = [name for name in inputs if solver.is_factor(name, equation)]
-        targets = multiplied(targets, factors, equation)
-        inputs = {name: variable for name, variable in inputs.items() if name not in factors}
-        choices = [
-            [pair for pair in solver.choices(variable, self.reading).items() if pair[1] < LIKELY][:3]
-            for variable in inputs.values()
-        ]
-        # The nearest formula for ε_eff may be that of another variant.
-        for name, options in zip(inputs, choices, strict=True):
-            if solver.symbols.kind(name) == "eps_eff":
-                options += [(role, 0.15) for role in solver.symbols.options(name) if role not in dict(options)]
-            # Beside K, an impedance is that of free space.
-            if solver.symbols.kind(name) == "impedance" and term.has_integral and not inputs[name].definition:
-                options += [(role, 0.15) for role in solver.symbols.options(name) if role.noun == "vacuum"]
-        elliptic = "parameter" if term.has_integral and self.formulas.conventions == {"parameter"} else "modulus"
-        # A range is held as printed, with what Hilberg's form needs there.
-        where = ("as printed",) * (term.is_hilberg and self._has_range_of_modulus(equation))
-        tolerance = APPROXIMATE if where else None
-        found = []
-        for chosen in itertools.islice(itertools.product(*choices), 300):
-            roles = dict(zip(inputs, (role for role, _ in chosen), strict=True))
-            if len(set(roles.values())) < len(roles):
-                continue
-            for target, cost in targets.items():
-                match = solver.read_as(equation, term, roles, target, helpers)
-                if match and match.cost < DOUBTFUL and cost < DOUBTFUL and target not in roles.values():
-                    cost += match.cost + sum(cost for _, cost in chosen) + _unlikeness(roles, target)
-                    found.append(replace(match, cost=cost, elliptic=elliptic, where=where, tolerance=tolerance))
-        return sorted(found, key=lambda match: match.cost)
-
     def _repairable(self, equation: Equation, match: Match, slips: int) -> Entry | None:
         """The claim, if it is refuted and so many slips put it right; or if it holds in another reading of its text."""
         entry = self.formulas.entry(equation, match)
@@ -335,30 +259,8 @@ class Slips:
         return None
 
 
-def _lacks_the_air(match: Match) -> bool:
-    """Whether it would hold on a half-space with (ε_r + 1)/2 for its ε_r."""
-    values = {name: (x.values + 1) / 2 if x.kind == "eps_r" else x.values for name, x in match.roles.items()}
-    values |= {name: sample(name) for name in match.term.names if name not in values}
-    mixed = evaluated(expression_of(match.term, match.elliptic), values)
-    return match.target.is_of_half_space and np.allclose(mixed, match.target.values, rtol=ROUNDED, atol=0)
-
-
-def _is_far_from_hilberg(match: Match) -> bool:
-    """Whether it has his logarithm, and is no approximation for wide strips nor for narrow ones."""
-    if not match.term.is_hilberg or match.helpers:
-        return False
-    values = evaluated(expression_of(match.term), {name: role.values for name, role in match.roles.items()})
-    return bool(np.all(np.abs(values / match.target.values - 1) > _NO_APPROXIMATION))
-
-
 def _has_clear_end(equation: Equation) -> bool:
     """Bare text may have run on into what is no part of the formula, unless a sign joins its last word or ends it."""
     text, end = equation.text.text, equation.at + len(equation.text.text)
     is_stopped = re.match(r" ?(?:[;.,\n]|\([a-z]{3})", equation.section.prose[end : end + 6])
     return not equation.is_in_prose or bool(is_stopped or not re.search(r"[^-−+*/×·=(\s] +[^-−+*/×·\s]\S*$", text))
-
-
-def _unlikeness(roles: dict[str, Role], target: Role) -> float:
-    """A formula that names the substrate's thickness is no formula for a half-space, and the reverse."""
-    is_finite = any(all(not variant.where for variant in role.texts) for role in roles.values())
-    return 0.2 * (is_finite != all(not variant.where for variant in target.texts))

@@ -15,13 +15,13 @@ from typing import NamedTuple
 import numpy as np
 
 from coplanar.audit.quantities import unit_scale
-from coplanar.documents.descriptions import cost_by_words, is_unsaid_part, mode_of
+from coplanar.documents.descriptions import cost_by_words
 from coplanar.documents.equations import Equation, Term
 from coplanar.documents.passage import Passage, formulas_of
-from coplanar.documents.prose import CUES
 from coplanar.documents.roles import DOUBTFUL, POINTS, Role, Variant, sample
 from coplanar.documents.screen import evaluated, expression_of
 from coplanar.documents.symbols import EITHER_PERMITTIVITY, Symbols
+from coplanar.documents.variants import Variants
 from coplanar.notation.numerals import unit_in
 from coplanar.notation.tokens import tokenize
 
@@ -29,11 +29,6 @@ _BEAM, _MOST_READINGS, _MOST_MATCHES, _DEEPEST = 64, 30_000, 16, 8
 ROUNDED, APPROXIMATE = 0.002, 0.01
 _LESS_ONE = re.compile(r"\d\}? ?[-−] ?1 ?(?:\\right)?[)}]")
 _OF_A_LAYER = re.compile(r"[_^](?:\D?[1-9]|[dsεr]'?$|sub|diel|eps|low|bot|below)")
-_ONE_MEDIUM = re.compile(
-    rf"(?i){CUES['uniform'].pattern}|homog[eèé]|omogene|однородн|一様|균일|\bfill(?:s|ed)\b|surround|sandwich"
-    r"|replac|substitut|both (?:sides|half)|everywhere|all (?:of )?space|same (?:dielectric|material|medium)"
-    r"|(?:upper|lower) (?:bound|limit)"
-)
 QUANTITIES = ("modulus", "eps_eff", "impedance", "capacitance", "inductance", "velocity", "index", "pure")
 
 
@@ -71,6 +66,7 @@ class Reading:
 class Solver:
     def __init__(self, passage: Passage, family: str, symbols: Symbols) -> None:
         self.passage, self.family, self.symbols = passage, family, symbols
+        self._variants = Variants(passage, family, symbols)
         self._matches: dict[object, list[Match]] = {}
         self._variables: dict[tuple[str, Equation], Variable] = {}
         self._open: frozenset[Equation] = frozenset()
@@ -350,38 +346,8 @@ class Solver:
             return None
         if not self.passage.above_one.isdisjoint(airs):
             return None
-        cues = self.passage.cues_at(equation)
-        shared = [variant for variant in target.texts if all(variant in role.texts for role in roles.values())]
-        # A part for strips is the whole in one medium, which is likelier meant.
-        if "capacitance" in target.texts.values() and equation.name in ("C", "C'") and is_unsaid_part(equation, target):
-            shared = [variant for variant in shared if target.texts[variant] == "capacitance"]
-        dielectrics = [name for name in roles if self.symbols.kind(name) == "eps_r"]
-        if len(dielectrics) == 1 and self._fills_one_side(dielectrics[0], equation):
-            shared = [x for x in shared if x.cue != "uniform" and roles[dielectrics[0]].kind != "eps_eff"]
-        if "cpw_coupled" in (self.family, self.passage.families[0]):
-            names = (equation.name or "", *(name for name, role in roles.items() if role.kind == "capacitance"))
-            modes = set(filter(None, map(mode_of, names)))
-            shared = [variant for variant in shared if modes <= {variant.mode}]
-        if not (shared := [variant for variant in shared if variant.cost(cues) < math.inf]):
-            return None
-        # Words in another section count, but for less.
-        costs = {
-            v: v.cost(cues) - 0.1 * (v.cue in self.passage.cues - cues and 0.2 <= v.cost(cues) < DOUBTFUL)
-            for v in shared
-        }
-        variant = min(shared, key=costs.__getitem__)
-        return Match(term, roles, target, variant, tuple(helpers), costs[variant])
-
-    def _fills_one_side(self, name: str, equation: Equation) -> bool:
-        """Whether the text makes it the substrate's permittivity, and no formula beside this has ε_eff instead."""
-        passage, kind = self.passage, self.symbols.kind
-        if name in (*EITHER_PERMITTIVITY, *self.symbols.given) or passage.has_words(_ONE_MEDIUM):
-            return False
-        terms = [(user.name or "", term.names) for user in passage.equations for term in formulas_of(user)]
-        if any(kind(left) == kind(equation.name or "") and "eps_eff" in map(kind, names) for left, names in terms):
-            return False
-        is_mixed = any(kind(left) == "eps_eff" and name in names for left, names in terms)
-        return is_mixed or name in passage.descriptions.substrates
+        found = self._variants.likeliest(equation, roles, target)
+        return Match(term, roles, target, found[0], tuple(helpers), found[1]) if found else None
 
 
 def multiplied(targets: dict[Role, float], factors: list[str], equation: Equation) -> dict[Role, float]:

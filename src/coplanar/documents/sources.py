@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from coplanar.documents import prose
 from coplanar.documents.givens import Given
 from coplanar.documents.mentions import YIELDS
+from coplanar.documents.passage import Passage
 from coplanar.documents.text import FORMULA
 
 _LONGEST_LIST, _FEW_PARAGRAPHS = 400, 1500
@@ -13,8 +14,10 @@ _BY_FORMULA = re.compile(r"(?i)analytic|closed[ -]form|conformal|formula|\bcalc(
 _BY_MAPS = re.compile(r"(?i)conformal|elliptic")
 _OBSERVED = (
     r"(?i:measur|simul|experiment|solver|extract|gemessen|\bmess(?:ung|wert)|mesur|medid|misur|gemeten|mierz|pomiar"
-    r"|midi[óe]|relevé|r[eé]fle[ck]tom[eé]t|éléments finis|finite[ -]element|elementos finitos"
-    r"|(?<!application )(?<!exemple )(?<!esempio )num[eé]ri[csq](?!\w* (?:example|value|appl|illustr|Beispiel|Wert))"
+    r"|midi[óe]|relevé|r[eé]fle[ck]tom[eé]t|éléments finis|finite[ -](?:element|differ)"
+    r"|elementos finitos|method of moments|\bmeshed"
+    r"|(?<!application )(?<!exemple )(?<!esempio )num[eé]ri[csq]"
+    rf"(?!\w* (?:example|value|appl|illustr|Beispiel|Wert)|ally,? (?:{FORMULA}|$))"
     r"|измер|моделиров|测[量得试]|软件|实测|仿真|模拟|測定|実測|シミュレ|측정|시뮬)"
     r"|HFSS|Sonnet|COMSOL|\b(?:CST|FEM|ADS|TDR|VNA)\b|TX-?Line|LineCalc|AppCAD|Saturn|Polar|Palace|openEMS|Q3D"
 )
@@ -37,6 +40,9 @@ _METHOD = re.compile(
     r"(?i)conformal[ -]map|elliptic[ -]integral|closed[ -]form|(?:CPWG?|Wadell\S*|Ghione\S*|Simons\S*) (?:\w+ )?formula"
     r"|konforme\w* Abbildung|transformation conforme|transformación conforme|конформн|保角|共形|等角写像|椭圆积分"
 )
+_SET_ASIDE = re.compile(
+    rf"{_OBSERVED}|(?i:\b(?:no|not|cannot|only|first|then|but|instead|fails?|nicht|kein\w*|pas)\b|n't|ignor|不|无法)"
+)
 _ATTRIBUTION = re.compile(
     rf"(?i)(?:(?!differ|than|\b(?:off|away|vs)\b|\b(?:below|above|within|close|but|while|whereas|against|compar))[^.;])*?"
     rf"(?:\(|\b(?:from|by|per|using|via|according to) )(?:\S+ ){{0,2}}(?:{_METHOD.pattern[4:]})(?![^.;]*\d ?(?:Ω|ohm))"
@@ -48,6 +54,7 @@ _COMPARISON = re.compile(
     r"(?i)[,(] ?(?:which is |very |i\.e\. )*(?:close to|near|within|matching|in agreement|(?:target|spec):? (?=\d))\b.*"
 )
 _OTHER_CELL = re.compile(r";[^;]*\d\W*(?:Ω|[Oo]hm|Omega)[^;]*")
+_LATER_CELL = re.compile(r";[^;]*= \d[^;a-z]*(?=;)")
 FROM_THE_ABOVE = re.compile(
     r"(?i)\b(?:these|those|above|our) (?:values|numbers|dimensions|parameters|inputs|equations|formulas|expressions)"
     r"|\b(?:geometry|values|dimensions|parameters) (?:given |listed )?above|\bfor this geometry"
@@ -55,6 +62,11 @@ FROM_THE_ABOVE = re.compile(
 )
 _OPENING = re.compile(r"(?m)[^\n.。]*[:：] ?$")
 _CAPTION = re.compile(r"(?m)^\W*(?:\[\w+\] )?(?:Tab(?:le|\.) ?[\dIV]|(?<=\{)).*")
+_BY_SOLVER = re.compile(rf"(?:calculated|computed) (?:with|in|by|using) (?:\w+ ){{0,2}}(?:{_OBSERVED})")
+_ALL_OBSERVED = re.compile(
+    rf"(?:All|The) (?:\w+ )?(?:impedances|results|values)\b[^.\n]{{0,40}}(?:{_OBSERVED})"
+    r"|[Ww]e (?:measured|simulated) the (?:\w+ )?impedance"
+)
 _OF_THEORY = re.compile(r"(?i)calcul|comput|theor|predict|analytic|formula")
 
 
@@ -72,6 +84,13 @@ def may_be_another(given: Given, siblings: Sequence[Given]) -> bool:
     )
 
 
+def is_of_observed_kind(given: Given, passage: Passage) -> bool:
+    """Whether another section says that the impedances are measured, and its own says nothing of formulas."""
+    section = given.equation.section
+    is_computed = is_yielded(given) or _OF_THEORY.search(" ".join([*section.headings[-1:], section.prose]))
+    return passage.has_words(_ALL_OBSERVED) and not (is_computed or any("K" in x.text.text for x in section.maths))
+
+
 def is_yielded(given: Given) -> bool:
     return bool(_YIELDS.search(given.own_words))
 
@@ -79,8 +98,11 @@ def is_yielded(given: Given) -> bool:
 def cites_method(given: Given) -> bool:
     """Whether its heading or the words that lead to it name the maps, or those after it say that it is from them."""
     section, at = given.equation.section, given.equation.at
+    if _METHOD.search(section.prose, given.sentence.start, at):
+        return True
     before = " ".join([*section.headings[-1:], section.prose[max(0, at - _LONGEST_LIST) : at]])
-    return bool(_METHOD.search(before) or _ATTRIBUTION.match(section.prose, given.end, given.sentence.stop))
+    is_in_force = _METHOD.search(before) and not _SET_ASIDE.search(before)
+    return bool(is_in_force or _ATTRIBUTION.match(section.prose, given.end, given.sentence.stop))
 
 
 def is_solved_for(given: Given) -> bool:
@@ -101,27 +123,35 @@ def _follows_other_source(given: Given) -> bool:
         return False
     around = [*section.headings[-1:], *_OPENING.findall(section.prose, max(0, at - _LONGEST_LIST), at)[-1:]]
     if given.is_in_table:
-        around += [found[0] for found in _CAPTION.finditer(section.prose)]
+        captions = [found[0] for found in _CAPTION.finditer(section.prose)]
+        around = captions if any(map(_is_of_theory, captions)) else around + captions
     elif given.sentence.start and section.prose[given.sentence.start - 1] != "\n":
         earlier = prose.sentence_at(section, given.sentence.start - 1)
         around.append(section.prose[earlier.start : earlier.stop])
-    return any(re.search(rf"{_OBSERVED}|resonance", x) and not _OF_THEORY.search(x) for x in around)
+    return any(re.search(rf"{_OBSERVED}|resonance", x) and not _is_of_theory(x) for x in around)
+
+
+def _is_of_theory(words: str) -> bool:
+    """What is computed with a solver is not."""
+    return bool(_OF_THEORY.search(_BY_SOLVER.sub("", words)))
 
 
 def _is_under_other_source(given: Given) -> bool:
     """Whether the last words on where numbers come from name another source: in its section, or a heading above.
 
-    A sentence with a result of its own speaks for that alone. A table's note, or a footnote, may follow it.
+    A number that is yielded after formulas comes from them. A sentence with a result of its own speaks for that alone.
+    A table's note, or a footnote, may follow it.
     """
     section = given.equation.section
     has_note = ";" in section.prose[given.sentence.start : given.equation.at]
     formulas = [math.at for math in section.maths if "K" in math.text.text and math.at < given.sentence.start]
+    formulas *= is_yielded(given)
     earlier = section.prose[max(0, given.sentence.start - _FEW_PARAGRAPHS, *formulas) : given.sentence.stop]
     later = section.prose[given.sentence.stop : given.sentence.stop + _FEW_PARAGRAPHS]
     notes = [x for x in later.split("\n") if has_note or x.startswith("[^")]
     titles = [x for x in section.headings if len(x.split()) < 4 and not re.search(r"(?i)\band\b|design", x)]
     for words in reversed([*titles * (not formulas), *notes, *re.split(r"\n|(?<=[.。]) ", earlier)]):
-        if _OF_THEORY.search(words) or FROM_THE_ABOVE.search(words) or words.strip() == FORMULA:
+        if _is_of_theory(words) or FROM_THE_ABOVE.search(words) or words.strip() == FORMULA:
             return False
         if re.search(_OBSERVED, words) and not re.search(rf"{FORMULA}|;|\d ?(?:Ω|[Oo]hm)|= ?\d", words):
             return not is_only_computed(given)
@@ -133,6 +163,7 @@ def sentence_of(given: Given) -> str:
     span = prose.sentence_at(given.equation.section, given.equation.at)
     text, at = given.equation.section.prose, given.equation.at
     after = _OTHER_CELL.sub("", _COMPARISON.sub("", text[at : span.stop]))
+    after = _LATER_CELL.sub("", after) if given.is_in_table else after
     after = re.sub(r" and (?:needs|requires) .*", "", after)
     # Nothing measures a modulus or a K, so what follows one is about something else.
     return text[span.start : at] + ("" if is_only_computed(given) else after)

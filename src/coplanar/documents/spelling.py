@@ -32,6 +32,7 @@ _OHMS_INSIDE = re.compile(
 )
 # K/K'(k) is K(k)/K'(k), but not where something is divided by it.
 _RATIO_OF = re.compile(r"(?<![\w/])(?<!/ )(K['′]?)/(K['′]?)(\([^()]+\))")
+_SHAPE_AS_INDEX = re.compile(r"_(?:\\(square|Box|diamond)\b|\{\\(square|Box|diamond)\})")
 _JOINING_WORD = re.compile(
     r"(?:\\q?quad|\\[;,]|[\s,])*\\(?:text|mbox|textrm)"
     r"\{ ?(?:avec|et|où|mit|und|wobei|con|donde|y|где|и|其中) ?\}(?:\\q?quad)?"
@@ -57,6 +58,7 @@ _DECORATIONS: dict[str, tuple[str | int, ...]] = {
     r"\\(?:textcolor|colorbox)(?:\[\w+\])?\{[^{}]*\}|(?<=\\smash)\[\w\]|\\(?:footnotemark|IEEEeqnarraynumspace)\b": (),
     r"\\(?:resizebox\{[^{}]*\}|scalebox)\{[^{}]*\}\{\s*\$([^$]*)\$\s*\}(?=[^$]*\\end\{(?:equation|align))": (1,),
     r"\\(?:text|mbox)\{ ?\$(\\mu|\\Omega)\$ ?(m?)\}": (r"\,\mathrm{", 1, " ", 2, "}"),
+    r"\\unit\[([\d.]+)\]\{\$\\mu\$ ?m\}|(?<=[\d$])(?:\\,|[ ~])?\\textmu ?m\b": (1, " μm"),
     r"\\unit\[([\d.]+)\]\{": (1, r"\,\mathrm{"),
     r"\\(?:SI|qty)\{(\d+ ?\\pi)\}\{\\ohm\}": (1, " "),
     r"\\(?:SI|qty)\{(\d+)\}\{\\ohm\}(?= ?(?:\\cdot ?)?\\pi)": (1, " "),
@@ -153,6 +155,7 @@ def tidied(text: Snippet) -> Snippet:
     if _ALONG_THE_LINE.match(text.text):
         text = text.sub(r"(?<=[\w'}])\([xyz]\)")
     text = _with_unit_last(text.sub(r"\\m(?=left|right)", "\\")).sub(_HARMLESS_REMARK)
+    text = text.sub(_SHAPE_AS_INDEX, lambda found: f"_{{{found[1] or found[2]}}}")
     text = text.sub(_JOINING_WORD, r", \quad ")
     text = text.sub(_DOT_FOR_PRODUCT, r" \cdot ") if "K" in text.text else text
     text = text.rewritten(_BRACED, 1)

@@ -12,14 +12,14 @@ EITHER_PERMITTIVITY = ("ε", "ε_r'", "e_r'")
 _EPSILON = r"(?:ε|[eE](?=_)|e_psilon_?)"
 _KINDS = {
     "eps_eff": (
-        rf"{_EPSILON}_?[r0]?(?:[eE](?:ff?\w*|q)?\d?|r?[eE]ff?\w*|cpw|CPW|avg|c|r?эф+)(?:\^\S+)?'?|ε(?:_r)?\^(?:eff?"
+        rf"{_EPSILON}_?[r0]?(?:[eE](?:ff?\w*|q)?\d?|r?[eE]ff?\w*|cpw|CPW|avg|c|qs|r?эф+)(?:\^\S+)?'?|ε(?:_r)?\^(?:eff?"
         r"|\(?e\)?)\S*|D_keff"
     ),
     "eps_r": r"ε(?:[_^]\S+)?'?|[eE]_[rR]\w*'?|D_k|e_psilon\w*|κ_[rs]|\w+epsr",
     "modulus": r"[kκζ](?:[_^]\S+?)?'?",
     "impedance": r"[Zz]_[0o]\S*|Z\S*|η(?:_\S+)?",
-    "capacitance": r"C(?:[_^]\S+?)?'?|c_(?:l|a|air)",
-    "inductance": r"L(?:[_^]\S+?)?'?",
+    "capacitance": r"C(?:[_^]\S+?)?'?|c_(?:l|a|air)|(?:bar|tilde)\(C\)",
+    "inductance": r"L(?:[_^]\S+?)?'?|(?:bar|tilde)\(L\)",
     "velocity": r"[vυu](?:_(?:p|ph|phase|φ|e|eff))?|V_ph?|c_(?:eff|p|ph)",
     "index": r"[nN]_(?:eff|m|RF|rf|μ|mw|MW)",
     "one": r"μ_r|ε_(?:r,?)?(?:air|vac|vacuum)",
@@ -107,7 +107,7 @@ class Symbols:
 
     def is_plain(self, name: str) -> bool:
         """Whether a formula for it is surely meant as one of the line's own."""
-        kind = self.kind(name)
+        kind, name = self.kind(name), re.sub(r"^(?:bar|tilde)\(([CL])\)$", r"\1", name)
         is_of_mode = mode_of(name) or re.fullmatch(_OF_PAIR["differential"], name)
         if kind == "impedance" and self.line == "cpw_coupled" and is_of_mode:
             return True

@@ -25,6 +25,8 @@ _LEADING_SYMBOL = re.compile(
 )
 _AIM = re.compile(r" (?:[^\W\d]{2,4}|@) ?\$?\d+(?:\\,| )?(?:Ω|[Oo]hms?|\\Omega)\$?")
 """As in "Width for 50 Ω"."""
+_OF_LAYER = re.compile(r"(?<=[,(] )(?:Dk|[εeE]_?r) ?=? ?\d+\.\d+(?=\W*$)")
+"""As in "core, Dk 4.5"."""
 _IN_CAPTION = re.compile(
     r"(?i)(?:\W|the|characteristic|calculated|computed)*"
     r"(?:(?P<Z_0>impedance|Z_\{?0\b)|(?P<ε_eff>effective (?:perm|diel)))"
@@ -208,6 +210,8 @@ def _is_formula(cell: Snippet) -> bool:
 
 
 def _labelled(label: Snippet, cell: Snippet, unit: Snippet | None = None) -> Snippet:
+    if material := _OF_LAYER.search(label.text):
+        return joined([label.group(material), "; ", _labelled(label.sub(_OF_LAYER), cell, unit)])
     label = label.sub(_AIM)
     found = _HEAD.fullmatch(label.text)
     assert found

@@ -1,6 +1,7 @@
 """Where in a printed formula each slip of the catalogue may stand, with the edit that undoes it."""
 
 import itertools
+import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from coplanar.repair.edits import Edit, Editor, is_square, made, number
 
 _SYMBOLS = ("name", "complement")
 _MOST_SITES = 24
+_PERMITTIVITY = re.compile(r"ε_(?:r?[1-9]|r|s|sub)|[eE]_r")
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +47,7 @@ def slips_in(editor: Editor, sides: Sequence[Node], moduli: Collection[str], oth
         yield from finder.signs()
         yield from finder.powers()
         yield from finder.symbols(others)
+        yield from finder.permittivities()
 
 
 def _is_elliptic(node: Node) -> bool:
@@ -277,6 +280,25 @@ class _Finder:
     def is_in_brackets(self, node: Node) -> bool:
         parent = self.editor.parent(node)
         return bool(parent and parent.kind == "group" and parent.value != "{" and self.editor.parent(parent))
+
+    def permittivities(self) -> Iterator[Slip]:
+        """A substrate's stands alone, less that of air, or in their mean."""
+        editor, minus = self.editor, "−" if "−" in self.editor.text else "-"
+        for node in (node for node in self.names[:_MOST_SITES] if _PERMITTIVITY.fullmatch(node.value)):
+            parent, own = editor.parent(node), editor.source(node.span)
+            if parent and parent.kind == "sum":
+                first, *rest = parent.children
+                if first is node and len(rest) == 1 and rest[0].children and rest[0].children[0].value == 1:
+                    edits = [editor.unwrapped(parent)]
+                    yield _slip(catalogue.SYMBOL, edits, self.shown(parent), self.shown(node), is_rare=True)
+                continue
+            forms: dict[str, Callable[[Node], Node]] = {
+                f"{own} {minus} 1": lambda old: made("sum", old, made("minus", number(1))),
+                f"({own} + 1)/2": lambda old: made("quotient", made("sum", old, made("plus", number(1))), number(2)),
+            }
+            for written, change in forms.items():
+                edits = [editor.replace(node, change, [written], 0)]
+                yield _slip(catalogue.SYMBOL, edits, self.shown(node), f"`{written}`", is_rare=True)
 
     def symbols(self, others: Sequence[str]) -> Iterator[Slip]:
         editor = self.editor

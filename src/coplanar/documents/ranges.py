@@ -1,0 +1,43 @@
+"""The range of the modulus that prose gives for one of Hilberg's forms."""
+
+import re
+from collections.abc import Collection
+from contextlib import suppress
+
+from coplanar.documents.text import FORMULA
+from coplanar.notation import Name, NotationError, read_condition
+
+_ORDER = r"(?:<=?|>=?|≤|≥|\\[lg]eq?(?:slant)?(?![a-z])|\\[lg]t)"
+_ROOT = r"(?:(?:\\?sqrt|√)\s*(?:\([\d./]+\)|\{[\d./]+\}|\d[\d.]*)|\d+(?:\.\d+)?)"
+_BOUND = rf"(?:\\[dt]?frac\s*\{{?{_ROOT}\}}?\s*\{{?{_ROOT}\}}?|{_ROOT}(?:\s*/\s*{_ROOT})?)"
+# A range is taken whole or not at all: half of 1/√2 would be another range.
+_RANGE = re.compile(
+    rf"(?<![A-Za-z0-9_./√^{{])(?:{_BOUND}\s*{_ORDER}\s*)?k(?:_\{{?\w\}}?)?(?:\^\{{?2\}}?|²)?\s*{_ORDER}\s*{_BOUND}"
+    r"(?!\d|\.\d|\s?[/*^])"
+)
+_NEAR = 90
+_IT_HOLDS = re.compile(r"\W*(?:[Tt]his|It|which) (?:form |one )?(?:holds|is valid|applies) (?:for|if|when) ")
+
+
+def range_in(prose: str, span: range, names: Collection[str]) -> tuple[str, str] | None:
+    """For the formula in `span`, with the name that it is about: in "…, for 0 < k < 0.7", or "For 0 < k < 0.7: …"."""
+    after = prose[span.stop : span.stop + _NEAR].partition(FORMULA)[0]
+    before = prose[max(0, span.start - _NEAR) : span.start].rpartition(FORMULA)[2]
+    following = _RANGE.search(after)
+    if following and not _is_attached(after[: following.start()], after[following.end() :]):
+        following = None
+    leading = next((x for x in _RANGE.finditer(before) if re.fullmatch(r"[\s):,：，时]*", before[x.end() :])), None)
+    is_led = leading and (re.search("[:：]", before[leading.end() :]) or before.endswith("For ", 0, leading.start()))
+    if not (found := leading if is_led else following or leading):
+        return None
+    for name in (name.removesuffix("'") for name in names):
+        with suppress(NotationError):
+            read_condition(found[0], {name: Name(name)})
+            return found[0], name
+    return None
+
+
+def _is_attached(before: str, after: str) -> bool:
+    """Whether a range between these words belongs to the formula before them, and not to the next."""
+    is_apart = len(before) > 14 or re.search(r"[.;]|\b(?:[A-Z]|and\b|while\b)", before) or re.match(r"\)?\s*:", after)
+    return not is_apart or bool(_IT_HOLDS.fullmatch(before))
