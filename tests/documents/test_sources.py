@@ -46,6 +46,7 @@ def test_words_stand_for_the_formula(text, wanted, tmp_path):
         (f"## Numerical example\nAll of it was computed with COMSOL.\n\nFor {INPUTS}, Z0 = 48.3 Ω.", ""),
         (f"For {INPUTS} and neglecting the kinetic inductance, Z0 = 58.3 Ω.", "58.3!"),
         (f"For {INPUTS}, Z0 = 58.3 Ω Coupons from the lot measured 52 Ω.", "58.3!"),
+        (f"With {INPUTS}, the impedance on the substrate is 127.0 Ω and in air 50.9 Ω.", "127.0!"),
         (f"Take {INPUTS}. Numerically $K(k) = 1.823$.", "1.823!"),
         (f"For {INPUTS} the delay is 8.32 ps/mm.", "8.32"),
         (f"For {INPUTS} the delay is 9.32 ps/mm.", "9.32!"),
@@ -125,3 +126,23 @@ def test_wide_grounds_give_no_pass_where_the_formulas_have_narrow_ones(tmp_path)
         f"# CPW with finite grounds\n{modulus}, {Z}. The strip is 10 µm, the gaps are 6 µm and εr = 11.45: Z0 = 50.9 Ω."
     )
     assert summary(tmp_path, text) == "k Z_0"
+
+
+@pytest.mark.parametrize(
+    ("text", "wanted"),
+    [
+        (f"For {INPUTS}, Z0 = 55.3 Ω.", " 55.3!"),
+        (f"It lies on a membrane. For {INPUTS}, Z0 = 55.3 Ω.", ""),
+        ("For w = 1 mm, s = 0.6 mm and εr = 11.45, Z0 = 55.3 Ω.", ""),
+        (f"For {INPUTS} we get Z0 = 55.3 Ω, while CST returns 49 Ω.", " 55.3!"),
+        (f"For {INPUTS}, Z0 = 55.3 Ω (Q3D: 49).", " 55.3!"),
+        (f"For {INPUTS} this is 55.3 ohm.", " 55.3!"),
+    ],
+)
+def test_a_narrow_line_needs_no_thickness(text, wanted, tmp_path):
+    assert summary(tmp_path, f"# CPW\n{K} and {Z}.\n\n{text}") == f"k Z_0{wanted}"
+
+
+def test_a_slip_in_one_step_is_not_reported_in_the_next(tmp_path):
+    steps = f"## Step 1\n{INPUTS}, {K}\n## Step 2\nK(k) = 1.8174 and K(k') = 2.5364\n## Step 3\n{Z[:-1]} = 52.7$ Ω"
+    assert summary(tmp_path, f"# CPW\n{steps}") == "k 1.8174! 2.5364! Z_0"

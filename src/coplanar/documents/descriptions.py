@@ -15,7 +15,9 @@ from coplanar.documents.text import FORMULA
 from coplanar.notation import NotationError, canonical_name
 
 _SYMBOL = r"(?:\\[a-z]+|[A-Za-zα-ω]\d?)(?:_(?:\{(?:[^{}]|\{[^{}]*\})*\}|\\[a-z]+\{[^{}]*\}|[A-Za-z0-9]+))?"
-_MENTION = re.compile(rf"(?<![A-Za-z0-9\\'’_.{{/])(?P<twice>2 ?)?(?P<name>{_SYMBOL})(?![A-Za-z0-9'’/<]|\.\w)|{FORMULA}")
+_MENTION = re.compile(
+    rf"(?<![A-Za-zÀ-ÖØ-öø-ž0-9\\'’_.{{/])(?P<twice>2 ?)?(?P<name>{_SYMBOL})(?![A-Za-zÀ-ÖØ-öø-ž0-9'’/<]|\.\w)|{FORMULA}"
+)
 _CLAUSE_END = re.compile(r"[,;.\n，；。、]|\b(?:and|und|et|with|while|where)\b|[与和]")
 _LEADS_ON = re.compile(
     r"\s*(?:\([^()]{0,12}\)\s*)?(?:(?:is|be|denotes|being|represents|the|ist|est)\b|[:：—–是为]|-+ "
@@ -29,6 +31,7 @@ _BEFORE_SYMBOL = re.compile(
 _POSITIONS = re.compile(r"\b(?:coordinates|abscissae)\b(?=([^.=]{0,70}))")
 _OPERAND_AFTER = re.compile(r" ?[-−+] ?\d?[A-Za-z](?![A-Za-z])")
 _OPERAND_BEFORE = re.compile(r"^ ?[-−+] ?$|[\d)] ?[+*] ?$")
+_IN_CELL = re.compile(r" = [\d.,]+ ?[^;=]{0,12} ; ")
 _LISTED = re.compile(r"\s*(?:,|,? ?and|und|et|和|与|、)\s*")
 _AND = r",? and |, "
 _PAIRING = re.compile(
@@ -110,7 +113,7 @@ def _described(section: Section, named_at: dict[tuple[Section, int], str]) -> It
         if is_listed or is_operand or "respectively" in prose[found.end() : sentence_at(section, found.start()).stop]:
             continue
         # Commas may set it off, as in "the gap, S, is".
-        is_set_off = before.endswith(", ") and after[:1] in (",", ".")
+        is_set_off = before.endswith(", ") and (after[:1] in (",", ".") or _IN_CELL.match(prose, found.end()))
         noun, words = None, _CLAUSE_END.split(before.removesuffix(", ") if is_set_off else before)[-1]
         last = [*NOUN.finditer(words)][-1:]
         # The noun must stand right before the symbol, as in "slots of width W".

@@ -99,6 +99,7 @@ class Examples:
             lacks_inputs |= is_sure and len(misses) == earlier == 0
         # It may be the value on a substrate whose thickness was not found.
         lacks_inputs &= "thick" not in self.passage.cues_of(given.equation.section)
+        lacks_inputs = lacks_inputs and not self.quantities.is_on_wafer(given)
         if misses and in_force.has_nearer_guess(given, self.inputs):
             misses = [miss._replace(is_sure=False, has_sure_inputs=False) for miss in misses]
         elif lacks_inputs:
@@ -296,7 +297,7 @@ class Examples:
         # A row with a modulus of its own does not rest on the rows above.
         around = given.among(self.inputs.results)
         is_anew = given.left and any(self.inputs.kind(x) == "modulus" and given.distance(x)[0] == 0 for x in around)
-        earlier = (one for one in given.among(numbers) if given.distance(one)[0] <= (0 if is_anew else 1))
+        earlier = given.beside(numbers) if is_anew else filter(given.may_go_on_from, given.among(numbers))
         is_lone = bool(given.left and given.left.text.text.count("K") == 1)
         return [one.equation for one in earlier if one.name in names or not (one.name or is_lone)]
 

@@ -60,8 +60,8 @@ _SIMPLER = re.compile(
 )
 _COMPUTED = re.compile(
     r"giv(?:es?|ing)|yield|result|obtain|\b(?:get|find|so|thus|hence|then|therefore|eqs?|equations?|formulas?)\b"
-    r"|analytic|calcul|comput|example|evaluat|ergibt|ergebnis|rechn|folgt|donne|obtient|trouve|résultat|obtien|ottien"
-    r"|risult|calcol|cálcul|wynik|oblicz|получ|результат|расч[её]т|得|计算|計算|[结結]果|결과|계산|->|→",
+    r"|analytic|calcul|comput|example|evaluat|ergibt|ergebnis|rechn|folgt|donne|obtient|trouve|résultat|obti?[eé][nm]"
+    r"|ottien|risult|calcol|cálcul|wynik|oblicz|получ|результат|расч[её]т|得|计算|計算|[结結]果|결과|계산|->|→",
     re.I,
 )
 _NEUTRAL = re.compile(
@@ -152,6 +152,7 @@ def has_more_physics(given: Given, inputs: Inputs) -> bool:
     earlier = re.split(r"\. |\n", given.equation.section.prose[: given.equation.at][-_FEW_PARAGRAPHS:])
     is_included = any(_OF_FILM.search(x) and _INCLUDED.search(x) and not _LEFT_OUT.search(x) for x in earlier)
     is_kinetic = is_included or _KINETIC.search(sentence) or _KINETIC.search(headings) or _KINETIC_FILM.search(headings)
+    is_kinetic = is_kinetic or _KINETIC_FILM.search(sentence * given.is_in_table)
     return bool(_MORE_PHYSICS.search(sentence) or (is_kinetic and not is_geometric))
 
 

@@ -27,6 +27,8 @@ LIKELY = 0.19
 _PAIRS = re.compile(r"(?i)pairs?\b|period|\bcells?\b|(?:per|each) (?:comb|electrode|side)|paar|paire|[对対]")
 _WHOLE_COMB = re.compile(r"(?i:capacitance of) (?:the |all )?(?:\w+ with )?[Nn] (?:fingers|electrodes)")
 _BY_MODULUS = re.compile(r"K\(k\)\s*=\s*(?:\\int|∫)[^=\n]*k(?:\^\{?2|²)")
+_BY_PARAMETER = re.compile(r"K\}?\(m\)\s*=\s*(?:\\int|∫)")
+_LIBRARY = re.compile(r"(?i)scipy|matlab|mathematica\b|mpmath|ellipk")
 _OF_SLOTS = re.compile(r"(?i)\b(?:gap|slot)s?\b")
 _OF_STRIPLINE = re.compile(rf"(?i)sech|cosh|{prose.OTHER_LINES.pattern}")
 _WORDS = {"strip": "the width of a strip", "gap": "the width of a gap", "h": "a thickness"}
@@ -232,15 +234,19 @@ class Formulas:
             return [f"{pair[0]} and {pair[1]} belong to different layers"]
         if target.is_complement and re.fullmatch("k_[IE]", equation.name or "") and not self._is_used(equation):
             return [f"{equation.name} is the complement of the usual modulus"]
-        if match.elliptic == "parameter" and self.solver.passage.has_words(_BY_MODULUS):
+        has_words = self.solver.passage.has_words
+        if match.elliptic == "parameter" and has_words(_BY_MODULUS):
             return ["K takes the parameter, though its integral is written for the modulus"]
+        takes_modulus = match.elliptic == "modulus" and "K" in match.term.text.text
+        if takes_modulus and has_words(_BY_PARAMETER) and not (has_words(_BY_MODULUS) or has_words(_LIBRARY)):
+            return ["K takes the modulus, though its integral is written for the parameter"]
         has_count = any(name[0] in "Nn" for name in match.term.names)
         words = prose.lead_in(equation.section, equation.at).rpartition(FORMULA)[2]
         if target.kind == "capacitance" and not has_count and _WHOLE_COMB.search(words) and not _PAIRS.search(words):
             return ["it is the capacitance of one gap, though the text calls it that of all the fingers"]
         # A finger has the capacitance of two gaps.
         is_doubled = re.match(r"inner_capacitance.*\*\(?(?:2\*)?[Nn]", target.text)
-        return ["its count is of pairs of fingers"] * bool(is_doubled and not self.solver.passage.has_words(_PAIRS))
+        return ["its count is of pairs of fingers"] * bool(is_doubled and not has_words(_PAIRS))
 
     def _from_two_layers(self, match: Match) -> tuple[str, str] | None:
         """A permittivity and a thickness with one index, such as ε_2 and h_2, that are read as two layers'."""

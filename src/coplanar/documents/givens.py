@@ -110,6 +110,10 @@ class Given:
         steps = (side for side in reversed(self.equation.sides[:-1]) if not side.names and not side.numeral)
         return next((side.text.text for side in steps), None)
 
+    def may_go_on_from(self, other: "Given") -> bool:
+        """Whether that stands before it in its section, or in one of the two before, as an example's steps may."""
+        return self.distance(other)[0] < 2 or 0 < self.section_number - other.section_number <= 2
+
     def distance(self, other: "Given") -> tuple[int, int]:
         """In the same sentence; before it in its section; after it in its paragraph or section; or further off."""
         here, there = self.equation, other.equation

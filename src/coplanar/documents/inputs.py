@@ -25,7 +25,7 @@ _OTHER_LAYER = re.compile(
     r"(?i)\b(?:oxides?|solder ?mask|mask(?= (?:thick|perm|layer))|coat\w*|junctions?|connectors?|bridges?)\b"
 )
 _OTHER_PART = re.compile(
-    rf"{_OTHER_LAYER.pattern}|{prose.VIA}|\b(?:pads?|launch\w*|taper\w*"
+    rf"{_OTHER_LAYER.pattern}|{prose.VIA}|\b(?:pads?|trench(?:es)?|launch\w*|taper\w*"
     r"|(?:chip|die|box) (?:is|size|measures)(?! [a-z]{2}))\b"
 )
 _STACK = re.compile(r"(?i)(?<!\b2[ -])(?<!two[ -])layer|stack|prepreg|membrane|层")

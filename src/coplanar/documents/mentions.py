@@ -15,8 +15,8 @@ from coplanar.notation.reader import read_numeral
 
 UNITS = {"impedance": "Ω", "capacitance": "F/m", "inductance": "H/m", "velocity": "m/s", "delay": "s/m"}
 YIELDS = (
-    r"gives?|giving|yield(?:s|ing)?|result(?:s|ing)? in|(?:we|one) (?:get|find|obtain)s?|predicts"
-    r"|(?:evaluates|computes|works out|comes(?: out)?) (?:to|at|as)|puts it at"
+    r"gives?|giving|yield(?:s|ing)?|result(?:s|ing)? in|(?:we|one|I) (?:get|find|obtain)s?|predicts"
+    r"|(?:evaluates|computes|works out|comes(?: out)?) (?:to|at|as)|puts it at|comes? out"
 )
 
 _START = re.compile(
@@ -32,14 +32,12 @@ _FACTOR_BEFORE = re.compile(r"\d ?[×x] ?$")
 _LINK = (
     r"(?:[ :：=≈*(]|\b(?:of|is|are|was|were|about|the|substrate|width|set|fixed|chosen|equal|to|be|at|approximately"
     r"|roughly|around|then|thus|each|both|held|kept|measures|between them"
-    r"|(?:to|from)(?: the)?(?: ground| side| copper)? (?:ground|pour|plane|fill)s?(?: by)?"
+    r"|(?:to|from)(?: the)?(?: ground| side| copper| top| GND)? (?:ground|pour|plane|fill|GND|In\d|L\d)s?(?: by)?"
     r"|relativ[ae]|von|ist|sind|je|beträgt"
     r"|damit|de|est|mesure|di|es|vale|wynosi|względnej)\b|[为是约約はが度]|\\approx|\\sim)*"
 )
-_METHOD = r"(?i:formula|conformal mapping|closed[ -]form)(?= ?[:=≈])"
-_VERB = (
-    rf"(?:\b(?:{YIELDS}|[Cc]alculated:?|{_METHOD})|→|->|⇒|\\Rightarrow|得到?|\b(?:[Tt]hat|[Tt]his) (?:is|makes) an?)"
-)
+_METHOD = r"(?i:formula|conformal mapping|closed[ -]form)(?= ?[:=≈]| is )"
+_VERB = rf"(?:\b(?:{YIELDS}|[Cc]alculated:?|{_METHOD}|[Tt]h(?:at|is) (?:is|makes)(?: an?)?)|→|->|⇒|\\Rightarrow|得到?)"
 _RESULTS = {
     "impedance": r"impedan|阻抗|wellenwiderstand|impédance|インピーダンス|임피던스|сопротивлени",
     "capacitance": r"capacitan|kapazität|电容|[её]мкост",
@@ -164,7 +162,7 @@ def _by_what_follows(text: str, start: int, end: int, guess: Meaning) -> tuple[M
 
 def meaning_of(before: str, number: PrintedNumber) -> Meaning | None:
     """By its unit, and the words of its clause that lead to it."""
-    before = before.replace("_", " ")
+    before = before.replace("_", " ").replace(" (GND)", "")
     if not re.search(r"(?i)cent(?:er|re)s|axes|middles|ground", before):
         before = before.replace("separated by", "separation")
     if is_length(number):
@@ -193,7 +191,10 @@ def _without_unit(words: str, number: PrintedNumber) -> Meaning:
         return Meaning("eps_r", is_guess=False)
     if re.search(rf"(?i:{prose.MATERIAL.pattern})\w* ?\((?:eps |ε )?$", words):
         # The usual substrates lie between PTFE and GaAs. Another number may be a thickness, or a crystal's cut.
-        return Meaning("eps_r", is_guess=not (2 < number.value < 13.5 and "." in number.digits))
+        is_usual = 2 < number.value < 13.5 and "." in number.digits
+        return Meaning(
+            "eps_r", is_guess=not is_usual or bool(re.search("(?i)effective|equation|expression|that on", words))
+        )
     if re.search(r"\b(?:eps|er|epsr|epsilon)(?: r)? = $", words):
         return Meaning("eps_r", is_guess=True)
     # Its size says which of the two it may be.

@@ -100,7 +100,10 @@ class Passage:
         said = descriptions_in(self.sections, named_at)
         # A film whose thickness stands in a modulus is no metal.
         slabs = {x for e in self.equations for side in e.sides if side.is_hyperbolic_ratio for x in side.names}
-        return said._replace(nouns={**said.nouns, **{x: "h" for x in slabs if said.is_lid.get(x) is False}})
+        # A width that is given as 2a makes a the half of one.
+        lefts = (x.sides[0].text.text for x in self.equations if x.sides[1:] and x.sides[-1].numeral)
+        halves = {left[-1]: "half" for left in lefts if re.fullmatch("2 ?[ab]", left)}
+        return said._replace(nouns={**halves, **said.nouns, **{x: "h" for x in slabs if said.is_lid.get(x) is False}})
 
     @cached_property
     def moduli(self) -> set[str]:

@@ -52,7 +52,7 @@ _SYMBOL = rf"(?<![\w\\.'’/-])(?<![\d.] )(?P<symbol>{_RATIO}|(?=[b-zB-HJ-Z][^A-
 _ABOUT = r"(?:about|approximately|approx\.?|roughly|around|约|約)"
 _VALUE = r"(?=\d|\\(?:SI|qty|num)\{)"
 _NAMED_VALUE = re.compile(
-    rf"(?<![A-Za-z'′}}0-9])\((?P<aside>(?![nuμµmc]m\b|mil|[Oo]hm|Ω|\\O){NAME})\)[\s*]*(?::|=| is| of)[\s*]*{_VALUE}"
+    rf"(?<![A-Za-z'′}}0-9])\((?P<aside>(?![nuμµmc]m\b|mil|[Oo]hm|Ω|\\O|GND){NAME})\)[\s*]*(?::|=| is| of)[\s*]*{_VALUE}"
     rf"|{_SYMBOL}(?:(?<!K)(?<!K['′]) ?[(\[](?P<remark>(?:[^()\[\]=\d]{{4,30}}|Ω|[uμµm]m|[Oo]hm|mil))[)\]](?= ?[:=≈]))?"
     rf"(?:[\s*]*:[\s*]+| (?:is|of|equals|becomes|comes to|comes out (?:at|as)|ist|est|vaut) "
     rf"| ?[为是は] ?| ?\\sim\b ?| ?== ?"

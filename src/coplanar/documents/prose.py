@@ -45,7 +45,7 @@ OTHER_LINES = _any(
 CUES = {
     "backed": _any(
         r"backed|backing|grounded[ -]+(?:co-?planar|CPW)|GCPW|CPWG|CB-?CPW|back-?side (?:metal|ground)"
-        r"|metall?i[sz]ed (?:on (?:its|the) )?back|\bback metal|带地共面|グラウ?ンド付き"
+        r"|metall?i[sz]ed (?:on (?:its|the) )?back|\bback (?:metal|(?:\w+ )?plated)|带地共面|グラウ?ンド付き"
         r"|(?:lower|bottom|back) ground|with (?:a )?ground|ground plane (?:\S+ \S+ )?(?:below|beneath|under|at depth)"
         r"|(?:bottom|back|lower) (?:\w+ ){0,7}is (?:a |the )?(?:\w+ )?ground plane|avec (?:un )?plan de masse"
         r"|con (?:un )?plano de (?:masa|tierra)|接地共面"
@@ -125,7 +125,8 @@ _NOUNS = {
     r"|semi-?(?:width|gap|spac)|halbe[nr]? \w+|demi-\w+|полу(?:шир|зазор|расст)\w+"
     r"|from the (?:(?:plane|axis) of symmetry|symmetry|cent(?:er|re) ?line|origin)",
     "gap": r"(?:widths? of (?:the |each |both )?(?:two )?)?(?:gaps?|slots?)(?:[ -]+(?:of )?widths?)?|spacing|separat\w+"
-    r"|distance|clearance|apart|spalt\w*|schlitz\w*|abstand|fentes?|ranuras?|fessur[ae]|fendas?|szczelin\w*|spleten|separad[ao]s"
+    r"|distance|clearance|apart|spalt\w*|schlitz\w*|abstand|fentes?|ranuras?|fessur[ae]|fendas?|szczelin\w*|spleten"
+    r"|separad[ao]s|separa[çc]\w+"
     r"|间[隙距]\w?度?|缝\w{0,3}"
     r"|ギャップ|溝(?:の幅)?|간격|[槽沟]宽|距离|зазор\w*|щел\w+",
     "eps_eff": r"effective (?:relative )?(?:permittivity|dielectric constant)|[有等]效(?:相对)?介电常数"
@@ -141,7 +142,8 @@ _NOUNS = {
     r"|finger|signal|cent(?:er|re))s?[ -]+(?:(?:of|has|have|with) (?:a )?)?widths?"
     r"|widths? of (?:the |each )?(?:\w+ )?(?:strip"
     r"|trace|track|conductor|finger)s?"
-    r"|中心导[体带]|線の?幅|线宽|innenleiter|mittelleiter|leiterbreite|ruban central|condu[ct]+ore? centrale?|신호선",
+    r"|中心导[体带]|線の?幅|线宽|innenleiter|mittelleiter|leiterbreite|ruban central|condu[ct]+ore? centrale?|신호선"
+    r"|(?:largura|ancho) d[ae] (?:cada |la )?(?:fita|tira|pista)",
     "width": r"\bwidths?\b|\bwide\b|宽度?|幅|breite?\b|largeur"
     r"|anch(?:o|ura)\b|larg(?:hezza|ura)|szeroko\w+|폭|ширин\w+",
 }
@@ -157,6 +159,9 @@ def families_in(text: str) -> list[str]:
     if not re.search("(?i)coupled|differential", text):
         counts["cpw_coupled"] = min(counts["cpw_coupled"], counts["cpw"] - 0.5 * bool(counts["cpw"]))
     named = sorted(filter(counts.__getitem__, counts), key=lambda family: -counts[family])
+    # A count of fingers may be that of a coupler on another line.
+    if named == ["interdigital"] and all(x.endswith(" fingers") for x in FAMILIES["interdigital"].findall(text)):
+        named.append("cpw")
     return named or (["cpw", "cps"] if re.search(f"{_COPLANAR}|共面", text, re.I) else [])
 
 

@@ -31,11 +31,14 @@ _PER_LENGTH = ("capacitance", "inductance")
 _FACTOR = re.compile(r"(?<=[*(])[^\W\d]\w*")
 _MEAN = re.compile(r"(?i)half[ -]?space|(?:infinite\w*(?: thick)?|\ba thick)[ -]substrate|equal[ -]filling")
 _OF_AIR = ("z0*sqrt(eps_eff)", "air_capacitance")
-_IN_AIR = re.compile(r" in (?:air|vacuum|free space)\b")
+_IN_AIR = re.compile(r" (?:in (?:air|vacuum|free space)|without (?:it|the substrate))\b")
 _ON_SUBSTRATE = re.compile(
     rf"(?i) (?:on|with) (?:the )?(?:substrate|dielectric|{prose.MATERIAL.pattern})\w*(?! \w+ed\b)"
 )
 _FLAT = re.compile(r"(?i)(?:zero|no|negligible|vanishing)[ -](?:\w+ )?thickness|\bt ?(?:=|→) ?0(?!\.?\d)|uncorrected")
+_NO_WAFER = re.compile(rf"(?i){prose.THIN.pattern}|membran|suspend|thinned|oxid|SiO|SiN|nitride|\bSOI\b|polyimide")
+_NARROW = 5e-5
+"""In metres. With such widths, a wafer of 300 μm changes Z0 by under 0.5%."""
 _DEEPEST = 6
 
 
@@ -169,6 +172,7 @@ class Quantities:
         # The modulus, with what gives the substrate, is printed for no other end than Z0.
         if permittivities and not is_foreign and kind == "impedance":
             has_formula = has_formula or self.formulas.has_modulus
+        is_on_wafer = not permittivities and self.is_on_wafer(given)
         text = own.text if own else _BY_KIND[kind]
         texts = [text, *(role.text for role in self._printed if given.is_guess or given.number.significant_digits > 2)]
         texts += _OF_AIR * ("air" in own_cues)
@@ -207,6 +211,7 @@ class Quantities:
             is_of_all = len(role.texts) > 2 * len(variant.where) + 2
             is_meant = used or is_of_all or (variant.where and ("thick" in own_cues or is_cited > is_cited_slab))
             is_meant = is_meant or (is_cited and is_announced) or (is_cited_slab and is_plain)
+            is_meant = is_meant or (variant.where and is_on_wafer)
             is_meant = is_meant or (role is own and (not permittivities or kind not in UNITS))
             fits_words = "backed" not in cues or used or is_cited or any(other.cue == "backed" for other in role.texts)
             is_same_line = not own or any((x.line, x.keys) == (variant.line, variant.keys) for x in own.texts)
@@ -216,9 +221,9 @@ class Quantities:
     def _fits_medium(self, given: Given, role: Role) -> bool:
         """A line on a substrate is "in air" too, unless the sentence sets one against the other."""
         if role.text in _OF_AIR:
-            return not _ON_SUBSTRATE.match(given.words_after)
-        is_opposed = any(_ON_SUBSTRATE.match(one.words_after) for one in self.inputs.designs.peers(given))
-        return not (is_opposed and _IN_AIR.match(given.words_after) and role.text in ("z0", "capacitance"))
+            return not _is_said(_ON_SUBSTRATE, given)
+        is_opposed = any(_is_said(_ON_SUBSTRATE, one) for one in self.inputs.designs.peers(given))
+        return not (is_opposed and _is_said(_IN_AIR, given) and role.text in ("z0", "capacitance"))
 
     def _cites_method(self, given: Given) -> bool:
         """And leaves no doubt of the substrate, or gives all that each kind of substrate needs."""
@@ -232,6 +237,14 @@ class Quantities:
         is_open = has_slab or (is_thin and not self._has_thickness(given))
         is_backed = "only backed" in self.passage.cues_of(given.equation.section)
         return sources.cites_method(given) and (is_backed or not is_open)
+
+    def is_on_wafer(self, given: Given) -> bool:
+        """Whether the line is so narrow that any wafer is a half-space, and nothing says that it lies on less."""
+        widths = [one for role, one in self.inputs.nearest(given).items() if role.is_width]
+        has_slab = any(role.noun == "h" for role in (*self.inputs.by_role, *self.formulas.reading.roles.values()))
+        has_slab = has_slab or any(role.noun == "h" and ones for role, ones in self.inputs.guesses.items())
+        is_narrow = len(widths) > 1 and all(one.number.unit and one.value <= _NARROW for one in widths)
+        return is_narrow and not (has_slab or "backed" in self.passage.cues or self.passage.has_words(_NO_WAFER))
 
     def _has_thickness(self, given: Given) -> bool:
         return any(role.text == "h" for role in self.inputs.nearest(given))
@@ -290,3 +303,8 @@ class Quantities:
             return _BY_KIND.get(kind) or next((role.texts.get(variant) for role in usual), None)
 
         return term.with_values(value)
+
+
+def _is_said(medium: re.Pattern[str], given: Given) -> bool:
+    """Right after the number, or right before it."""
+    return bool(medium.match(given.words_after) or re.search(rf"{medium.pattern}(?: is)? $", given.own_words))

@@ -16,6 +16,8 @@ _RANGE = re.compile(
     r"(?!\d|\.\d|\s?[/*^])"
 )
 _NEAR = 90
+_OPENS = re.compile(r"\b(?:For|If|When|(?:and|while) (?:for|if|when)) $")
+_LEADS_ON = re.compile(r"(?!.*(?:otherwise|else))[^.;<>≤≥]{0,45}")
 _IT_HOLDS = re.compile(r"\W*(?:[Tt]his|It|which) (?:form |one )?(?:holds|is valid|applies) (?:for|if|when) ")
 
 
@@ -27,7 +29,9 @@ def range_in(prose: str, span: range, names: Collection[str]) -> tuple[str, str]
     if following and not _is_attached(after[: following.start()], after[following.end() :]):
         following = None
     leading = next((x for x in _RANGE.finditer(before) if re.fullmatch(r"[\s):,：，时]*", before[x.end() :])), None)
-    is_led = leading and (re.search("[:：]", before[leading.end() :]) or before.endswith("For ", 0, leading.start()))
+    opening = (x for x in _RANGE.finditer(before) if _OPENS.search(before, 0, x.start()))
+    leading = (opened := next((x for x in opening if _LEADS_ON.fullmatch(before, x.end())), None)) or leading
+    is_led = opened or (leading and re.search("[:：]", before[leading.end() :]))
     if not (found := leading if is_led else following or leading):
         return None
     for name in (name.removesuffix("'") for name in names):

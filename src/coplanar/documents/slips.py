@@ -20,6 +20,8 @@ from coplanar.verify.verdicts import Verdict
 
 _MOST_SUSPECTS = 6
 _BESIDE = 20
+_TWO_PARTS = re.compile(r"C[^-−+*/(]*\+\s*C[^-−+*/(]*")
+_LESS_AIR = re.compile(r"[-−+]")
 _SINH_FOR_STRIPS = (
     "Books print sinh for strips too, but it solves a slab with a grounded back: see `coplanar compare cps`."
 )
@@ -52,10 +54,12 @@ class Slips:
             return reason
         used_as = self.reading.roles.get(Variable(name, equation))
         is_ratio = used_as is not None and used_as.kind == "pure" and term.text.text.count("K") == 4
+        # Some write c and l for the quantities per length, which their constants then show.
+        is_per_length = term.has_integral and re.search({"c": "ε|eps", "l": "μ|mu"}.get(name, "(?!)"), term.text.text)
         if (
             not self.formulas.is_certain_of_line
             or term in self.reading.matches
-            or not (is_ratio or solver.symbols.is_plain(name))
+            or not (is_ratio or is_per_length or solver.symbols.is_plain(name))
         ):
             return NOT_OURS
         if equation in self.reading.written_out and not self._is_suspect_helper(equation, term):
@@ -72,7 +76,8 @@ class Slips:
         # So is one that has a name for K/K'.
         named = (self.reading.roles.get(one) for one in inputs.values() if self.formulas.is_derived(one))
         is_typical = is_typical or any(role and role.is_ratio for role in named)
-        is_derived = kind in _OF_CAPACITANCES and self._rests_on_capacitances(inputs)
+        is_sum = name in ("C", "C'") and _TWO_PARTS.fullmatch(term.text.text)
+        is_derived = bool(kind in _OF_CAPACITANCES or is_sum) and self._rests_on_capacitances(inputs)
         kinds = {kind, *map(solver.symbols.kind, term.names)}
         is_relation = (
             kind != "eps_eff" and bool(kinds & {"impedance", "velocity"}) and self.formulas.is_textbook(equation, term)
@@ -112,6 +117,10 @@ class Slips:
             return "it rests on a modulus that is not judged"
         if term.is_hyperbolic_ratio and any(self._has_twin(equation, match) for match in suspects):
             return "its section has the modulus that it would be, so it may be for another case"
+        # Unless a sum shows otherwise, a slab's part with ε_r may be that of its own field, as loss needs it.
+        is_of_slab = suspects[0].target.noun == "part" and "eps_r" in map(solver.symbols.kind, term.names)
+        if is_of_slab and not used_as and not _LESS_AIR.search(term.text.text):
+            return "its words may mean another quantity than ours"
         if kind != "modulus" and self._is_a_share(equation, ranked):
             return "its words may mean another quantity than ours"
         is_exact = "≈" not in equation.relations[: equation.sides.index(term)] or term.has_integral

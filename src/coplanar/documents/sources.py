@@ -34,8 +34,12 @@ _NAMED_SOURCE = re.compile(
     r" (?:gives|yields|predicts|returns) "
 )
 """No list has every program."""
+_AUTHOR_AND_YEAR = re.compile(r"[^\W\d]{3}(?: et al\.?)?,? \(?(?:19|20)\d\d\b")
 _CITATION = re.compile(r"[^.,;\n]{0,24}?(?:\\\w*cite|\[@)")
-_YIELDS = re.compile(rf"(?i)(?:\b(?:{YIELDS}|folgt|ergibt(?: sich)?|donne|on (?:trouve|obtient)|получ\w+)|得到?)\s*$")
+_YIELDS = re.compile(
+    rf"(?i)(?:\b(?:{YIELDS}|"
+    r"folgt|ergibt(?: sich)?|donne|on (?:trouve|obtient)|obtenons|obtém-se|resulta|получ\w+)|得到?)\s*$"
+)
 _METHOD = re.compile(
     r"(?i)conformal[ -]map|elliptic[ -]integral|closed[ -]form|(?:CPWG?|Wadell\S*|Ghione\S*|Simons\S*) (?:\w+ )?formula"
     r"|konforme\w* Abbildung|transformation conforme|transformación conforme|конформн|保角|共形|等角写像|椭圆积分"
@@ -54,6 +58,9 @@ _COMPARISON = re.compile(
     r"(?i)[,(] ?(?:which is |very |i\.e\. )*(?:close to|near|within|matching|in agreement|(?:target|spec):? (?=\d))\b.*"
 )
 _OTHER_CELL = re.compile(r";[^;]*\d\W*(?:Ω|[Oo]hm|Omega)[^;]*")
+_THEIR_VALUE = re.compile(r"\(\w+ ?[:=] ?[\d.]+ ?\S{0,5}\)")
+"""As in "(Q3D: 0.159)"."""
+_LATER_CLAUSE = re.compile(r" and (?:needs|requires) .*|,? (?:while|whereas|but|versus|against) .*\d.*")
 _LATER_CELL = re.compile(r";[^;]*= \d[^;a-z]*(?=;)")
 FROM_THE_ABOVE = re.compile(
     r"(?i)\b(?:these|those|above|our) (?:values|numbers|dimensions|parameters|inputs|equations|formulas|expressions)"
@@ -62,7 +69,10 @@ FROM_THE_ABOVE = re.compile(
 )
 _OPENING = re.compile(r"(?m)[^\n.。]*[:：] ?$")
 _CAPTION = re.compile(r"(?m)^\W*(?:\[\w+\] )?(?:Tab(?:le|\.) ?[\dIV]|(?<=\{)).*")
-_BY_SOLVER = re.compile(rf"(?:calculated|computed) (?:with|in|by|using) (?:\w+ ){{0,2}}(?:{_OBSERVED})")
+_BY_SOLVER = re.compile(
+    rf"(?i:calculated|computed) (?:\w+ )?(?:with|in|by|using|from) (?:\w+ ){{0,2}}"
+    rf"(?:{_OBSERVED}|resonan|reflect|S-param)"
+)
 _ALL_OBSERVED = re.compile(
     rf"(?:All|The) (?:\w+ )?(?:impedances|results|values)\b[^.\n]{{0,40}}(?:{_OBSERVED})"
     r"|[Ww]e (?:measured|simulated) the (?:\w+ )?impedance"
@@ -77,6 +87,8 @@ def may_be_another(given: Given, siblings: Sequence[Given]) -> bool:
     words = given.equation.section.prose[given.sentence.start : given.equation.at]
     if is_called_computed(given) or (";" not in words and _BY_MAPS.search(words)):
         return False
+    if given.is_in_table and _AUTHOR_AND_YEAR.search(sentence_of(given)):
+        return True
     if _NAMED_SOURCE.match(words) or (_CITATION.match(given.text.following(60)) and not is_yielded(given)):
         return True
     return _follows_other_source(given) or (
@@ -123,8 +135,7 @@ def _follows_other_source(given: Given) -> bool:
         return False
     around = [*section.headings[-1:], *_OPENING.findall(section.prose, max(0, at - _LONGEST_LIST), at)[-1:]]
     if given.is_in_table:
-        captions = [found[0] for found in _CAPTION.finditer(section.prose)]
-        around = captions if any(map(_is_of_theory, captions)) else around + captions
+        around += [found[0] for found in _CAPTION.finditer(section.prose)]
     elif given.sentence.start and section.prose[given.sentence.start - 1] != "\n":
         earlier = prose.sentence_at(section, given.sentence.start - 1)
         around.append(section.prose[earlier.start : earlier.stop])
@@ -164,7 +175,8 @@ def sentence_of(given: Given) -> str:
     text, at = given.equation.section.prose, given.equation.at
     after = _OTHER_CELL.sub("", _COMPARISON.sub("", text[at : span.stop]))
     after = _LATER_CELL.sub("", after) if given.is_in_table else after
-    after = re.sub(r" and (?:needs|requires) .*", "", after)
+    after = _THEIR_VALUE.sub("", after)
+    after = _LATER_CLAUSE.sub("", after) if is_yielded(given) else after
     # Nothing measures a modulus or a K, so what follows one is about something else.
     return text[span.start : at] + ("" if is_only_computed(given) else after)
 

@@ -32,7 +32,7 @@ _OHMS_INSIDE = re.compile(
 )
 # K/K'(k) is K(k)/K'(k), but not where something is divided by it.
 _RATIO_OF = re.compile(r"(?<![\w/])(?<!/ )(K['′]?)/(K['′]?)(\([^()]+\))")
-_SHAPE_AS_INDEX = re.compile(r"_(?:\\(square|Box|diamond)\b|\{\\(square|Box|diamond)\})")
+_SHAPE_AS_INDEX = re.compile(r"_(?:\\(square|Box|diamond|circ)\b|\{\\(square|Box|diamond|circ)\})")
 _JOINING_WORD = re.compile(
     r"(?:\\q?quad|\\[;,]|[\s,])*\\(?:text|mbox|textrm)"
     r"\{ ?(?:avec|et|où|mit|und|wobei|con|donde|y|где|и|其中) ?\}(?:\\q?quad)?"
@@ -176,6 +176,7 @@ def _with_unit_last(text: Snippet) -> Snippet:
 def _as_code_spells_it(text: Snippet) -> Snippet:
     text = text.sub(r"\b(?:SQRT|(?:SIN|COS|TAN)H?|LN|PI|EEFF)\b", lambda found: found[0].lower())
     text = text.sub(r"(?<![\w\\{])([sct]h)(?=\((?:pi|π))", lambda found: vocabulary.UPRIGHT_FUNCTIONS[found[1]])
+    text = text.sub(r"\b(?:Wurzel|racine|ra[ií]z)(?=\()", "sqrt")
     text = text.sub(r"(?<=sqrt\()ee(?=\))|\A\s*ee(?= ?=)", "eeff")
     text = text.sub(r"\b(\w+)\.sqrt\(\)", lambda found: f"sqrt({found[1]})").sub(r" +# .*")
     text = text.sub(r"\A\s*(impedance|capacitance|inductance)(?= ?=)", lambda found: _LETTERS[found[1]])

@@ -101,7 +101,7 @@ class Steps:
     def _with_own_integrals(self, term: Term, given: Given) -> Term | None:
         """With the values of K, or of its ratios, that the example has printed so far. None if it has none."""
         values: dict[Integral, float] = {}
-        earlier = (x for x in given.among(self.inputs.givens) if given.distance(x)[0] < 2)
+        earlier = (x for x in given.among(self.inputs.givens) if given.may_go_on_from(x))
         for one in earlier:
             left = one.left.text.text if one.left else ""
             calls = [_integral(found) for found in _INTEGRAL.finditer(left)]
@@ -126,8 +126,10 @@ class Steps:
                 if definition and not definition.error and depth < _DEEPEST and definition is not given.equation:
                     return self._as_printed(formulas_of(definition)[0], given, used, reach, depth + 1)
                 nearest = None if definition or not role else inputs.nearest(given).get(role)
+            substrates = (one for role, one in inputs.nearest(given).items() if role.text == "eps_r")
             if not nearest:
-                return None
+                means = (f"({one.value:.15g} + 1)/2" for one in substrates)
+                return next(means, None) if is_effective and not definition else None
             used.append(nearest)
             return str(nearest.number) if nearest.number.unit in _LENGTHS else f"{nearest.value:.15g}"
 

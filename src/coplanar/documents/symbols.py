@@ -18,8 +18,8 @@ _KINDS = {
     "eps_r": r"ε(?:[_^]\S+)?'?|[eE]_[rR]\w*'?|D_k|e_psilon\w*|κ_[rs]|\w+epsr",
     "modulus": r"[kκζ](?:[_^]\S+?)?'?",
     "impedance": r"[Zz]_[0o]\S*|Z\S*|η(?:_\S+)?",
-    "capacitance": r"C(?:[_^]\S+?)?'?|c_(?:l|a|air)|(?:bar|tilde)\(C\)",
-    "inductance": r"L(?:[_^]\S+?)?'?|(?:bar|tilde)\(L\)",
+    "capacitance": r"C(?:[_^]\S+?)?'?|c_(?:l|a|air)|bar\(C\)",
+    "inductance": r"L(?:[_^]\S+?)?'?|bar\(L\)",
     "velocity": r"[vυu](?:_(?:p|ph|phase|φ|e|eff))?|V_ph?|c_(?:eff|p|ph)",
     "index": r"[nN]_(?:eff|m|RF|rf|μ|mw|MW)",
     "one": r"μ_r|ε_(?:r,?)?(?:air|vac|vacuum)",
@@ -30,7 +30,7 @@ _KINDS = {
 # Only these are surely the line's own quantity. Z_even, L_k and C_c are something else, and draw no alarm.
 _PLAIN = {
     "impedance": (
-        r"[Zz](?:_[0oOc]?(?:cpw|CPW|cps|CPS|G?CPWG?|cp|cs|[LlWwr]|line|TL|theo\w*|calc|analytic|c?har|c?h)?)?"
+        r"[Zz](?:_[0oOc]?(?:cpw|CPW|cps|CPS|G?CPWG?|cp|cs|[LlWwr]|line|TL|theo\w*|calc|analytic|c?har|c?h|circ|в)?)?"
         r"(?:\^(?i:cp[ws]))?"
     ),
     "capacitance": (
@@ -65,7 +65,7 @@ _ALLOWED = {
     "metal": set(),
 }
 _OF_PAIR = {"differential": r"Z_(?:0,?)?(?:d|diff?\w*)", "common": r"Z_(?:0,?)?(?:cm?|com\w*)"}
-_COUNTS_OR_SPANS = re.compile(r"[lLℓ](?:_(?![lgkm]$)\w+)?|[Nn](?:_\w+)?")
+_COUNTS_OR_SPANS = re.compile(r"[lLℓ](?:_(?![lgkm]$)\w+)?|[Nn](?:_\w+)?|o_verlap")
 
 
 @dataclass
@@ -107,7 +107,7 @@ class Symbols:
 
     def is_plain(self, name: str) -> bool:
         """Whether a formula for it is surely meant as one of the line's own."""
-        kind, name = self.kind(name), re.sub(r"^(?:bar|tilde)\(([CL])\)$", r"\1", name)
+        kind, name = self.kind(name), re.sub(r"^bar\(([CL])\)$", r"\1", name)
         is_of_mode = mode_of(name) or re.fullmatch(_OF_PAIR["differential"], name)
         if kind == "impedance" and self.line == "cpw_coupled" and is_of_mode:
             return True

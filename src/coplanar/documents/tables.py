@@ -211,7 +211,7 @@ def _is_formula(cell: Snippet) -> bool:
 
 def _labelled(label: Snippet, cell: Snippet, unit: Snippet | None = None) -> Snippet:
     if material := _OF_LAYER.search(label.text):
-        return joined([label.group(material), "; ", _labelled(label.sub(_OF_LAYER), cell, unit)])
+        return joined([label.group(material), "; ", _labelled(label[: material.start()].sub(r"[,( ]+$"), cell, unit)])
     label = label.sub(_AIM)
     found = _HEAD.fullmatch(label.text)
     assert found

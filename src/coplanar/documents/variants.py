@@ -9,7 +9,7 @@ from functools import cached_property
 from coplanar.documents.descriptions import is_unsaid_part, mode_of
 from coplanar.documents.equations import Equation
 from coplanar.documents.passage import Passage, formulas_of
-from coplanar.documents.prose import CUES
+from coplanar.documents.prose import CUES, lead_in
 from coplanar.documents.roles import DOUBTFUL, Role, Variant
 from coplanar.documents.symbols import EITHER_PERMITTIVITY, Symbols
 
@@ -18,6 +18,9 @@ _ONE_MEDIUM = re.compile(
     r"|potted|encapsul|mou?lded"
     r"|replac|substitut|both (?:sides|half)|everywhere|all (?:of )?space|same (?:dielectric|material|medium)"
     r"|(?:upper|lower) (?:bound|limit)"
+)
+_ANOTHER_CASE = re.compile(
+    r"(?i)\b(?:if|when|once|under|would|inner|second|wenn|falls|si|если)\b|" + CUES["superstrate"].pattern
 )
 
 
@@ -54,7 +57,9 @@ class Variants:
         """Whether the text makes it the substrate's permittivity, and no formula beside this has ε_eff instead."""
         if name in (*EITHER_PERMITTIVITY, *self.symbols.given) or self._may_have_one_medium:
             return False
-        if self.symbols.kind(equation.name or "") in self._kinds_with_eps_eff:
+        section = equation.section
+        is_another_case = _ANOTHER_CASE.search(" ".join([*section.headings[-1:], lead_in(section, equation.at)]))
+        if is_another_case or self.symbols.kind(equation.name or "") in self._kinds_with_eps_eff:
             return False
         return name in self._mixed or name in self.passage.descriptions.substrates
 
