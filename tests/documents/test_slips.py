@@ -93,6 +93,7 @@ def test_a_permittivity_is_mended(printed, mended, tmp_path, capsys):
         (f"# Feed\nIts coupler has $N = 4$ fingers. The line has {K} and {Z}.", "k Z_0"),
         ("# CPW\nWith $2a = 60$ µm, $k = a/b$ and $k_1 = \\sinh(\\pi a/4h)/\\sinh(\\pi b/4h)$", "k k_1!"),
         (f"# CPW\n| Quantity | Value |\n|-|-|\n| Gap, w | 6 µm |\n| Strip width, s | 9 µm |\n\n{K}, {Z}", "k! Z_0"),
+        ("# Coplanar strips\n$k = d/(d + 2c)$, $C = \\epsilon_0 \\epsilon_{eff} K(k')/K(k)$", "k C"),
         (f"# CPW\ncentre $w$, gap $s$\n\n$k = w/(w + s)$, {Z}", "k! Z_0"),
     ],
 )

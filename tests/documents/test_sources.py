@@ -47,6 +47,7 @@ def test_words_stand_for_the_formula(text, wanted, tmp_path):
         (f"For {INPUTS} and neglecting the kinetic inductance, Z0 = 58.3 Ω.", "58.3!"),
         (f"For {INPUTS}, Z0 = 58.3 Ω Coupons from the lot measured 52 Ω.", "58.3!"),
         (f"With {INPUTS}, the impedance on the substrate is 127.0 Ω and in air 50.9 Ω.", "127.0!"),
+        (f"For {INPUTS}, ε_eff = 0 and Z0 = 57.3 Ω.", "57.3!"),
         (f"Take {INPUTS}. Numerically $K(k) = 1.823$.", "1.823!"),
         (f"For {INPUTS} the delay is 8.32 ps/mm.", "8.32"),
         (f"For {INPUTS} the delay is 9.32 ps/mm.", "9.32!"),

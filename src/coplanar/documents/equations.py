@@ -273,6 +273,8 @@ def _fill(equation: Equation, statement: layout.Statement, known: Collection[str
         if term([*sides[-1], *statement.unit]).numeral:
             sides[-1] = [*sides[-1], *statement.unit]
     name = _left_name(sides[0])
+    # In a modulus, c is a width.
+    known = {*known, "c"} if name and name.base == "k" and re.search(r"\+ ?2 ?c\b", text.text) else known
     equation.name = name.name if name else None
     equation.sides = list(map(term, sides))
     equation.relations = ["≈" if "≈" in _between(statement.tokens, side) else "=" for side in sides[1:]]

@@ -109,7 +109,7 @@ class Neighbours:
             if given.distance(other)[0] < 2 and self.inputs.kind(other) == "eps_eff" and isinstance(trial, Missed):
                 factors = (factor_of(miss.finding) ** power for miss in trial.misses)
                 allowed = BY_CONSTANTS + rounding(given.number) + rounding(other.number)
-                if any(abs(factor_of(finding) / factor - 1) < allowed for factor in factors):
+                if any(abs(factor_of(finding) - factor) < allowed * factor for factor in factors):
                     return other
         return None
 

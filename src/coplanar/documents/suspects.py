@@ -10,7 +10,7 @@ from coplanar.documents.equations import Equation, Term
 from coplanar.documents.formulas import LIKELY, Formulas
 from coplanar.documents.roles import DOUBTFUL, Role
 from coplanar.documents.screen import evaluated, expression_of
-from coplanar.documents.solve import APPROXIMATE, Match, Reading, Solver, Variable, multiplied
+from coplanar.documents.solve import APPROXIMATE, Match, Variable, multiplied
 
 _NO_APPROXIMATION = 0.15
 _EVERY_MODULUS = re.compile(r"(?:0 ?(?:<|≤|\\leq?) ?)?k(?:_\S+)? ?(?:<|≤|\\leq?) ?1")
@@ -20,20 +20,15 @@ _EVERY_MODULUS = re.compile(r"(?:0 ?(?:<|≤|\\leq?) ?)?k(?:_\S+)? ?(?:<|≤|\\l
 class Suspects:
     formulas: Formulas
 
-    @property
-    def solver(self) -> Solver:
-        return self.formulas.solver
-
-    @property
-    def reading(self) -> Reading:
-        return self.formulas.reading
+    def __post_init__(self) -> None:
+        self.solver = self.formulas.solver
 
     def ranked(
         self, equation: Equation, term: Term, inputs: dict[str, Variable], helpers: list[Equation]
     ) -> list[Match]:
         """The likeliest first."""
         solver = self.solver
-        known = self.reading.roles.get(Variable(equation.name or "", equation))
+        known = self.formulas.reading.roles.get(Variable(equation.name or "", equation))
         targets = solver.targets(equation)
         if known:
             # A formula such as Z = √(L/C) says which quantity C is, but not of which variant.
@@ -43,7 +38,7 @@ class Suspects:
         targets = multiplied(targets, factors, equation)
         inputs = {name: variable for name, variable in inputs.items() if name not in factors}
         choices = [
-            [pair for pair in solver.choices(variable, self.reading).items() if pair[1] < LIKELY][:3]
+            [pair for pair in solver.choices(variable, self.formulas.reading).items() if pair[1] < LIKELY][:3]
             for variable in inputs.values()
         ]
         # The nearest formula for ε_eff may be that of another variant.
@@ -72,7 +67,7 @@ class Suspects:
     def has_range_of_modulus(self, equation: Equation) -> bool:
         """Whether it is for every k, or is Hilberg's on some. Anything else with a range may be an approximation."""
         names = [name for condition in equation.conditions for name in condition.names]
-        roles = (self.reading.roles.get(self.solver.variable(name, equation)) for name in names)
+        roles = (self.formulas.reading.roles.get(self.solver.variable(name, equation)) for name in names)
         is_whole = all(_EVERY_MODULUS.fullmatch(condition.text.text) for condition in equation.conditions)
         is_hilberg = any(side.is_hilberg for side in equation.sides)
         return bool(names) and (is_whole or (is_hilberg and all(role and role.text == "k_air" for role in roles)))
@@ -80,7 +75,7 @@ class Suspects:
     def is_known(self, variable: Variable) -> bool:
         symbols, name = self.solver.symbols, variable.name
         is_usual = symbols.kind(name) in ("eps_eff", "modulus") or name in ("h", "H") or symbols.is_factor(name)
-        return variable in self.reading.roles or symbols.is_settled(name) or is_usual
+        return variable in self.formulas.reading.roles or symbols.is_settled(name) or is_usual
 
     def is_beyond_doubt(self, equation: Equation, term: Term, match: Match) -> bool:
         """Whether no formula for a variant that we lack could look like this one."""
@@ -89,7 +84,7 @@ class Suspects:
         if solver.family not in ("cpw", "cps") or (has_other_function and not _is_far_from_hilberg(match)):
             return False
         if match.target.kind == "modulus":
-            return Variable(equation.name or "", equation) in self.reading.roles or term.is_hyperbolic_ratio
+            return Variable(equation.name or "", equation) in self.formulas.reading.roles or term.is_hyperbolic_ratio
         names = (name for name, role in match.roles.items() if role.kind == "modulus" or role.is_ratio)
         variables = [solver.variable(name, equation) for name in names]
         moduli = [self._settled_role(one) if one.definition else match.roles[one.name] for one in variables]
@@ -99,14 +94,16 @@ class Suspects:
         is_whole = match.target.kind in ("impedance", "eps_eff", "inductance")
         # A part of the capacitance has a permittivity of its own.
         is_whole |= match.target.text == "capacitance" and any(x.kind == "eps_eff" for x in match.roles.values())
-        is_named_by_use = match.target.kind == "pure" and Variable(equation.name or "", equation) in self.reading.roles
+        is_named_by_use = (
+            match.target.kind == "pure" and Variable(equation.name or "", equation) in self.formulas.reading.roles
+        )
         return (is_whole or is_named_by_use) and all(moduli) and is_settled
 
     def _settled_role(self, variable: Variable) -> Role | None:
         if not self.formulas.is_derived(variable):
             return None
         meant = self.formulas.meant.get(variable.definition) if variable.definition else None
-        return meant.target if meant else self.reading.roles.get(variable)
+        return meant.target if meant else self.formulas.reading.roles.get(variable)
 
 
 def _is_far_from_hilberg(match: Match) -> bool:

@@ -47,7 +47,7 @@ _BY_LETTER: dict[str, Mapping[str, float]] = {
     "g": {"gap": 0, "ground": 0.2},
     "a": {"half strip": 0, "half gap": 0, "strip": 0.1, "gap": 0.15},
     "b": {"edge": 0, "span": 0.1, "gap": 0.3, "strip": 0.3},
-    "c": {"outer": 0, "edge": 0.3},
+    "c": {"outer": 0, "edge": 0.3, "strip": 0.3},
     "h": {"h": 0},
     "t": {"h": 0.3},
     "d": {"h": 0.1, "gap": 0.1, "span": 0.1, "between": 0.1, "strip": 0.3},
