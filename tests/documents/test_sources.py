@@ -134,6 +134,10 @@ def test_wide_grounds_give_no_pass_where_the_formulas_have_narrow_ones(tmp_path)
     [
         (f"For {INPUTS}, Z0 = 55.3 Ω.", " 55.3!"),
         (f"It lies on a membrane. For {INPUTS}, Z0 = 55.3 Ω.", ""),
+        (f"It lies on niobate on quartz. For {INPUTS}, Z0 = 55.3 Ω.", ""),
+        (f"For {INPUTS}, Z0 = 51.2 Ω.", ""),
+        (f"For {INPUTS}, Z0 = 50.8 Ω.", ""),
+        (f"Take {INPUTS}. The stub should be low. That is a 31.2 Ω line.", ""),
         ("For w = 1 mm, s = 0.6 mm and εr = 11.45, Z0 = 55.3 Ω.", ""),
         (f"For {INPUTS} we get Z0 = 55.3 Ω, while CST returns 49 Ω.", " 55.3!"),
         (f"For {INPUTS}, Z0 = 55.3 Ω (Q3D: 49).", " 55.3!"),

@@ -29,6 +29,8 @@ _COVERED = 0.015
 # The chances up to which a fit that was searched for withholds a refutation; and gives a pass to a number that words
 # name, to one that misses with the inputs that words name, and to one that nothing names.
 _WITHHOLDS, _NAMED, _CONTESTED, _UNNAMED = 0.05, 0.015, 0.002, 0.002
+_BY_WAFER = 0.02
+"""What a wafer of 200 μm changes in the widest line that is taken to need no thickness."""
 _MAY_BE_CHANCE = "it fits one of many sets of inputs, which may be chance"
 
 
@@ -227,7 +229,7 @@ class Examples:
         if following and sure and (is_far or excuses.has_more_physics(given, self.inputs)):
             return "it follows from its own steps, whose inputs are not those that were found"
         findings = [miss.finding for miss in misses] or [finding for one in refuted if (finding := one.finding())]
-        drift = self.neighbours.drift(given) if sure else 0.0
+        drift = self.neighbours.drift(given) + _BY_WAFER * self.quantities.is_on_wafer(given) if sure else 0.0
         reason = margins.by_size(given, findings, self.inputs, drift, self.neighbours.is_in_flat_column(given))
         if reason := reason or self._excuse(given, refuted[0], behind):
             return reason

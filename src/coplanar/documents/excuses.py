@@ -18,6 +18,7 @@ from coplanar.documents.thickness import CORRECTION
 # The arms of couplers and dividers have 50 Ω times or over √2.
 _NOMINAL = ("35.35", "35.36", "35.4", "50", "70.7", "70.71", "75", "100")
 _HAS = re.compile(r"\b(?:has|have) (?:an? (?:\w+ )?impedance (?:of )?)?$")
+_HAS_VALUE = re.compile(rf"[\d{FORMULA}]")
 _AND = re.compile(r",? and ")
 _HENCE = re.compile(r" ?(?:and )?(?:hence|thus|so|so that|therefore) ")
 _QUALIFIED = re.compile(
@@ -252,6 +253,10 @@ def _is_bare_result(given: Given, inputs: Inputs) -> bool:
     words = lead + re.split(r"[,;，；(—]", section.prose[end : sentence.stop])[0]
     if sources.FROM_THE_ABOVE.search(words):
         return True
+    # "That" must point back to inputs or a result.
+    earlier = prose.sentence_at(section, max(sentence.start - 1, 0))
+    if re.match(r"\W*Th(?:at|is) (?:is|makes)", words) and not _HAS_VALUE.search(section.prose, earlier.start, at):
+        return False
     if subject := inputs.designs.subject_with_widths(given):
         words = re.sub(f"(?i){re.escape(subject)}", " ", words)
     return not _WORD.search(_unexplained(words)) and not re.search(r"(?i)\bif\b", words)

@@ -36,9 +36,11 @@ _ON_SUBSTRATE = re.compile(
     rf"(?i) (?:on|with) (?:the )?(?:substrate|dielectric|{prose.MATERIAL.pattern})\w*(?! \w+ed\b)"
 )
 _FLAT = re.compile(r"(?i)(?:zero|no|negligible|vanishing)[ -](?:\w+ )?thickness|\bt ?(?:=|→) ?0(?!\.?\d)|uncorrected")
-_NO_WAFER = re.compile(rf"(?i){prose.THIN.pattern}|membran|suspend|thinned|oxid|SiO|SiN|nitride|\bSOI\b|polyimide")
+_NO_WAFER = re.compile(
+    rf"(?i){prose.THIN.pattern}|membran|suspend|thinned|oxid|SiO|SiN|nitride|\bSOI\b|polyimide|layer|trench|etch|coat"
+)
 _NARROW = 5e-5
-"""In metres. With such widths, a wafer of 300 μm changes Z0 by under 0.5%."""
+"""In metres."""
 _DEEPEST = 6
 
 
@@ -239,12 +241,15 @@ class Quantities:
         return sources.cites_method(given) and (is_backed or not is_open)
 
     def is_on_wafer(self, given: Given) -> bool:
-        """Whether the line is so narrow that any wafer is a half-space, and nothing says that it lies on less."""
+        """Whether the line is so narrow that any wafer is a half-space, and nothing says what else it lies on."""
         widths = [one for role, one in self.inputs.nearest(given).items() if role.is_width]
         has_slab = any(role.noun == "h" for role in (*self.inputs.by_role, *self.formulas.reading.roles.values()))
         has_slab = has_slab or any(role.noun == "h" and ones for role, ones in self.inputs.guesses.items())
         is_narrow = len(widths) > 1 and all(one.number.unit and one.value <= _NARROW for one in widths)
-        return is_narrow and not (has_slab or "backed" in self.passage.cues or self.passage.has_words(_NO_WAFER))
+        if not is_narrow or has_slab or any(role.kind == "eps_eff" for role in self._printed):
+            return False
+        materials = {name.lower()[:2] for x in self.passage.sections for name in prose.MATERIAL.findall(x.prose)}
+        return len(materials) < 2 and "backed" not in self.passage.cues and not self.passage.has_words(_NO_WAFER)
 
     def _has_thickness(self, given: Given) -> bool:
         return any(role.text == "h" for role in self.inputs.nearest(given))

@@ -92,7 +92,9 @@ class Steps:
                 rounded = (x.number for x in used if x.number.unit not in _LENGTHS and not self._is_chosen(x))
                 yield Route(text, is_firm, sum(map(rounding, rounded)))
         worked = self._with_own_integrals(term, given) if term and not given.left else None
-        if worked and (text := self._as_printed(worked, given, [], reach=1)):
+        substrates = (one.value for role, one in self.inputs.nearest(given).items() if role.text == "eps_r")
+        mean = next((f"({value:.15g} + 1)/2" for value in substrates), None)
+        if worked and (text := self._as_printed(worked, given, [], reach=1, mean=mean)):
             yield Route(text)
         # An example may go on from the numbers of an earlier section.
         if term and given.number.significant_digits > 2 and (text := self._as_printed(term, given, [], reach=4)):
@@ -113,8 +115,13 @@ class Steps:
         )
         return Term(text, term.names) if text.text != term.text.text else None
 
-    def _as_printed(self, term: Term, given: Given, used: list[Given], reach: int, depth: int = 0) -> str | None:
-        """A formula with the document's own numbers in it, as far as it gives them, and else its own formulas."""
+    def _as_printed(
+        self, term: Term, given: Given, used: list[Given], reach: int, depth: int = 0, mean: str | None = None
+    ) -> str | None:
+        """A formula with the document's own numbers in it, as far as it gives them, and else its own formulas.
+
+        `mean` stands for an ε_eff that has neither.
+        """
         inputs, around = self.inputs, self.inputs.around(given)
 
         def value(name: str) -> str | None:
@@ -126,10 +133,8 @@ class Steps:
                 if definition and not definition.error and depth < _DEEPEST and definition is not given.equation:
                     return self._as_printed(formulas_of(definition)[0], given, used, reach, depth + 1)
                 nearest = None if definition or not role else inputs.nearest(given).get(role)
-            substrates = (one for role, one in inputs.nearest(given).items() if role.text == "eps_r")
             if not nearest:
-                means = (f"({one.value:.15g} + 1)/2" for one in substrates)
-                return next(means, None) if is_effective and not definition else None
+                return mean if is_effective and not definition else None
             used.append(nearest)
             return str(nearest.number) if nearest.number.unit in _LENGTHS else f"{nearest.value:.15g}"
 
