@@ -78,7 +78,7 @@ class Examples:
 
     def _tried(self, given: Given) -> Entry | Missed | str:
         is_guess = given.is_guess and not (given.noun == "impedance" and sources.is_solved_for(given))
-        is_aim = is_guess and excuses.is_nominal(given.number) and "." not in given.number.digits
+        is_aim = is_guess and excuses.is_round(given.number)
         if (is_guess and rounding(given.number) > _COARSEST_GUESS) or (is_aim and not self._is_shown(given)):
             return NOT_OURS
         quantities = list(self.quantities.named(given))

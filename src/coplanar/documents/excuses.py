@@ -152,8 +152,8 @@ def has_more_physics(given: Given, inputs: Inputs) -> bool:
     is_geometric = inputs.kind(given) in ("capacitance", "modulus") or re.match(r"L_g(?:eom?)?'?$", given.name or "")
     earlier = re.split(r"\. |\n", given.equation.section.prose[: given.equation.at][-_FEW_PARAGRAPHS:])
     is_included = any(_OF_FILM.search(x) and _INCLUDED.search(x) and not _LEFT_OUT.search(x) for x in earlier)
-    is_kinetic = is_included or _KINETIC.search(sentence) or _KINETIC.search(headings) or _KINETIC_FILM.search(headings)
-    is_kinetic = is_kinetic or _KINETIC_FILM.search(sentence * given.is_in_table)
+    has_film = _KINETIC_FILM.search(headings) or (given.is_in_table and _KINETIC_FILM.search(sentence))
+    is_kinetic = is_included or _KINETIC.search(sentence) or _KINETIC.search(headings) or has_film
     return bool(_MORE_PHYSICS.search(sentence) or (is_kinetic and not is_geometric))
 
 
@@ -260,6 +260,11 @@ def _is_bare_result(given: Given, inputs: Inputs) -> bool:
     if subject := inputs.designs.subject_with_widths(given):
         words = re.sub(f"(?i){re.escape(subject)}", " ", words)
     return not _WORD.search(_unexplained(words)) and not re.search(r"(?i)\bif\b", words)
+
+
+def is_round(number: PrintedNumber) -> bool:
+    """As 50 is, and 50.0 is not."""
+    return is_nominal(number) and "." not in number.digits
 
 
 def is_nominal(number: PrintedNumber) -> bool:

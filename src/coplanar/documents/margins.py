@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from coplanar.audit.quantities import read_number
 from coplanar.documents.draft import factor_of
-from coplanar.documents.excuses import is_nominal
+from coplanar.documents.excuses import is_round
 from coplanar.documents.givens import Given
 from coplanar.documents.inputs import Inputs
 from coplanar.documents.mentions import UNITS
@@ -41,8 +41,9 @@ def by_size(given: Given, findings: Sequence[Finding], inputs: Inputs, drift: fl
         return "it is off by no more than rounded constants, inputs and steps allow"
     if given.has_steps or not values:
         return None
-    is_round = is_nominal(given.number) and "." not in given.number.digits
-    if is_round and any(abs(value - printed) < _of_round_number(given, inputs) * value for value in values):
+    if is_round(given.number) and any(
+        abs(value - printed) < _of_round_number(given, inputs) * value for value in values
+    ):
         return "it may be a nominal value"
     if _ROUGH.search(given.own_words) and any(abs(value - printed) < _ROUGHLY * value for value in values):
         return "it is given only roughly"
@@ -81,8 +82,8 @@ def _may_allow_for_metal(given: Given, inputs: Inputs) -> bool:
     has_metal = any(x.is_metal for x in given.among(inputs.givens) if given.distance(x)[0] < 4)
     has_metal = has_metal or passage.has_words(_OUNCES)
     # A formula that is only named may be a calculator's, which has a thickness of its own for boards.
-    is_named = is_called_computed(given) or cites_method(given)
-    if names_calculator(passage) or (is_named and not inputs.formulas.has_integrals):
+    is_only_named = not inputs.formulas.has_integrals and (is_called_computed(given) or cites_method(given))
+    if is_only_named or names_calculator(passage):
         return has_metal or bool(inputs.metal(given)) or "backed" in passage.cues
     section, at = given.equation.section, given.equation.at
     is_put_in = bool(FROM_THE_ABOVE.search(section.prose, given.sentence.start, at))

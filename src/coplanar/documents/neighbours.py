@@ -3,7 +3,7 @@
 import itertools
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -93,10 +93,7 @@ class Neighbours:
             permittivities = (x for x, text in same.items() if text == "eps_eff" and not given.distance(x)[0])
             if not keys["where"] and any(not self.quantities.is_mean(x) for x in permittivities):
                 return [miss]
-            rows = {
-                x.value for x, other in alike.items() if other["equals"] == keys["equals"] and _share_column(given, x)
-            }
-            if len(rows) > 1:
+            if _has_two_in_column(given, (x for x, other in alike.items() if other["equals"] == keys["equals"])):
                 return [miss]
         return []
 
@@ -126,7 +123,7 @@ class Neighbours:
     def is_in_flat_column(self, given: Given) -> bool:
         """Whether two other cells of its column hold, and so show that the metal has no thickness there."""
         cells = (x for x, claim in self._holding(given).items() if claim.keys["equals"].isidentifier())
-        return len({x.value for x in cells if x.number.significant_digits > 2 and _share_column(given, x)}) > 1
+        return _has_two_in_column(given, cells)
 
     def siblings(self, given: Given, claim: Entry) -> list[Given]:
         """The other quantities in its section that do follow from its inputs."""
@@ -147,6 +144,11 @@ class Neighbours:
 
 def _line_of(keys: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in keys.items() if key not in ("number", "equals", "at", "assumed")}
+
+
+def _has_two_in_column(given: Given, others: Iterable[Given]) -> bool:
+    """Two values that are too fine to hold by chance."""
+    return len({x.value for x in others if x.number.significant_digits > 2 and _share_column(given, x)}) > 1
 
 
 def _share_column(given: Given, other: Given) -> bool:

@@ -174,7 +174,8 @@ class Quantities:
         # The modulus, with what gives the substrate, is printed for no other end than Z0.
         if permittivities and not is_foreign and kind == "impedance":
             has_formula = has_formula or self.formulas.has_modulus
-        is_on_wafer = not permittivities and self.is_on_wafer(given)
+        is_thick = "thick" in own_cues or (is_cited and not is_cited_slab)
+        is_thick = is_thick or (not permittivities and self.is_on_wafer(given))
         text = own.text if own else _BY_KIND[kind]
         texts = [text, *(role.text for role in self._printed if given.is_guess or given.number.significant_digits > 2)]
         texts += _OF_AIR * ("air" in own_cues)
@@ -211,9 +212,8 @@ class Quantities:
             if is_said_backed and variant.line == "cpw" and not variant.where and kind in _BY_KIND and role is not own:
                 continue
             is_of_all = len(role.texts) > 2 * len(variant.where) + 2
-            is_meant = used or is_of_all or (variant.where and ("thick" in own_cues or is_cited > is_cited_slab))
+            is_meant = used or is_of_all or (variant.where and is_thick)
             is_meant = is_meant or (is_cited and is_announced) or (is_cited_slab and is_plain)
-            is_meant = is_meant or (variant.where and is_on_wafer)
             is_meant = is_meant or (role is own and (not permittivities or kind not in UNITS))
             fits_words = "backed" not in cues or used or is_cited or any(other.cue == "backed" for other in role.texts)
             is_same_line = not own or any((x.line, x.keys) == (variant.line, variant.keys) for x in own.texts)
@@ -234,19 +234,26 @@ class Quantities:
             return False
         if self.inputs.kind(given) == "eps_eff" and _MEAN.search(words):
             return True
-        has_slab = any(role.noun == "h" and ones for role, ones in self.inputs.guesses.items())
         is_thin = "backed" in self.passage.cues or self.passage.has_words(prose.THIN)
-        is_open = has_slab or (is_thin and not self._has_thickness(given))
+        is_open = self._has_guessed_slab or (is_thin and not self._has_thickness(given))
         is_backed = "only backed" in self.passage.cues_of(given.equation.section)
         return sources.cites_method(given) and (is_backed or not is_open)
 
     def is_on_wafer(self, given: Given) -> bool:
         """Whether the line is so narrow that any wafer is a half-space, and nothing says what else it lies on."""
         widths = [one for role, one in self.inputs.nearest(given).items() if role.is_width]
-        has_slab = any(role.noun == "h" for role in (*self.inputs.by_role, *self.formulas.reading.roles.values()))
-        has_slab = has_slab or any(role.noun == "h" and ones for role, ones in self.inputs.guesses.items())
         is_narrow = len(widths) > 1 and all(one.number.unit and one.value <= _NARROW for one in widths)
-        if not is_narrow or has_slab or any(role.kind == "eps_eff" for role in self._printed):
+        return is_narrow and self._has_plain_substrate
+
+    @cached_property
+    def _has_guessed_slab(self) -> bool:
+        return any(role.noun == "h" and ones for role, ones in self.inputs.guesses.items())
+
+    @cached_property
+    def _has_plain_substrate(self) -> bool:
+        """Whether the passage gives it no thickness, formula, layer or ground plane."""
+        has_slab = any(role.noun == "h" for role in (*self.inputs.by_role, *self.formulas.reading.roles.values()))
+        if has_slab or self._has_guessed_slab or any(role.kind == "eps_eff" for role in self._printed):
             return False
         materials = {name.lower()[:2] for x in self.passage.sections for name in prose.MATERIAL.findall(x.prose)}
         return len(materials) < 2 and "backed" not in self.passage.cues and not self.passage.has_words(_NO_WAFER)

@@ -89,9 +89,10 @@ class Slips:
             and not (kind == "eps_eff" and self.formulas.is_about_line(equation, [name]))
         ):
             return NOT_OURS
-        defined = Reading({x: role for x, role in self.reading.roles.items() if self.formulas.is_derived(x)})
-        if is_relation and not is_derived and (holding := solver.matches(equation, term, defined)):
-            return self.formulas.entry(equation, holding[0])
+        if is_relation and not is_derived:
+            defined = Reading({x: role for x, role in self.reading.roles.items() if self.formulas.is_derived(x)})
+            if holding := solver.matches(equation, term, defined):
+                return self.formulas.entry(equation, holding[0])
         if not term.has_operation:
             return NOT_OURS
         if not is_typical and any(solver.symbols.kind(other) == "length" for other in inputs):

@@ -155,8 +155,8 @@ def _is_under_other_source(given: Given) -> bool:
     """
     section = given.equation.section
     has_note = ";" in section.prose[given.sentence.start : given.equation.at]
-    formulas = [math.at for math in section.maths if "K" in math.text.text and math.at < given.sentence.start]
-    formulas *= is_yielded(given)
+    maths = section.maths if is_yielded(given) else []
+    formulas = [math.at for math in maths if "K" in math.text.text and math.at < given.sentence.start]
     earlier = section.prose[max(0, given.sentence.start - _FEW_PARAGRAPHS, *formulas) : given.sentence.stop]
     later = section.prose[given.sentence.stop : given.sentence.stop + _FEW_PARAGRAPHS]
     notes = [x for x in later.split("\n") if has_note or x.startswith("[^")]

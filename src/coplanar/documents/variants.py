@@ -57,11 +57,11 @@ class Variants:
         """Whether the text makes it the substrate's permittivity, and no formula beside this has ε_eff instead."""
         if name in (*EITHER_PERMITTIVITY, *self.symbols.given) or self._may_have_one_medium:
             return False
-        section = equation.section
-        is_another_case = _ANOTHER_CASE.search(" ".join([*section.headings[-1:], lead_in(section, equation.at)]))
-        if is_another_case or self.symbols.kind(equation.name or "") in self._kinds_with_eps_eff:
+        is_of_substrate = name in self._mixed or name in self.passage.descriptions.substrates
+        if not is_of_substrate or self.symbols.kind(equation.name or "") in self._kinds_with_eps_eff:
             return False
-        return name in self._mixed or name in self.passage.descriptions.substrates
+        section = equation.section
+        return not _ANOTHER_CASE.search(" ".join([*section.headings[-1:], lead_in(section, equation.at)]))
 
     @cached_property
     def _may_have_one_medium(self) -> bool:
