@@ -4,7 +4,7 @@ import json
 import textwrap
 
 import pytest
-from manuscripts import CHAPTER, findings, results, written
+from manuscripts import CHAPTER, CPW, INVERTED, findings, results, written
 
 from coplanar.documents.infer import manuscript
 
@@ -107,3 +107,10 @@ def test_a_macro_without_end_costs_only_itself(macros, tmp_path):
 def test_an_unreadable_equation_costs_only_itself(tmp_path):
     text = rf"CPW \begin{{align}} {K} \\ E &= \hbar \omega \\ {Z} \end{{align}}"
     assert findings(written(tmp_path, "a.tex", text)) == [("k", "holds"), ("Z_0", "wrong")]
+
+
+def test_python_2_is_read_by_its_functions(tmp_path):
+    text = f'def strip():\n    r"""A microstrip has {INVERTED}."""\n    print "a"\n\n\nclass Feed:\n    r"""{CPW}"""\n'
+    assert [result for _, result in findings(written(tmp_path, "a.py", text))] == ["holds"] * 3
+    with pytest.raises(ValueError, match="not valid Python"):
+        findings(written(tmp_path, "a.py", text + '"""'))

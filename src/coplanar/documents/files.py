@@ -1,15 +1,14 @@
 """From a file of any format to its blocks."""
 
 import codecs
-import json
 import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from coplanar.documents import latex, markup, python
-from coplanar.documents.text import Block, Source, Stream
+from coplanar.documents import latex, markup, notebook, python
+from coplanar.documents.text import Block, Source
 
 SUFFIXES = (".tex", ".md", ".markdown", ".rst", ".ipynb", ".py", ".txt")
 MOST_BYTES = 50_000_000
@@ -98,7 +97,7 @@ def _document(path: Path) -> Document:
     if suffix == ".tex":
         blocks = latex.blocks(expander.stream(source))
     elif suffix == ".ipynb":
-        blocks = (block for cell, is_code in _cells(source) for block in _of_cell(cell, is_code, expander))
+        blocks = notebook.blocks(source, expander)
     elif suffix == ".py":
         blocks = python.blocks(source)
     elif suffix in (".md", ".markdown"):
@@ -106,20 +105,3 @@ def _document(path: Path) -> Document:
     else:
         blocks = markup.plain_blocks(expander.stream(source, is_tex=False).whole)
     return Document([block for block in blocks if block.text.text.strip()], expander.remarks, expander.included)
-
-
-def _of_cell(cell: Source, is_code: bool, expander: latex.Expander) -> Iterator[Block]:
-    if is_code:
-        yield Block("code", Stream.of(cell, 0, len(cell.text)).whole)
-    else:
-        yield from markup.markdown_blocks(expander.stream(cell, is_tex=False))
-
-
-def _cells(source: Source) -> Iterator[tuple[Source, bool]]:
-    """Each with whether it is code."""
-    try:
-        cells = json.loads(source.text.removeprefix("\ufeff"))["cells"]
-        texts = [("".join(cell["source"]), cell["cell_type"] != "markdown") for cell in cells]
-    except (ValueError, KeyError, TypeError, RecursionError):
-        raise ValueError("this is not a Jupyter notebook of format 4") from None
-    return ((Source(source.file, text, number), is_code) for number, (text, is_code) in enumerate(texts, 1) if text)

@@ -14,7 +14,7 @@ from coplanar.documents.equations import Equation, Term
 from coplanar.documents.mentions import RANGE, meaning_of, mentions_in, number_at
 from coplanar.documents.passage import Passage, formulas_of
 from coplanar.documents.screen import evaluated, expression_of
-from coplanar.documents.settings import arguments_in, settings_in
+from coplanar.documents.settings import arguments_in, printed_in, settings_in
 from coplanar.documents.text import FORMULA, Snippet
 
 _WORD = re.compile(r"(?:\\(?:text|mathrm)\{)?(?!eps|eef|ere|Z|K|[CLvk][a-z]{,3}\b)[^\W\d_εϵ]{3,}[\w }\\]*")
@@ -149,9 +149,9 @@ def givens_of(passage: Passage) -> list[Given]:
             if (section, one.start) not in taken and not prose.is_about_other_line(section, one.start)
             if one.meaning.noun != "ground" or "finite" in passage.cues
         ]
-        mentions += [
-            (at, code[one.start : one.end], one) for at, code in section.code for one in settings_in(code.text)
-        ]
+        for at, (kind, code, _) in section.code:
+            numbers_in = printed_in if kind == "output" else settings_in
+            mentions += [(at, code[one.start : one.end], one) for one in numbers_in(code.text)]
         formulas = [x for x in passage.equations if x.section is section and x.name and formulas_of(x)]
         for at, text, (_, _, number, (noun, is_guess)) in mentions:
             one = Given(Equation(section, at, text), number, text, None, noun, place, is_guess)

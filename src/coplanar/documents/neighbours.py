@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from coplanar.audit.quantities import read_number
 from coplanar.documents import excuses, in_force
@@ -14,27 +14,11 @@ from coplanar.documents.givens import Given
 from coplanar.documents.margins import BY_CONSTANTS
 from coplanar.documents.mentions import is_length
 from coplanar.documents.quantities import Quantities
-from coplanar.documents.roles import Variant
 from coplanar.documents.steps import rounding
-from coplanar.verify.verdicts import Finding
+from coplanar.documents.trials import Miss, Missed
 
 _MOST_STEPS, _MOST_DRIFT = 6, 0.03
 _POWERS_OF_EPS_EFF = {"z0": -0.5, "velocity": -0.5, "capacitance": 1}
-
-
-class Miss(NamedTuple):
-    entry: Entry
-    finding: Finding
-    is_sure: bool
-    """Whether the document's formulas are for this quantity, and these are surely its inputs."""
-    has_sure_inputs: bool
-
-
-class Missed(NamedTuple):
-    """A number that holds with none of the inputs that were found."""
-
-    variant: Variant
-    misses: list[Miss]
 
 
 @dataclass

@@ -235,7 +235,9 @@ def _is_of_board(equation: Equation) -> bool:
 
 def _named_in(section: Section) -> list[str] | None:
     """None for a section about another kind of line. The nearest heading that names any decides."""
-    own = prose.families_in(section.prose)
+    # A notebook may have no words but those of its code.
+    is_mute = not section.prose.strip() and any(block.kind == "output" for _, block in section.code)
+    own = prose.families_in(section.listed if is_mute else section.prose)
     for heading in reversed(section.headings):
         if families := prose.families_in(heading):
             # A bare "coplanar" in a heading leaves it to the text which line is meant.

@@ -15,6 +15,7 @@ from coplanar.documents.equations import Equation, Term, of_parameter
 from coplanar.documents.givens import Given
 from coplanar.documents.inputs import Inputs
 from coplanar.documents.mentions import UNITS, is_length
+from coplanar.documents.miscomputed import Miscomputation
 from coplanar.documents.passage import formulas_of
 from coplanar.documents.roles import DOUBTFUL, Role, Variant
 from coplanar.documents.thickness import corrections
@@ -50,6 +51,8 @@ class Quantity(NamedTuple):
     is_sure: bool = False
     """Whether the document's own formulas are for this one, so that a number which misses it is wrong."""
     assumed: tuple[str, ...] = ()
+    cause: Miscomputation | None = None
+    """If it is sought as it comes out when it is miscomputed."""
 
 
 @dataclass
@@ -263,7 +266,7 @@ class Quantities:
 
     def _with_factors(self, quantity: Quantity, given: Given) -> Quantity:
         """With the line's length and the count of its fingers put in. What only words give is no ground to refute."""
-        variant, text, is_sure, _ = quantity
+        variant, text, is_sure = quantity[:3]
         names = {name for name in _FACTOR.findall(text) if self.symbols.is_factor(name)} if given.number.unit else set()
         for name in names:
             if not (factor := self._factor(name, given)):

@@ -18,6 +18,7 @@ from coplanar.documents import in_force, prose
 from coplanar.documents.givens import Given
 from coplanar.documents.inputs import Inputs
 from coplanar.documents.mentions import is_length
+from coplanar.documents.miscomputed import Miscomputation
 from coplanar.documents.quantities import Quantity
 from coplanar.documents.roles import Variant
 from coplanar.documents.screen import evaluated
@@ -30,6 +31,8 @@ _NEIGHBOURS = 0.1
 """The values within this share of a number say how densely they lie there."""
 _ROUNDED_CONSTANTS = (1.0, 1.000692)
 """120π stands for η0, and 3e8 for c, this much too high."""
+_BY_MEASURED_CONSTANTS, _BY_SHORT_CONSTANTS = 2e-9, 3e-5
+"""A program prints all its digits, though it has an older ε0, or 8.854e-12 for it."""
 _INNER = {"cpw": "w", "cpw_backed": "w", "cps": "s"}
 """The width that is k times the whole span."""
 _OF_PERMITTIVITY = ("eps_eff", "sqrt(eps_eff)", "velocity", "1/velocity")
@@ -71,8 +74,8 @@ class Search:
         It is contested if it misses with the inputs that words name.
         """
         printed = given.value
-        half = printed - float(given.number.bounds[0])
-        if not quantities or not 0 < half < printed:
+        half = max(printed - float(given.number.bounds[0]), _BY_MEASURED_CONSTANTS * printed)
+        if not quantities or given.number.is_exact or not 0 < half < printed:
             return None
         sources = self._candidates(given, in_force.literal(given, self.inputs) if is_contested else {})
         sources["k_air"] = {} if is_contested else self._moduli(given)
@@ -85,16 +88,18 @@ class Search:
             for trial in _trials(quantity, candidates)
         ]
         factors = _ROUNDED_CONSTANTS if given.number.unit or printed > 20 else (1.0,)
+        window = max(1.0001 * half, _BY_SHORT_CONSTANTS * printed)
+        errors = [np.min([abs(trial.values * x - printed) for x in factors], 0) for trial in trials]
         fits = [
-            (trial.ranks[index], trial, index)
-            for trial in trials
-            for index in zip(
-                *np.nonzero(np.any([abs(trial.values * x - printed) <= half * 1.0001 for x in factors], 0)), strict=True
-            )
+            (trial.ranks[index], trial, index, error[index])
+            for trial, error in zip(trials, errors, strict=True)
+            for index in zip(*np.nonzero(error <= window), strict=True)
         ]
         if not fits:
             return None
-        rank, best, index = min(fits, key=lambda fit: fit[0])
+        # Where the number has more digits than the window, the first fit need not be the one that has them all.
+        rank, best, index, error = min(fits, key=lambda fit: (fit[3] > 1.0001 * half, fit[0]))
+        half = max(half, error)
         near = [x.values[(x.ranks <= rank) & (abs(x.values / printed - 1) < _NEIGHBOURS)] for x in trials]
         # Sets of inputs that give the same digits are one chance.
         count = len(np.unique(np.round(np.concatenate(near) / (2 * half))))
@@ -106,7 +111,7 @@ class Search:
         # Nor is it a search if each input is the nearest that is named so.
         is_first |= not (is_contested or any(index)) and all(self._numbers.get(used.get(x, given)) == x for x in sizes)
         # The fit is among its own neighbours only because it fits. What other fits leave open is not settled.
-        others = [trial.at(other) for place, trial, other in fits if place <= 2 * rank]
+        others = [trial.at(other) for place, trial, other, _ in fits if place <= 2 * rank]
         fixed = (name for name, size in sizes.items() if all(x.get(name, size) == size for x in others))
         settings = tuple((name, used[name]) for name in fixed if name in used and name != "k_air")
         departs = self._departs(given, settings)
@@ -207,7 +212,7 @@ class Search:
 
 def _trials(quantity: Quantity, candidates: dict[str, list[float]]) -> Iterator[_Trials]:
     endless = {text.split()[0]: 1e9 for text in quantity.variant.where}
-    for expression, names in _forms(quantity.variant, quantity.text):
+    for expression, names in _forms(quantity.variant, quantity.text, quantity.cause):
         alike = ("eps_r" if x.startswith("eps") else "h" if x.startswith(("h", "cover")) else "s" for x in names)
         lists = [candidates.get(name, candidates[other]) for name, other in zip(names, alike, strict=True)]
         if 0 < len(names) <= _MOST_ARGUMENTS and all(lists):
@@ -227,12 +232,13 @@ def _key(size: float) -> float:
 
 
 @lru_cache(maxsize=1024)
-def _forms(variant: Variant, quantity: str) -> list[tuple[sp.Expr, list[str]]]:
+def _forms(variant: Variant, quantity: str, cause: Miscomputation | None) -> list[tuple[sp.Expr, list[str]]]:
     """With the arguments that need values. Where the widths are the only lengths, the modulus may stand for them."""
     try:
         expression = read_expression(quantity, variant.names)
     except ValueError:
         return []
+    expression = cause.changed(expression) if cause else expression
     endless = [text.split()[0] for text in variant.where]
     arguments = (symbol for symbol in variant.names.model.domain.arguments if symbol in expression.free_symbols)
     names = [symbol.name for symbol in arguments if symbol.name not in endless]

@@ -65,16 +65,20 @@ class Section:
     prose: str = ""
     """Paragraphs have a newline between them, and none inside."""
     maths: list[Math] = field(default_factory=list)
-    code: list[tuple[int, Snippet]] = field(default_factory=list)
+    code: list[tuple[int, Block]] = field(default_factory=list)
     """Each piece with the place in the prose that it follows."""
+
+    @property
+    def listed(self) -> str:
+        return "\n".join(block.text.text for _, block in self.code)
 
     def snippet(self, start: int, end: int) -> Snippet:
         place = max(place for place, first in enumerate(self.starts) if first <= start)
         return self.parts[place][start - self.starts[place] : end - self.starts[place]]
 
-    def add_code(self, text: Snippet) -> None:
+    def add_code(self, block: Block) -> None:
         self.prose = self.prose or "\n"
-        self.code.append((len(self.prose) - 1, text))
+        self.code.append((len(self.prose) - 1, block))
 
     def add(self, block: Block) -> None:
         found: list[Math] = []
@@ -111,8 +115,8 @@ def sections(blocks: Sequence[Block]) -> list[Section]:
             found.append(Section(tuple(open_headings.values())))
             if _HOLDS_INPUTS.search(block.text.text):
                 found[-1].add(block._replace(kind="prose"))
-        elif block.kind == "code":
-            found[-1].add_code(block.text)
+        elif block.kind in ("code", "output"):
+            found[-1].add_code(block)
         else:
             found[-1].add(block)
     return found

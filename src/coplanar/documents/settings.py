@@ -1,27 +1,31 @@
-"""The plain numbers that code assigns, as in gap_um = 6. They may be the inputs of the prose's examples."""
+"""The plain numbers that code assigns, as in gap_um = 6, and those that it prints.
+
+Nothing says what the code does with them, so each counts only where it fits.
+"""
 
 import itertools
 import re
 from collections.abc import Iterator
 
 from coplanar.audit.quantities import PrintedNumber
-from coplanar.documents.mentions import Meaning, Mention
+from coplanar.documents.mentions import Meaning, Mention, mentions_in
 
 _SETTING = re.compile(
-    r"""\b(?P<name>[A-Za-z]\w{0,30}?)(?:_(?P<suffix>(?i:[um]m|mil|ohm)))?(?:["']? *(?:: *float *)?[=:] *["']?| )"""
-    r"""(?P<digits>\d{1,9}(?:\.\d{0,9})?(?:[eE]-?\d)?)(?: *\*? *(?P<unit>[um]m|mil))?(?=["']? *(?:[,;)}#]|--|$))""",
+    r"""\b(?P<name>[A-Za-z]\w{0,30}?)(?:_(?P<suffix>(?i:[um]m|mil|ohm)))?(?:["']? *(?:: *float *)?[=:] *["'[]?| )"""
+    r"""(?P<digits>\d{1,9}(?:\.\d{0,9})?(?:[eE]-?\d)?)(?: *\*? *(?P<unit>[um]m|mil))?(?=["']? *(?:[,;)}#\]]|--|$))""",
     re.M,
 )
 _SETTING_NOUNS = {
-    "impedance": r"(?:^|_)z_?[0o]$",
-    "eps_eff": r"(?:^|_)e(?:ps)?_?r?_?eff$",
-    "eps_r": r"(?:^|_)(?:e_?r|eps(?:ilon)?(?:_?r|_sub\w*)?|dk|permittivity)$",
+    "impedance": r"(?:^|_)z_?[0o₀]$|characteristic_?impedance",
+    "eps_eff": r"(?:^|_)(?:e|ε|eps(?:ilon)?)_?r?_?eff$|effective_?(?:permittivity|dielectric)",
+    "eps_r": r"(?:^|_)(?:[eε]_?[rᵣ]|eps(?:ilon)?(?:_?r|_sub\w*)?|dk|permittivity)$",
     "gap": "gap|slot|spac|^[sg]$",
     "h": r"height|sub\w*_(?:h|t|thick\w*)$|^h(?:$|_sub)",
     "strip": r"width|trace|(?:^|_)w$|^w_(?:cent|sig|strip)",
 }
 _NO_SETTING = r"ground|gnd|pad|coupl|box|fig|line_?width|via|chip"
 _CALL = re.compile(r"(?i)\b\w*(?:cpw|cps|coplanar)\w*\(((?:\d[\d.]*(?:e-\d)?, ?){2,3}\d[\d.]*)\)")
+_LABEL = re.compile(r"([^\W\d]\w*(?: [^\W\d]\w*)*)(?: \([^()]*\))?['\" ]*[=: ] *(?:np\.float64\()?\Z")
 _MOST_SETTINGS = 200
 
 
@@ -36,8 +40,20 @@ def arguments_in(text: str) -> Iterator[Mention]:
 def settings_in(code: str) -> Iterator[Mention]:
     yield from arguments_in(code)
     for found in itertools.islice(_SETTING.finditer(re.sub(r"(?<=--eps)-", "_", code)), _MOST_SETTINGS):
-        name, unit = found["name"].lower(), (found["suffix"] or found["unit"] or "").lower()
-        noun = next((noun for noun, words in _SETTING_NOUNS.items() if re.search(words, name)), None)
-        if noun and not re.search(_NO_SETTING, name):
+        unit = (found["suffix"] or found["unit"] or "").lower()
+        if noun := _noun_of(found["name"]):
             number = PrintedNumber(found["digits"], unit.replace("u", "μ").replace("ohm", "Ω"))
             yield Mention(*found.span("digits"), number, Meaning(noun, is_guess=True))
+
+
+def printed_in(output: str) -> Iterator[Mention]:
+    """By its label, or else by its words and its unit, as in prose."""
+    for start, end, number, meaning in itertools.islice(mentions_in(output), _MOST_SETTINGS):
+        label = _LABEL.search(output, max(0, start - 80), start)
+        noun = _noun_of(label[1].replace(" ", "_")) if label else None
+        yield Mention(start, end, number, Meaning(noun or meaning.noun, is_guess=True))
+
+
+def _noun_of(name: str) -> str | None:
+    nouns = (noun for noun, words in _SETTING_NOUNS.items() if re.search(words, name.lower()))
+    return None if re.search(_NO_SETTING, name.lower()) else next(nouns, None)

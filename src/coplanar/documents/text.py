@@ -168,7 +168,10 @@ def joined(parts: Iterable[Snippet | str]) -> Snippet:
 
 
 class Block(NamedTuple):
-    kind: Literal["heading", "prose", "math", "line", "code"]
-    """A line is one of preformatted text, where a formula cannot run on to the next. Code may only hold inputs."""
+    kind: Literal["heading", "prose", "math", "line", "code", "output"]
+    """A line is one of preformatted text, where a formula cannot run on to the next.
+
+    Code, and a notebook's output, only hold numbers: their words have no bearing on the prose.
+    """
     text: Snippet
     level: int = 0
