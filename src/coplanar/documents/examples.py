@@ -107,7 +107,7 @@ class Examples:
         if following and sure and (is_far or excuses.has_more_physics(given, self.inputs)):
             return "it follows from its own steps, whose inputs are not those that were found"
         findings = [miss.finding for miss in misses] or [finding for one in refuted if (finding := one.finding())]
-        drift = self.neighbours.drift(given) + _BY_WAFER * self.quantities.is_on_wafer(given) if sure else 0.0
+        drift = self.neighbours.drift(given) + _BY_WAFER * self.quantities.basis.is_on_wafer(given) if sure else 0.0
         reason = margins.by_size(given, findings, self.inputs, drift, self.neighbours.is_in_flat_column(given))
         if reason := reason or self._excuse(given, refuted[0], behind):
             return reason

@@ -1,26 +1,19 @@
-"""Words that show why a number which misses its formula may still be no slip.
-
-No list of other sources could be complete. So a number with no steps must be tied to its inputs: they stand in its own
-sentence, or another result of theirs does, and that sentence says little else; or it says only that this is the result.
-"""
+"""Words that show why a number which misses its formula may still be no slip."""
 
 import re
 from collections.abc import Sequence
 
 from coplanar.audit.quantities import PrintedNumber
-from coplanar.documents import prose, sources
+from coplanar.documents import prose, sources, ties
 from coplanar.documents.givens import Given
 from coplanar.documents.inputs import Inputs
-from coplanar.documents.mentions import RESULT_WORDS
+from coplanar.documents.passage import Passage
 from coplanar.documents.text import FORMULA
 from coplanar.documents.thickness import CORRECTION
 
 # The arms of couplers and dividers have 50 Ω times or over √2.
 _NOMINAL = ("35.35", "35.36", "35.4", "50", "70.7", "70.71", "75", "100")
 _HAS = re.compile(r"\b(?:has|have) (?:an? (?:\w+ )?impedance (?:of )?)?$")
-_HAS_VALUE = re.compile(rf"[\d{FORMULA}]")
-_AND = re.compile(r",? and ")
-_HENCE = re.compile(r" ?(?:and )?(?:hence|thus|so|so that|therefore) ")
 _QUALIFIED = re.compile(
     r"(?i)differential|\bdiff\b|common[ -]mode|\b(?:odd|even|input|load|source|port|surface|sheet|mutual|coupling|stray"
     r"|parasitic|internal|group|optical|min\w*|max\w*|worst|air|partial|half|contribut\w+|each"
@@ -54,44 +47,15 @@ _KINETIC = re.compile(r"(?i)kinetic|\bL_?\{?k|动(?:态|力学)电感|cinétique
 _OF_FILM = re.compile(rf"{_KINETIC.pattern}|sheet inductance")
 _INCLUDED = re.compile(r"(?i)includ|into account|\badd(?:s|ed)\b|pH ?/ ?(?:sq|□|\\sq)")
 _LEFT_OUT = re.compile(r"(?i)negl|ignor|\bnot\b|small|\bonly\b")
-_WITHOUT_KINETIC = re.compile(r"(?i)(?:neglecting|ignoring|without|excluding) (?:\w+ ){0,5}kinetic(?: \w+)?(?![^.]*\d)")
 _KINETIC_FILM = re.compile(r"\b(?:NbTiN|NbN|TiN|grAl)\b")
 _SIMPLER = re.compile(
     rf"(?i){prose.CUES['thick'].pattern}|approx|simpl|estimat|rough|limit|neglect|ignor|naive|\babout\b|近似"
-)
-_COMPUTED = re.compile(
-    r"giv(?:es?|ing)|yield|result|obtain|\b(?:get|find|so|thus|hence|then|therefore|eqs?|equations?|formulas?)\b"
-    r"|analytic|calcul|comput|example|evaluat|ergibt|ergebnis|rechn|folgt|donne|obtient|trouve|résultat|obti?[eé][nm]"
-    r"|ottien|risult|calcol|cálcul|wynik|oblicz|получ|результат|расч[её]т|得|计算|計算|[结結]果|결과|계산|->|→",
-    re.I,
-)
-_NEUTRAL = re.compile(
-    r"(?i)(?<![^\W\d])(?:the|this|that|these|its|our|and|for|with|from|are|has|have|was|one|now|here|step|final\w*|which"
-    r"|quantity|aspect|value|answer|solution|output|about|approx\w*|equals?|becomes?|comes?|out"
-    r"|defaults?|numbers|values|corresponding|characteristic|effective"
-    r"|relative|phase|geometric\w*|per|unit|length|line|modul\w+|complement\w+|ratio|elliptic|integrals?|tables?|ohms?"
-    r"|sich|ein\w{0,2}|der|die|das|und|von|damit|somit|une|donc|eff|eps\w*|sqrt)(?![^\W\d])"
-    r"|特[征性]|单位长度|因此|所以|[则可到为是约的和]"
-)
-_ENGLISH = re.compile(r"(?i)\b(?:the|with|and|for|gives?)\b")
-_OF_INPUTS = re.compile(
-    r"(?i)\b(?:substrate|wafer|board|slab|laminate|dielectric|chip|device|design|layout|geometry|dimension|parameter|case"
-    r"|feed(?:line)?|resonator|strip|trace|track|conductor|electrode|finger|cent(?:er|re|ral)|signal|ground|metal|high"
-    r"|resistivity|fused|us(?:e|ed|ing)|tak(?:e|ing)|cho(?:ose|sen)|set(?:ting)?|consider|let|model|expression|predict"
-    r"|half-space|your?|should|expect|make|see|check"
-    r"|would|will|can|where|when|both|same|standard|instance|drawn|mask|lead|arrive|read|work|turn|having|mil|micro\w*"
-    r"|meter|metre)s?\b"
 )
 _LAID_DOWN = re.compile(
     r"\W*(?:For|With|Given|Assuming|Let|Taking|Take|Using|At|The modulus|(?:For a|An?)(?: \w+){0,2}(?: has| with)?) ?"
     rf"(?:(?:{FORMULA}|k ?= ?[\d.]+) and )?"
 )
-_OF_DIELECTRIC = ("eps_eff", "impedance", "capacitance")
 _OWN_KINDS = ("modulus", "eps_eff", "impedance", "capacitance", "inductance")
-_SYMBOLS = re.compile(r"\\(?:text|mathrm)\{[^{}]*\}|\\[A-Za-z]+|_\{[^{}]*\}|_\w+|ε\w*")
-_GRADE = re.compile(rf"(?i)(?<=\bon )(?:an? )?[\w-]+ (?={prose.MATERIAL.pattern})")
-"""As in "on semi-insulating GaAs"."""
-_WORD = re.compile(r"[^\W\d_]{3,}|[\u2e80-\ud7ff]{2}")
 
 
 def by_words(given: Given, inputs: Inputs, siblings: Sequence[Given]) -> str | None:
@@ -99,55 +63,54 @@ def by_words(given: Given, inputs: Inputs, siblings: Sequence[Given]) -> str | N
 
     `siblings` are the other quantities in its section that do follow from them.
     """
-    passage, nearest = inputs.formulas.solver.passage, list(inputs.nearest(given).values())
-    section, at = given.equation.section, given.equation.at
+    passage = inputs.formulas.solver.passage
     if sources.may_be_another(given, siblings) or sources.is_of_observed_kind(given, passage):
         return "it may be measured, simulated, quoted or aimed at"
-    is_had = _HAS.search(given.own_words) and not given.words_after.strip(" .")
-    is_stated = bool(is_had or sources.is_solved_for(given)) and {"w", "s"} <= inputs.in_sentence(given)
-    is_stated = is_stated or sources.is_yielded(given)
-    # What is said of a result that needs the dielectric is said of the next.
-    is_listed = any(_AND.fullmatch(section.prose, x.end, at) for x in siblings if inputs.kind(x) in _OF_DIELECTRIC)
-    is_stated = is_stated or (is_listed and bool(given.name))
-    if is_nominal(given.number) and not is_stated and inputs.kind(given) not in ("capacitance", "inductance"):
+    if _may_be_nominal(given, inputs, siblings):
         return "it may be a nominal value"
     if _QUALIFIED.search(given.own_words):
         return "its words may mean another quantity than ours"
-    has_rival = passage.is_one_of_many or prose.OTHER_LINES.search(section.prose, 0, at)
-    if prose.is_near_other_line(section, at) or (has_rival and section not in passage.named):
+    if _may_be_of_no_line_of_ours(given, passage):
         return "it may be that of another kind of line"
-    has_modulus = given.left and any(inputs.kind(x) == "modulus" for x in siblings if not given.distance(x)[0])
+    beside = [x for x in siblings if not given.distance(x)[0]]
+    has_modulus = given.left and any(inputs.kind(x) == "modulus" for x in beside)
     if has_more_physics(given, inputs) or (passage.has_words(CORRECTION) and not has_modulus):
         return "it may hold an effect that the formulas leave out"
-    if _RELATIVE.search(section.prose, given.sentence.start, given.sentence.stop):
+    return _why_changed(given, inputs, beside) or ties.why_loose(given, inputs, siblings)
+
+
+def _may_be_nominal(given: Given, inputs: Inputs, siblings: Sequence[Given]) -> bool:
+    """A round one is, unless the text states it as a result."""
+    if not is_nominal(given.number) or inputs.kind(given) in ("capacitance", "inductance") or sources.is_yielded(given):
+        return False
+    is_had = _HAS.search(given.own_words) and not given.words_after.strip(" .")
+    if (is_had or sources.is_solved_for(given)) and {"w", "s"} <= inputs.in_sentence(given):
+        return False
+    return not (given.name and ties.is_next_in_list(given, inputs, siblings))
+
+
+def _may_be_of_no_line_of_ours(given: Given, passage: Passage) -> bool:
+    section, at = given.equation.section, given.equation.at
+    has_rival = passage.is_one_of_many or prose.OTHER_LINES.search(section.prose, 0, at)
+    return prose.is_near_other_line(section, at) or bool(has_rival and section not in passage.named)
+
+
+def _why_changed(given: Given, inputs: Inputs, beside: Sequence[Given]) -> str | None:
+    words, sentence = given.equation.section.prose, given.sentence
+    if _RELATIVE.search(words, sentence.start, sentence.stop):
         return "words may have changed its inputs"
     # Another result in its sentence shows that these still are the inputs.
-    beside = {inputs.kind(x) for x in siblings if given.distance(x)[0] == 0 and x.number.significant_digits > 2}
-    is_shown = bool(beside & {"impedance", "capacitance"})
-    if not is_shown and _CHANGED.search(section.prose, max(0, given.sentence.start - _A_SENTENCE), at):
-        return "words may have changed its inputs"
-    if not is_shown and _names_other_material(given, inputs):
-        return "it may be for another substrate"
-    if any(given.distance(other)[0] == 0 for other in (*nearest, *siblings)):
-        # Inputs that are said to give one result that holds are said to give the next.
-        is_second = is_listed or any(
-            given.distance(x)[0] == 0 and (sources.is_yielded(x) or _HENCE.fullmatch(x.own_words)) for x in siblings
-        )
-        return "its sentence speaks of more than the line's inputs" if _says_more(given) and not is_second else None
-    is_apart = bool(nearest) and all(other.equation.section is not section for other in nearest)
-    is_apart = is_apart and not siblings and not (given.left and given.left.has_integral)
-    if is_apart and not _COMPUTED.search(" ".join([*section.headings[-1:], prose.lead_in(section, at)])):
-        return "its section gives no inputs, and does not say that it was computed"
-    # Nothing but the formulas gives a value of K.
-    if given.left or inputs.kind(given) == "modulus" and given.name != "k":
+    if any(inputs.kind(x) in ("impedance", "capacitance") and x.number.significant_digits > 2 for x in beside):
         return None
-    return None if _is_bare_result(given, inputs) else "its sentence gives no inputs, and speaks of something else"
+    if _CHANGED.search(words, max(0, sentence.start - _A_SENTENCE), given.equation.at):
+        return "words may have changed its inputs"
+    return "it may be for another substrate" if _names_other_material(given, inputs) else None
 
 
 def has_more_physics(given: Given, inputs: Inputs) -> bool:
     """A superconductor's own inductance leaves the capacitance and the geometric inductance as they are."""
     sentence, headings = sources.sentence_of(given), " ".join(given.equation.section.headings[-2:])
-    if _WITHOUT_KINETIC.search(given.equation.section.prose, given.sentence.start, given.equation.at):
+    if ties.WITHOUT_KINETIC.search(given.equation.section.prose, given.sentence.start, given.equation.at):
         return bool(_MORE_PHYSICS.search(sentence))
     is_geometric = inputs.kind(given) in ("capacitance", "modulus") or re.match(r"L_g(?:eom?)?'?$", given.name or "")
     earlier = re.split(r"\. |\n", given.equation.section.prose[: given.equation.at][-_FEW_PARAGRAPHS:])
@@ -215,51 +178,6 @@ def _names_other_material(given: Given, inputs: Inputs) -> bool:
     headings = [x for x in section.headings if x not in permittivity.equation.section.headings]
     named = prose.MATERIAL.findall(" ".join([*headings, section.prose[start : given.sentence.stop]]))[-1:]
     return any(material.lower() not in theirs[-_LONGEST_LIST:] for material in named)
-
-
-def _says_more(given: Given) -> bool:
-    """Whether words such as "potted in epoxy" lead to it. Only English ones can be told from those that do no harm."""
-    words = given.equation.section.prose[given.sentence.start : given.equation.at]
-    if (
-        ";" in words
-        or sources.is_only_computed(given)
-        or sources.FROM_THE_ABOVE.search(words)
-        or not _ENGLISH.search(words)
-    ):
-        return False
-    return len(_WORD.findall(_OF_INPUTS.sub(" ", _unexplained(words)))) > 1
-
-
-def _unexplained(words: str) -> str:
-    """Without symbols, and the words that any example has."""
-    words = _GRADE.sub(" ", _SYMBOLS.sub(" ", _WITHOUT_KINETIC.sub(" ", words)))
-    for known in (prose.FAMILIES["cpw"], prose.FAMILIES["cps"], prose.MATERIAL, _COMPUTED, RESULT_WORDS, prose.NOUN):
-        words = re.sub(rf"(?i)[a-zà-я]*(?:{known.pattern})[a-zà-я]*", " ", words)
-    return _NEUTRAL.sub(" ", words)
-
-
-def _is_bare_result(given: Given, inputs: Inputs) -> bool:
-    section, at = given.equation.section, given.equation.at
-    sentence = prose.sentence_at(section, at)
-    others = (
-        x for x in given.among(inputs.givens) if x.equation.section is section and sentence.start <= x.equation.at < at
-    )
-    if any(x.name and inputs.kind(x) in ("foreign", "length") for x in others):
-        return False
-    # Of a table's record, only its name and the number's own cell count.
-    first, *cells = section.prose[sentence.start : at].split(";")
-    lead = f"{first.partition(':')[0] if '=' in first or FORMULA in first else first} {cells[-1]}" if cells else first
-    end = given.equation.end if given.equation.sides else at
-    words = lead + re.split(r"[,;，；(—]", section.prose[end : sentence.stop])[0]
-    if sources.FROM_THE_ABOVE.search(words):
-        return True
-    # "That" must point back to inputs or a result.
-    earlier = prose.sentence_at(section, max(sentence.start - 1, 0))
-    if re.match(r"\W*Th(?:at|is) (?:is|makes)", words) and not _HAS_VALUE.search(section.prose, earlier.start, at):
-        return False
-    if subject := inputs.designs.subject_with_widths(given):
-        words = re.sub(f"(?i){re.escape(subject)}", " ", words)
-    return not _WORD.search(_unexplained(words)) and not re.search(r"(?i)\bif\b", words)
 
 
 def is_round(number: PrintedNumber) -> bool:

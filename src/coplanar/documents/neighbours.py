@@ -75,7 +75,7 @@ class Neighbours:
                 return [miss]
             # An ε_eff that is not the half-space's can only have come from the maps.
             permittivities = (x for x, text in same.items() if text == "eps_eff" and not given.distance(x)[0])
-            if not keys["where"] and any(not self.quantities.is_mean(x) for x in permittivities):
+            if not keys["where"] and any(not self.quantities.basis.is_mean(x) for x in permittivities):
                 return [miss]
             if _has_two_in_column(given, (x for x, other in alike.items() if other["equals"] == keys["equals"])):
                 return [miss]

@@ -85,7 +85,7 @@ class Trials:
             lacks_inputs |= is_sure and len(misses) == earlier == 0
         # It may be the value on a substrate whose thickness was not found.
         lacks_inputs &= "thick" not in self.passage.cues_of(given.equation.section)
-        lacks_inputs = lacks_inputs and not self.quantities.is_on_wafer(given)
+        lacks_inputs = lacks_inputs and not self.quantities.basis.is_on_wafer(given)
         if misses and in_force.has_nearer_guess(given, self.inputs):
             misses = [miss._replace(is_sure=False, has_sure_inputs=False) for miss in misses]
         elif lacks_inputs:
