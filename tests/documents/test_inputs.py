@@ -89,3 +89,43 @@ def test_a_number_from_kicad_is_known_as_such(number, wanted, tmp_path):
 
 def test_no_correction_is_tried_where_nothing_suggests_one(tmp_path):
     assert summary(tmp_path, f"{BOARD}Z0 = 52.29 Ω.") == "k k_1 Z_0"
+
+
+STACK = """| Layer | Material | Thickness |
+|-|-|-|
+| L1 | Cu | 35 µm |
+| core | FR-4, Dk 4.5 | 0.8 mm |
+| L2 | Cu | 35 µm |"""
+
+
+@pytest.mark.parametrize(("number", "wanted"), [("57.8", "57.8"), ("67.2", "67.2!")])
+def test_the_one_dielectric_of_a_stack_up(number, wanted, tmp_path):
+    text = f"# GCPW\n{STACK}\n\n{K}, {TANH}, {BACKED}\n\nWith w = 0.8 mm and s = 0.3 mm, Z0 = {number} Ω."
+    assert summary(tmp_path, text) == f"k k_1 Z_0 {wanted}"
+
+
+@pytest.mark.parametrize(
+    ("text", "wanted"),
+    [
+        ("εr = 11.45\n\n| | µm |\n|-|-|\n| trace | 10 |\n| gap | 6 |\n\nThe formula gives Z0 = 58.3 Ω.", "58.3!"),
+        ("Pista larga 10 µm e fessure di 6 µm, con εr = 11.45: Z0 = 50.9 Ω.", "50.9"),
+        ("w = 10 µm, s = 6 µm, εr = 11.45.\n\nAvec nos dimensions, Z0 = 58.3 Ω.", "58.3!"),
+        ("For w = 10 µm, s = 6 µm on silicon (11.45) and on quartz (3.8): Z0 = 82.0 Ω and 50.9 Ω, respectively.", ""),
+        (
+            "For w = 10 µm, s = 6 µm on silicon (11.45) and on quartz (3.8): Z0 = 50.9 Ω and 82.0 Ω, respectively.",
+            "50.9 82.0",
+        ),
+        ("For εr = 11.45:\n\n| Line | w (µm) | s (µm) | Z0 (Ω) |\n|-|-|-|-|\n| PCB launch | 400 | 150 | 54.9 |", ""),
+    ],
+)
+def test_inputs_in_other_layouts(text, wanted, tmp_path):
+    assert summary(tmp_path, CPW + text) == (HELD + wanted).strip()
+
+
+@pytest.mark.parametrize(
+    "line", ["w = 8 µm, s = 5 µm and εr = 11.45", "w = 80 µm, s = 50 µm on a thick wafer, εr = 11.45"]
+)
+@pytest.mark.parametrize(("number", "wanted"), [("161.6", "161.6"), ("176.3", "176.3!")])
+def test_a_formula_in_eps_eff_is_for_a_half_space_too(line, number, wanted, tmp_path):
+    text = rf"# CPW{chr(10)}{K}, $C = 4\epsilon_0\epsilon_{{eff}} K(k)/K(k')$. For {line}, C = {number} pF/m."
+    assert summary(tmp_path, text) == f"k C {wanted}"

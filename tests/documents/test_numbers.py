@@ -273,7 +273,7 @@ def test_the_total_of_a_comb(number, verdict, tmp_path):
     assert findings(written(tmp_path, "a.md", text))[-1] == (number, verdict)
 
 
-@pytest.mark.parametrize(("number", "wanted"), [("1.88", "k C 1.88"), ("2.28", "k C")])
+@pytest.mark.parametrize(("number", "wanted"), [("1.88", "k C 1.88"), ("2.28", "k C 2.28!")])
 def test_a_total_from_a_count_and_a_length_in_words(number, wanted, tmp_path):
     text = (
         "# Interdigital capacitor\nk = sin(πw/(2(w + s)))\n\nC = (N - 1) L ε0 (1 + εr)/2 · K(k)/K(k')\n\n"

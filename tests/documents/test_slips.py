@@ -99,3 +99,35 @@ def test_a_permittivity_is_mended(printed, mended, tmp_path, capsys):
 )
 def test_few_words(text, wanted, tmp_path):
     assert summary(tmp_path, text) == wanted
+
+
+WIDE = r"$$K(k)/K(k') = \frac{1}{\pi}\ln(2(1 + \sqrt{k})/(1 - \sqrt{k}))$$"
+NARROW = r"$$K(k)/K(k') = \pi/\ln(2(1 + \sqrt{k'})/(1 - \sqrt{k'}))$$"
+
+
+@pytest.mark.parametrize(
+    ("text", "wanted"),
+    [
+        (f"When $k$ is below 0.707, use\n\n{NARROW}\n\nOtherwise use\n\n{WIDE}", "K K"),
+        (f"When $k$ is below 0.707, use\n\n{WIDE}\n\nOtherwise use\n\n{NARROW}", "K! K!"),
+        (f"{WIDE} for k greater than 0.707, and {NARROW} otherwise.", "K K"),
+        (f"{WIDE} for k greater than 0.707, and {WIDE} otherwise.", "K K!"),
+        (f"For $0 < k < 1$,\n\n{WIDE}\n\nis a rough guide.", ""),
+        (f"For $0 < k < 1$,\n\n{WIDE}\n\nis exact.", "K!"),
+    ],
+)
+def test_hilbergs_ranges_in_words(text, wanted, tmp_path):
+    assert summary(tmp_path, text) == wanted
+
+
+def test_a_label_makes_its_formula_the_backed_lines(tmp_path):
+    text = f"# Lines\n{K}\n\n- CPW: {Z}\n- CPWG: {Z}"
+    assert summary(tmp_path, text) == "k Z_0 Z_0?"
+
+
+@pytest.mark.parametrize(
+    "words", ["K is a function of the parameter.", r"$K(k) = \int_0^{\pi/2} dt/\sqrt{1 - k\sin^2 t}$."]
+)
+def test_values_of_a_k_that_is_said_to_take_the_parameter(words, tmp_path):
+    assert "!" not in summary(tmp_path, f"# CPW\n{words} For k = 0.5, K(k) = 1.8541.")
+    assert summary(tmp_path, "# CPW\nFor k = 0.5, K(k) = 1.8541.") == "1.8541!"

@@ -60,7 +60,7 @@ def test_the_other_lines_modulus(tmp_path):
         ("Z0 = {:.1f} Ω.", False),
         ("Z0 = {:.2f} Ω.", True),
         ("We measured Z0 = {:.2f} Ω.", False),
-        ("The simulation prints Z0 = {:.7f} Ω.", True),
+        ("Simulated: Z0 = {:.7f} Ω.", True),
         ("A common mistake gives Z0 = {:.4f} Ω.", False),
         (f"One call gives Z0 = {{:.4f}} Ω, and the other {z0(14, 9, 11.7):.4f} Ω.", False),
     ],
@@ -118,3 +118,47 @@ def test_a_notebooks_output(output, wanted, markdown, tmp_path):
 def test_output_that_merely_misses_may_come_from_other_code(tmp_path):
     path = notebook(tmp_path, {"text": "w = 14 um, s = 9 um, er = 11.7 gives Z0 = 61.37 ohm"}, CPW)
     assert [result for _, result in findings(path)] == ["holds"] * 3
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Version 0.3 returned Z0 = {:.4f} Ω.",
+        "If you see Z0 = {:.4f} Ω, look again.",
+        "Ursache war ein Skript, das Z0 = {:.4f} Ω lieferte.",
+        "~~Z0 = {:.4f} Ω~~",
+        "Z0 = {:.4f} Ω.\n\n## Later\nThat was a first attempt.",
+    ],
+)
+def test_a_value_that_may_be_shown_on_purpose(text, tmp_path):
+    assert summary(tmp_path, LINE + text.format(SLIPPED)) == ""
+
+
+def test_an_erratum_quotes_what_was_wrong(tmp_path):
+    text = f"# Erratum\n{CPW[2:]}For w = 14 µm, s = 9 µm, εr = 11.7, we obtained Z0 = 58.3 Ω."
+    assert summary(tmp_path, text) == "k ε_eff Z_0"
+
+
+def test_a_slip_that_is_right_for_other_round_widths_shows_nothing(tmp_path):
+    assert z0(12, 4, 11.7, lambda k: 1 / ratio(k)) == pytest.approx(z0(16, 2, 11.7))
+    assert summary(tmp_path, f"# CPW\nWe draw w = 12 µm and s = 4 µm on εr = 11.7. Z0 = {z0(16, 2, 11.7):.5f} Ω.") == ""
+
+
+@pytest.mark.parametrize(
+    ("code", "inputs", "wanted"),
+    [
+        ("s = 12e-6", (14, 12, 11.7), ["holds"]),
+        ("s = 12e-6", (14, 9, 11.7), []),
+        ("eps_r = 3.8", (14, 9, 11.7), []),
+        ("show(cpw(s, w))", (9, 14, 11.7), []),
+        ("h = 20e-6", (14, 9, 11.7), []),
+        ("w = 1.4e-3\ns = 0.3e-3", (14, 3, 11.7), ["holds"]),
+    ],
+)
+def test_output_holds_only_with_the_values_last_assigned(code, inputs, wanted, tmp_path):
+    cells = [
+        {"cell_type": "markdown", "source": "# CPW"},
+        {"cell_type": "code", "source": "w = 14e-6\ns = 9e-6\neps_r = 11.7"},
+        {"cell_type": "code", "source": code, "outputs": [{"text": f"Z0 = {z0(*inputs):.2f} ohm"}]},
+    ]
+    assert list(map(outcome, results(written(tmp_path, "a.ipynb", json.dumps({"cells": cells}))))) == wanted

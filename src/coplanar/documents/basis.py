@@ -14,6 +14,7 @@ _MEAN = re.compile(r"(?i)half[ -]?space|(?:infinite\w*(?: thick)?|\ba thick)[ -]
 _NO_WAFER = re.compile(
     rf"(?i){prose.THIN.pattern}|membran|suspend|thinned|oxid|SiO|SiN|nitride|\bSOI\b|polyimide|layer|trench|etch|coat"
 )
+_THICK = re.compile(rf"(?i)\b(?:on|a) thick (?:substrate|wafer|{prose.MATERIAL.pattern})|(?:semi-?)?infinite substrate")
 _NARROW = 5e-5
 """In metres."""
 
@@ -70,6 +71,12 @@ class Basis:
         widths = [one for role, one in self.inputs.nearest(given).items() if role.is_width]
         is_narrow = len(widths) > 1 and all(one.number.unit and one.value <= _NARROW for one in widths)
         return is_narrow and self._has_plain_substrate
+
+    def is_on_half_space(self, given: Given) -> bool:
+        """Whether its paragraph calls the substrate thick, and nothing says what else it lies on."""
+        section = given.equation.section
+        words = _THICK.search(section.prose, prose.paragraph_at(section, given.equation.at)[0], given.sentence.stop)
+        return bool(words) and self._has_plain_substrate
 
     @cached_property
     def _has_guessed_slab(self) -> bool:

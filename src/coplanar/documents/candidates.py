@@ -146,7 +146,7 @@ class Candidates:
     @cached_property
     def _is_thick(self) -> bool:
         is_said = "thick" in self.own_cues or (self.is_cited and not self.is_cited_slab)
-        return is_said or (not self.substrates and self.basis.is_on_wafer(self.given))
+        return is_said or self.basis.is_on_wafer(self.given) or self.basis.is_on_half_space(self.given)
 
 
 def _is_said(medium: re.Pattern[str], given: Given) -> bool:

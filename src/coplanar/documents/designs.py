@@ -71,7 +71,9 @@ class Designs:
         for one in self._beside(given):
             if one not in results and (one.name or one.noun in _INPUT_NOUNS):
                 sorts[one.name or one.noun].append(one)
-        paired = (inputs for inputs in sorts.values() if len(inputs) == len(results) and _are_paired(inputs, results))
+        is_in_order = "respectively" in given.equation.section.prose[results[-1].end : given.sentence.stop]
+        lists = (inputs for inputs in sorts.values() if len(inputs) == len(results))
+        paired = (inputs for inputs in lists if is_in_order or _are_paired(inputs, results))
         return {one for inputs in paired for one in inputs if one is not inputs[results.index(given)]}
 
     def _of_other_records(self, given: Given, others: Sequence[Given]) -> set[Given]:

@@ -152,7 +152,7 @@ def equations_of(sections: Sequence[Section], declared: Collection[str] = ()) ->
             names = {name.name for side in layout.sides(statement.tokens)[:-1] if (name := _left_name(side))}
             # Elsewhere c is the speed of light, even if it is a width too.
             known |= names if _OF_CAPACITANCE.search(text.text) else names - {"c"}
-    found = []
+    found: list[Equation] = []
     for section, math, (text, statement) in parts:
         equation = Equation(section, math.at, text, is_in_prose=math.is_in_prose)
         if isinstance(statement, str):
@@ -162,7 +162,7 @@ def equations_of(sections: Sequence[Section], declared: Collection[str] = ()) ->
         else:
             _fill(equation, statement, known, math.is_tex)
             equation.unit = equation.unit or _unit_in_prose(equation)
-            equation.conditions = equation.conditions or _range_in_prose(equation)
+            equation.conditions = equation.conditions or _range_in_prose(equation, found[-1] if found else None)
         found += [equation] if equation.error or equation.relations else []
     return found
 
@@ -188,9 +188,11 @@ def _unit_in_prose(equation: Equation) -> Snippet | None:
     )
 
 
-def _range_in_prose(equation: Equation) -> list[Term]:
+def _range_in_prose(equation: Equation, previous: Equation | None) -> list[Term]:
     names = [name for side in equation.sides if side.is_hilberg and not side.has_cases for name in side.names]
-    found = range_in(equation.section.prose, range(equation.at, equation.end), names) if names else None
+    is_second = previous and previous.section is equation.section and any(x.is_hilberg for x in previous.sides)
+    other = " ".join(x.text.text for x in previous.conditions) if previous and is_second else ""
+    found = range_in(equation.section.prose, range(equation.at, equation.end), names, other) if names else None
     return [Term(equation.text.words(found[0], -1), found[1:])] if found else []
 
 

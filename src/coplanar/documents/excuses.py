@@ -47,6 +47,7 @@ _KINETIC = re.compile(r"(?i)kinetic|\bL_?\{?k|动(?:态|力学)电感|cinétique
 _OF_FILM = re.compile(rf"{_KINETIC.pattern}|sheet inductance")
 _INCLUDED = re.compile(r"(?i)includ|into account|\badd(?:s|ed)\b|pH ?/ ?(?:sq|□|\\sq)")
 _LEFT_OUT = re.compile(r"(?i)negl|ignor|\bnot\b|small|\bonly\b")
+_SUBSTRATE = re.compile(rf"(?i){prose.MATERIAL.pattern}|\bPCB\b|interposer")
 _KINETIC_FILM = re.compile(r"\b(?:NbTiN|NbN|TiN|grAl)\b")
 _SIMPLER = re.compile(
     rf"(?i){prose.CUES['thick'].pattern}|approx|simpl|estimat|rough|limit|neglect|ignor|naive|\babout\b|近似"
@@ -176,7 +177,7 @@ def _names_other_material(given: Given, inputs: Inputs) -> bool:
     theirs, start = permittivity.equation.section.prose[: permittivity.sentence.stop].lower(), given.sentence.start
     start = permittivity.sentence.stop if given.distance(permittivity)[0] == 1 else start
     headings = [x for x in section.headings if x not in permittivity.equation.section.headings]
-    named = prose.MATERIAL.findall(" ".join([*headings, section.prose[start : given.sentence.stop]]))[-1:]
+    named = _SUBSTRATE.findall(" ".join([*headings, section.prose[start : given.sentence.stop]]))[-1:]
     return any(material.lower() not in theirs[-_LONGEST_LIST:] for material in named)
 
 

@@ -24,7 +24,6 @@ NOT_OURS = "it is not about one of our lines"
 _MOST_RELATIONS = 200
 LIKELY = 0.19
 """A refutation takes no role that costs more, such as any of an unknown letter."""
-_PAIRS = re.compile(r"(?i)pairs?\b|period|\bcells?\b|(?:per|each) (?:comb|electrode|side)|paar|paire|[对対]")
 _WHOLE_COMB = re.compile(r"(?i:capacitance of) (?:the |all )?(?:\w+ with )?[Nn] (?:fingers|electrodes)")
 _BY_MODULUS = re.compile(r"K\(k\)\s*=\s*(?:\\int|∫)[^=\n]*k(?:\^\{?2|²)")
 _BY_PARAMETER = re.compile(r"K\}?\(m\)\s*=\s*(?:\\int|∫)")
@@ -187,7 +186,7 @@ class Formulas:
             if not (solver.symbols.is_settled(name) or self.is_derived(inputs[name]))
             or role.kind == "one" != solver.symbols.kind(name)
         ]
-        own = solver.passage.cues_of(equation.section)
+        own = solver.passage.cues_at(equation)
         is_announced = variant.cue in own or not variant.assumption
         assumed += [] if is_announced else [variant.assumption]
         assumed += [f"it is meant for {condition}" for condition in match.where if not equation.conditions]
@@ -242,11 +241,16 @@ class Formulas:
             return ["K takes the modulus, though its integral is written for the parameter"]
         has_count = any(name[0] in "Nn" for name in match.term.names)
         words = prose.lead_in(equation.section, equation.at).rpartition(FORMULA)[2]
-        if target.kind == "capacitance" and not has_count and _WHOLE_COMB.search(words) and not _PAIRS.search(words):
+        if (
+            target.kind == "capacitance"
+            and not has_count
+            and _WHOLE_COMB.search(words)
+            and not prose.PAIRS.search(words)
+        ):
             return ["it is the capacitance of one gap, though the text calls it that of all the fingers"]
         # A finger has the capacitance of two gaps.
         is_doubled = re.match(r"inner_capacitance.*\*\(?(?:2\*)?[Nn]", target.text)
-        return ["its count is of pairs of fingers"] * bool(is_doubled and not has_words(_PAIRS))
+        return ["its count is of pairs of fingers"] * bool(is_doubled and not has_words(prose.PAIRS))
 
     def _from_two_layers(self, match: Match) -> tuple[str, str] | None:
         """A permittivity and a thickness with one index, such as ε_2 and h_2, that are read as two layers'."""

@@ -36,6 +36,8 @@ class Given:
     section_number: int = 0
     is_guess: bool = False
     """Whether no words say what it is. It then counts only where it fits."""
+    listing: str = ""
+    """The kind of its block, if that is code or output."""
 
     @property
     def left(self) -> Term | None:
@@ -144,17 +146,17 @@ def givens_of(passage: Passage) -> list[Given]:
             taken |= {(equation.section, at) for at in range(equation.at, equation.end)}
     for section, place in numbers.items():
         mentions = [
-            (one.start, section.snippet(one.start, one.end), one)
+            (one.start, section.snippet(one.start, one.end), one, "")
             for one in {x.start: x for x in (*mentions_in(section.prose), *arguments_in(section.prose))}.values()
             if (section, one.start) not in taken and not prose.is_about_other_line(section, one.start)
             if one.meaning.noun != "ground" or "finite" in passage.cues
         ]
         for at, (kind, code, _) in section.code:
             numbers_in = printed_in if kind == "output" else settings_in
-            mentions += [(at, code[one.start : one.end], one) for one in numbers_in(code.text)]
+            mentions += [(at, code[one.start : one.end], one, kind) for one in numbers_in(code.text)]
         formulas = [x for x in passage.equations if x.section is section and x.name and formulas_of(x)]
-        for at, text, (_, _, number, (noun, is_guess)) in mentions:
-            one = Given(Equation(section, at, text), number, text, None, noun, place, is_guess)
+        for at, text, (_, _, number, (noun, is_guess)), listing in mentions:
+            one = Given(Equation(section, at, text), number, text, None, noun, place, is_guess, listing)
             name = _name_before(one, formulas) if is_guess else None
             found.append(replace(one, name=name, noun="", is_guess=False) if name else one)
     found += [replace(one, section_number=-1, is_guess=True) for x in passage.board for one in _ending(x, False)]

@@ -20,6 +20,7 @@ from coplanar.verify.verdicts import Verdict
 _FINE, _COARSE, _FAR = 1e-3, 1e-2, 0.25
 _HALVES = {">= 0.7071": np.array([0.71, 0.9, 0.99]), "<= 0.7071": np.array([0.1, 0.4, 0.7])}
 _PERCENT = re.compile(r"(?<![\d.,])(\d(?:[.,]\d+)?) ?(?:\\?%|per ?cent)")
+_ROUGH = re.compile(r"(?i)\b(?:rough|crude|coarse)")
 _LONE_K = re.compile(r"K\W*(\\\w+\W*)*\w\W*(\\right\))?")
 _INVERSE = re.compile(r"e\^\{(?P<a>[^{}]+)\}\s*-\s*2\b.{1,24}?e\^\{(?P<b>[^{}]+)\}\s*\+\s*2\b")
 
@@ -94,7 +95,8 @@ def _hilberg(equation: Equation, text: Snippet, keys: dict[str, Any], k: str) ->
     if ranges or equation.sides[1].has_cases:
         text = joined([text, r" \quad ", ", ".join(ranges)]) if ranges else text
         entry = Entry(text, {"printed": text.text, **keys})
-        return entry if entry.finding() else None
+        # No error is stated for one that is called rough, so none is too large.
+        return entry if entry.holds() or (entry.finding() and not _ROUGH.search(_words_at(equation))) else None
     for half in sorted(errors, key=errors.__getitem__):
         where = f"{k} {half}"
         entry = Entry(text, {"printed": text.text, **keys, "where": [where], "assumed": [f"it is meant for {where}"]})
@@ -106,9 +108,16 @@ def _hilberg(equation: Equation, text: Snippet, keys: dict[str, Any], k: str) ->
 
 def _stated_error(equation: Equation) -> float:
     """As in "to within 1%", in its sentence."""
+    return max((float(x.replace(",", ".")) / 100 for x in _PERCENT.findall(_words_at(equation))), default=0.0)
+
+
+def _words_at(equation: Equation) -> str:
+    """Its sentence, which may run on in the paragraph after a display."""
     section = equation.section
-    words = lead_in(section, equation.at) + section.prose[equation.at : sentence_at(section, equation.at).stop]
-    return max((float(x.replace(",", ".")) / 100 for x in _PERCENT.findall(words)), default=0.0)
+    stop = sentence_at(section, equation.at).stop
+    if re.match(r"\n[a-z]", section.prose[stop : stop + 2]):
+        stop = sentence_at(section, stop + 1).stop
+    return lead_in(section, equation.at) + section.prose[equation.at : stop]
 
 
 def _whole_comb(equation: Equation) -> Entry | None:

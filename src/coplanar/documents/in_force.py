@@ -16,6 +16,8 @@ _OTHER_MEASURE = re.compile(
     r"(?i)\bapart\b|separation|(?:total|overall|half)[ -]width|\b(?:pitch|period|span|ratio of)\b|\bas (?:wide|narrow)"
 )
 """Words by which a sentence may give the width that it seems to lack."""
+_HALF_SPACE = 10
+"""A substrate of so many widths counts as one."""
 
 
 def literal(given: Given, inputs: Inputs) -> dict[str, Given]:
@@ -57,6 +59,10 @@ def named_among(given: Given, inputs: Inputs, at: Mapping[str, str]) -> dict[str
     return {x: at[x] for x, one in named if x in at and _is_value(one, at[x])}
 
 
+def is_stale(given: Given, inputs: Inputs, at: Mapping[str, str]) -> bool:
+    return is_superseded(given, inputs, at) or is_overwritten(given, inputs, at)
+
+
 def is_superseded(given: Given, inputs: Inputs, at: Mapping[str, str]) -> bool:
     """Whether its paragraph, or else its section, has given an input anew, and nowhere with this value."""
     here = given.equation.at
@@ -67,6 +73,24 @@ def is_superseded(given: Given, inputs: Inputs, at: Mapping[str, str]) -> bool:
             if any(x.equation.at < here for x in near) and not any(_is_value(x, at[role.text]) for x in near):
                 return True
     return False
+
+
+def is_overwritten(given: Given, inputs: Inputs, at: Mapping[str, str]) -> bool:
+    """Whether it is a cell's output, and these are not the values that the cells so far have last given each input."""
+    if given.listing != "output":
+        return False
+    latest: dict[str, list[Given]] = {}
+    for role, ones in inputs.guesses.items():
+        run = [x for x in ones if x.listing and _cell(x) <= _cell(given)]
+        latest[role.text] = [x for x in run if _cell(x) == max(map(_cell, run))]
+    if any(ones and name in at and not any(_is_value(x, at[name]) for x in ones) for name, ones in latest.items()):
+        return True
+    widths = [x.value for name in ("w", "s") for x in latest.get(name, ())]
+    return "h" not in at and any(x.value < _HALF_SPACE * max(widths, default=0) for x in latest.get("h", ()))
+
+
+def _cell(given: Given) -> int:
+    return given.text.place.cell or 0
 
 
 def has_nearer_guess(given: Given, inputs: Inputs) -> bool:

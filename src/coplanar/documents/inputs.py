@@ -29,6 +29,7 @@ _OTHER_PART = re.compile(
     r"|(?:chip|die|box) (?:is|size|measures)(?! [a-z]{2}))\b"
 )
 _STACK = re.compile(r"(?i)(?<!\b2[ -])(?<!two[ -])layer|stack|prepreg|membrane|层")
+_K_OF_PARAMETER = re.compile(r"K\b[^.]{0,40}\b(?:of|takes) the parameter|1 ?[-−] ?k(?:\\,| )?\\?sin")
 _ONE_OUNCE = re.compile(r"(?<![\d./])1 ?oz\b")
 _SPAN_OF_VALUES = re.compile(rf"\d{RANGE.pattern}")
 _LIKE_SIZE = 12
@@ -99,7 +100,7 @@ class Inputs:
                 beside = (x for x in one.beside(self.givens) if x.name and not x.number.unit and self.measured(x))
                 return one.is_guess and not any(self.kind(x) == "length" for x in beside)
             # A plate of one layer has one thickness.
-            is_sole = role.noun == "h" and not is_stack and len(values) == 1
+            is_sole = role.noun == "h" and len(values) == 1 and (not is_stack or self._is_in_stack_up(one))
             return one.is_guess and not (is_sole and one.number.unit and one.value > _THINNEST)
 
         found = {}
@@ -137,6 +138,13 @@ class Inputs:
             if one not in named and name in texts and bool(one.number.unit) != (name == "eps_r")
         }
         return Inputs(self.formulas, self.givens, new) if new else None
+
+    def _is_in_stack_up(self, thickness: Given) -> bool:
+        """Whether a table gives it with its permittivity, as one layer between others of metal."""
+        section = thickness.equation.section
+        rows = (x for x in thickness.among(self.givens) if x.equation.section is section and x.is_in_table)
+        has_own = any(self.kind(x) == "eps_r" for x in thickness.beside(self.givens))
+        return thickness.is_in_table and has_own and sum(0 < x.value < 1e-4 and is_length(x.number) for x in rows) == 2
 
     def _is_beside_its_gap(self, width: Given) -> bool:
         """As in "10 μm wide, with 5 μm gaps": it is the one width in a sentence that names a gap of like size."""
@@ -179,7 +187,9 @@ class Inputs:
         roles = (self.role(given, name) for name in term.moduli)
         is_square = any(role and "square" in role.noun for role in roles) or "m" in term.names
         is_square = is_square or bool(re.search(r"K\W+(?:left\W+)?(?:1 ?[-−] ?)?k[\w'{}]*(?:\^\{?2|²)", term.text.text))
-        return term.has_integral and (is_square or self.formulas.conventions == {"parameter"})
+        conventions = self.formulas.conventions
+        is_declared = not conventions and self.formulas.solver.passage.has_words(_K_OF_PARAMETER)
+        return term.has_integral and (is_square or is_declared or conventions == {"parameter"})
 
     def kind(self, given: Given) -> str:
         kind = self.formulas.solver.symbols.kind(given.name) if given.name else given.noun

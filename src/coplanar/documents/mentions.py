@@ -34,7 +34,7 @@ _LINK = (
     r"|roughly|around|then|thus|each|both|held|kept|measures|between them"
     r"|(?:to|from)(?: the)?(?: ground| side| copper| top| GND)? (?:ground|pour|plane|fill|GND|In\d|L\d)s?(?: by)?"
     r"|relativ[ae]|von|ist|sind|je|beträgt"
-    r"|damit|de|est|mesure|di|es|vale|wynosi|względnej)\b|[为是约約はが度]|\\approx|\\sim)*"
+    r"|damit|larg[aoe]|de|est|mesure|di|es|vale|wynosi|względnej)\b|[为是约約はが度]|\\approx|\\sim)*"
 )
 _METHOD = r"(?i:formula|conformal mapping|closed[ -]form)(?= ?[:=≈]| is )"
 _VERB = rf"(?:\b(?:{YIELDS}|[Cc]alculated:?|{_METHOD}|[Tt]h(?:at|is) (?:is|makes)(?: an?)?)|→|->|⇒|\\Rightarrow|得到?)"
@@ -47,7 +47,7 @@ _RESULTS = {
 }
 RESULT_WORDS = re.compile("|".join(_RESULTS.values()))
 _CONDUCTOR = re.compile(
-    r"(?i)\b(?:trace|track|strip|conductor|finger|electrode|cent(?:er|re)|signal|ruban|pista|tira|pas[ek]+a?)s?\b|导体|導体"
+    r"(?i)\b(?:trace|track|strip|conductor|finger|electrode|cent(?:er|re)|signal|(?:leiter)?bahn|ruban|pista|tira|pas[ek]+a?)s?\b|导体|導体"
 )
 _SLAB = re.compile(
     rf"(?i)substrat|prepreg|wafer|\bslab\b|\bcore\b|laminate|dielectric|board|chip|基板|衬底|介质|板厚|{prose.MATERIAL.pattern}"
@@ -56,7 +56,8 @@ _ALONG = re.compile(r"(?i)\blong\b|(?<!wave)length|overlap|长")
 _OTHER_LENGTH = re.compile(r"(?i)radius|diameter|\bvias?\b|\bpads?\b|depth|\bdeep\b|rough|mesh|\bedge\b")
 _METAL = re.compile(r"(?i)metal|film|copper|gold|(?<!\w\.)\b(?:Cu|Nb|Al|Au)\b|niobium|alumin[iu]|plating|铜")
 _AFTER_LENGTH = re.compile(
-    r"[ -]?(?:(?:wide|thick)[ -]?)?(?:of )?(?:(?!(?:and|with|on|in|for|to|from|by)\b)[\w-]+ ?){0,2}"
+    r"[ -]?(?:(?:wide|thick)[ -]?)?(?:of )?"
+    r"(?:(?!(?:and|with|on|in|for|to|from|by|e|y|et|und|и|con|com|mit|avec)\b)[\w-]+ ?){0,2}"
 )
 _OTHER_EXTENT = re.compile(r"[ -](?:(?P<along>long|in length)|(?P<metal>thick|high|tall|deep))(?![\w-])")
 _FINGERS = re.compile(r"[ -](?:\w+ )?(?:finger|electrode|digit)")
@@ -172,10 +173,11 @@ def meaning_of(before: str, number: PrintedNumber) -> Meaning | None:
         return named if is_joined else _ANY_LENGTH
     if not number.unit:
         return _without_unit(re.sub(r"\b(?:of|for) (?:[\w-]+ ){1,3}(?=is\b)", "", before), number)
-    if noun := next((noun for noun, unit in UNITS.items() if of_unit(unit) == of_unit(number.unit)), None):
+    units = (*UNITS.items(), ("capacitance", "F"))
+    if noun := next((noun for noun, unit in units if of_unit(unit) == of_unit(number.unit)), None):
         stated = rf"(?i:{_RESULTS[noun]})[^=:]{{0,40}}?(?:\b(?:is|of|von|de)\b|[:：=≈为はが])|^ ?impedance"
         return Meaning(noun, is_guess=not re.search(rf"(?:{stated}|{_VERB}){_LINK}$", before))
-    return Meaning("capacitance", is_guess=True) if of_unit(number.unit) == of_unit("F") else None
+    return None
 
 
 def _without_unit(words: str, number: PrintedNumber) -> Meaning:

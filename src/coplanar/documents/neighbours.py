@@ -44,7 +44,7 @@ class Neighbours:
             if is_same and isinstance(claim, Entry) and "at" in claim.keys:
                 used = {read_number(text).value for text in claim.keys["at"].values()}
                 is_allowed = _line_of(claim.keys) | {"equals": claim.keys["equals"]} in allowed
-                is_allowed = is_allowed and not in_force.is_superseded(given, self.inputs, claim.keys["at"])
+                is_allowed = is_allowed and not in_force.is_stale(given, self.inputs, claim.keys["at"])
                 if is_allowed and all(x.number.value in used for x in own):
                     assumed = [*claim.keys["assumed"], f"it repeats the number in line {other.text.place.line}"]
                     entry = Entry(given.text, claim.keys | {"number": str(given.number), "assumed": assumed})

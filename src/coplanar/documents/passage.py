@@ -16,6 +16,8 @@ from coplanar.documents.sections import Section
 # The sections of a passage lie within so many of each other, and a "where" within so many characters of its formula.
 _NEAR_SECTIONS, _WHERE = 6, 200
 _MOST_EQUATIONS = 150
+_OF_COMB = re.compile(r"\s*k\S*\s*=\s*\\?(?:tan|tg)(?:\^\{?2|²).*(?:π|pi)")
+"""No other line has such a modulus."""
 _WHERE_WORD = re.compile(r"(?i)\W*(?:where|with|wobei|où|其中|式中|где)")
 
 
@@ -39,8 +41,10 @@ class Passage:
         return self._cues[section]
 
     def cues_at(self, equation: Equation) -> frozenset[str]:
-        """A ground plane that the text only turns to later has no bearing on what comes before."""
+        """A ground plane that the text only turns to later has no bearing on what comes before, but a label has."""
         section, cues = equation.section, self._cues[equation.section]
+        if prose.is_labelled_backed(section, equation.at):
+            return cues | {"only backed"}
         if "backed" not in cues or "only backed" in cues:
             return cues
         so_far = self._words_before(section, section.prose.index("\n", equation.at))
@@ -249,6 +253,8 @@ def _named_in(section: Section) -> list[str] | None:
         if other := prose.OTHER_LINES.search(heading):
             # Coplanar strips are a "stripline" to some.
             return own if own == ["cps"] and other[0].lower().startswith("strip") else None
+    if any(_OF_COMB.match(math.text.text) for math in section.maths) and any("K" in x.text.text for x in section.maths):
+        return own if "interdigital" in own else ["interdigital", *own]
     # A paragraph after the last K, or the last equation, may turn to another line.
     maths = [math for math in section.maths if "K" in math.text.text] or section.maths
     last = max((math.at for math in maths), default=None)

@@ -58,7 +58,8 @@ _NAMED_VALUE = re.compile(
     rf"| ?[为是は] ?| ?\\sim\b ?| ?== ?"
     rf"| ?[=≈]? ?(?={_ABOUT})|(?(remark) ?[=≈] ?|(?!)))"
     rf"(?P<about>{_ABOUT}[ 为]?)?{_VALUE}(?P<digits>[\d.]+(?= ?(?:[,;]|$)))?"
-    r"|(?<![\w\\.'’-])(?<!\d )(?P<bare>(?:ε|eps|[eE])_?(?:[rᵣ]['′]?|eff)|Dk|Z_?[0₀]|[wWsSgh])\s(?=\d)"
+    r"|(?<![\w\\.'’-])(?<!\d )(?P<bare>(?:ε|eps|[eE])_?(?:[rᵣ]['′]?|eff)|Dk|Z_?[0₀]|[wWsSgh]"
+    r"|[CL]['′]?(?=\s[\d.]+ ?[fpn][FH]/))\s(?=\d)"
 )
 _IN_WORDS = (
     r"(?:(?P<C>capacitance)|(?P<L>inductance)|(?P<Z_0>impedance)"

@@ -27,8 +27,8 @@ FAMILIES = {
         r"|共面带|rubans coplanaires"
     ),
     "interdigital": _any(
-        rf"inter-?digit|(?<![a-z])ID[CE]s?(?![a-z])|(?:finger|comb) cap|finger width|[\d{FORMULA}] fingers"
-        r"|periodic comb|叉指|встречно-штыр"
+        rf"inter-?digit|(?<![a-z])ID[CE]s?(?![a-z])|(?:finger|comb) cap|finger ?(?:width|breite|zahl)"
+        rf"|number of fingers|[\d{FORMULA}] fingers|periodic comb|叉指|встречно-штыр"
     ),
     "cpw_coupled": _any(rf"(?:coupled|differential)[ -]+(?:{_COPLANAR}|G?CPW)|even[ -]mode|odd[ -]mode"),
     "cpw": _any(
@@ -107,6 +107,8 @@ _FULL_STOP = re.compile(
     rf"[.!?](?= [A-ZÀ-ÖА-Я])|。|{FORMULA}(?= (?:For|With|The|This|In|On|We|Taking|Using) )"
     r"|(?:(?<=\.\d ohm)|(?<=\.\d Ω)) (?=[A-Z][a-z]+ [a-z])"
 )
+PAIRS = _any(r"pairs?\b|period|\bcells?\b|(?:per|each) (?:comb|electrode|side)|paar|paire|[对対]")
+"""Words by which a comb's count may not be that of all its fingers."""
 THIN = _any(r"\bthin (?:substrate|dielectric|membrane|slab)|薄[基衬]|dünne\w* Substrat")
 
 _METAL = r"(?:metal\w*|film|copper|conductor|trace|strip|gold|electrode|\b(?:Nb|Al|Au|Cu)|niobium|alumini?um)"
@@ -160,7 +162,9 @@ def families_in(text: str) -> list[str]:
         counts["cpw_coupled"] = min(counts["cpw_coupled"], counts["cpw"] - 0.5 * bool(counts["cpw"]))
     named = sorted(filter(counts.__getitem__, counts), key=lambda family: -counts[family])
     # A count of fingers may be that of a coupler on another line.
-    if named == ["interdigital"] and all(x.endswith(" fingers") for x in FAMILIES["interdigital"].findall(text)):
+    if named == ["interdigital"] and all(
+        x.lower().endswith(" fingers") for x in FAMILIES["interdigital"].findall(text)
+    ):
         named.append("cpw")
     return named or (["cpw", "cps"] if re.search(f"{_COPLANAR}|共面", text, re.I) else [])
 
@@ -188,6 +192,12 @@ def names_only_backed(text: str) -> bool | None:
     """Whether every name of the line is that of the backed one. None if there is no name."""
     rest, count = _BACKED_CPW.subn(" ", _NOT_BACKED.sub(" ", text))
     return False if _PLAIN_CPW.search(rest) else count > 0 or None
+
+
+def is_labelled_backed(section: Section, at: int) -> bool:
+    """Whether nothing but the backed line's name leads to a formula, as in a list of lines."""
+    label = re.split(rf"[;.\n){FORMULA}]", section.prose[max(0, at - 60) : at])[-1]
+    return bool(_BACKED_CPW.fullmatch(label.strip(" :-")))
 
 
 def paragraph_at(section: Section, at: int) -> tuple[int, int]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coplanar.audit.dimensions import of_unit
+from coplanar.documents import prose
 from coplanar.documents.basis import Basis
 from coplanar.documents.candidates import BY_KIND, Candidates
 from coplanar.documents.equations import Equation, Term, of_parameter
@@ -126,7 +127,7 @@ class Quantities:
             yield self._with_factors(Quantity(variant, text, is_sure), given)
 
     def _with_factors(self, quantity: Quantity, given: Given) -> Quantity:
-        """With the line's length and the count of its fingers put in. What only words give is no ground to refute."""
+        """With the line's length and the count of its fingers put in."""
         variant, text, is_sure = quantity[:3]
         names = {name for name in _FACTOR.findall(text) if self.symbols.is_factor(name)} if given.number.unit else set()
         for name in names:
@@ -157,8 +158,10 @@ class Quantities:
         definition = self.inputs.definition(given, name)
         if definition and not definition.error and (text := formulas_of(definition)[0].with_values(value)):
             return text, False
-        alike = (one for one in around if self.inputs.is_factor(one) and is_length(one.number) != is_count)
-        return next(((str(one.number), False) for one in alike), None)
+        alike = [one for one in around if self.inputs.is_factor(one) and is_length(one.number) != is_count]
+        # Words leave no doubt if they give one value only, and do not speak of pairs or of each comb.
+        is_sole = self.symbols.is_comb and len({one.value for one in alike}) == 1
+        return (str(alike[0].number), is_sole and not self.passage.has_words(prose.PAIRS)) if alike else None
 
     def _substituted(self, term: Term, given: Given, variant: Variant, depth: int = 0) -> str | None:
         """A formula with each symbol replaced by the text of its role, or else by its definition or usual meaning."""

@@ -15,16 +15,25 @@ _RANGE = re.compile(
     rf"(?<![A-Za-z0-9_./√^{{])(?:{_BOUND}\s*{_ORDER}\s*)?k(?:_\{{?\w\}}?)?(?:\^\{{?2\}}?|²)?\s*{_ORDER}\s*{_BOUND}"
     r"(?!\d|\.\d|\s?[/*^])"
 )
+_ONE_SIDED = re.compile(rf"(?:0\s*{_ORDER}\s*)?(?P<k>k(?:\^2|²)?)\s*(?P<order>{_ORDER})\s*(?!1\s*$)(?P<bound>{_BOUND})")
+_OTHERWISE_BEFORE = re.compile(r"(?i)\b(?:otherwise|else)\b[^.;]{0,20}$")
+_OTHERWISE_AFTER = re.compile(r"\W*otherwise\b(?: *[.)\n]|$)")
+_IN_WORDS = re.compile(
+    r"(?<=\bk) (?:is )?(?:(?P<less>below|under|up to|(?:less|smaller) than)|above|over|(?:greater|larger) than) (?=\d)"
+)
 _NEAR = 90
 _OPENS = re.compile(r"\b(?:For|If|When|(?:and|while) (?:for|if|when)) $")
 _LEADS_ON = re.compile(r"(?!.*(?:otherwise|else))[^.;<>≤≥]{0,45}")
 _IT_HOLDS = re.compile(r"\W*(?:[Tt]his|It|which) (?:form |one )?(?:holds|is valid|applies) (?:for|if|when) ")
 
 
-def range_in(prose: str, span: range, names: Collection[str]) -> tuple[str, str] | None:
-    """For the formula in `span`, with the name that it is about: in "…, for 0 < k < 0.7", or "For 0 < k < 0.7: …"."""
-    after = prose[span.stop : span.stop + _NEAR].partition(FORMULA)[0]
-    before = prose[max(0, span.start - _NEAR) : span.start].rpartition(FORMULA)[2]
+def range_in(prose: str, span: range, names: Collection[str], other: str) -> tuple[str, str] | None:
+    """For the formula in `span`, with the name that it is about: in "…, for 0 < k < 0.7", or "For 0 < k < 0.7: …".
+
+    "Otherwise" is what the range of the `other` form leaves.
+    """
+    after = _with_signs(prose[span.stop : span.stop + _NEAR].partition(FORMULA)[0])
+    before = _with_signs(prose[max(0, span.start - _NEAR) : span.start].rpartition(FORMULA)[2])
     following = _RANGE.search(after)
     if following and not _is_attached(after[: following.start()], after[following.end() :]):
         following = None
@@ -32,13 +41,24 @@ def range_in(prose: str, span: range, names: Collection[str]) -> tuple[str, str]
     opening = (x for x in _RANGE.finditer(before) if _OPENS.search(before, 0, x.start()))
     leading = (opened := next((x for x in opening if _LEADS_ON.fullmatch(before, x.end())), None)) or leading
     is_led = opened or (leading and re.search("[:：]", before[leading.end() :]))
-    if not (found := leading if is_led else following or leading):
+    found = leading if is_led else following or leading
+    is_rest = _OTHERWISE_BEFORE.search(before) or _OTHERWISE_AFTER.match(after)
+    if not (text := found[0] if found else _rest_of(other) if is_rest else None):
         return None
     for name in (name.removesuffix("'") for name in names):
         with suppress(NotationError):
-            read_condition(found[0], {name: Name(name)})
-            return found[0], name
+            read_condition(text, {name: Name(name)})
+            return text, name
     return None
+
+
+def _rest_of(other: str) -> str | None:
+    found = _ONE_SIDED.fullmatch(other)
+    return found and f"{found['k']} {'<' if re.search('[>≥g]', found['order']) else '>'} {found['bound']}"
+
+
+def _with_signs(words: str) -> str:
+    return _IN_WORDS.sub(lambda found: " < " if found["less"] else " > ", words)
 
 
 def _is_attached(before: str, after: str) -> bool:

@@ -192,7 +192,8 @@ class Search:
                 if given.is_in_table and one.is_in_table and rank and said in own:
                     continue
                 if said == name or is_swapped or (not said and (is_permittivity or name != "eps_r")):
-                    size = _key(one.value * (1 if name == "eps_r" or number.unit or one.value < 1e-3 else scale))
+                    is_si = name == "eps_r" or number.unit or one.value < 1e-3 or "e-" in number.digits.lower()
+                    size = _key(one.value * (1 if is_si else scale))
                     is_likely = not one.is_metal and (is_swapped or number.unit or rank == 0)
                     place = rank + (0 if said == name else 2.5 if is_likely else 9)
                     place = min(place, 0.5) if size in self._confirmed.get(name, ()) else place

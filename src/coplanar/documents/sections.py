@@ -22,6 +22,8 @@ _MARKUP = re.compile(
     r"\\(?:label|[a-z]*ref|cite[a-z]*|includegraphics|begin|end|url|[vh]space)\*?(?:\[[^\]]*\])?\{[^{}]*\}"
     r"|\\(?:textbf|textit|emph|caption|footnote|centering|noindent|newline)\b|</?(?:b|i|em|strong|p|br"
     r"|div|span|[ou]l|code|center)\b[^<>]*>"
+    # What is struck out is no longer claimed.
+    r"|(?<![^\s(])~~(?=\S)[^~]{1,300}(?<=\S)~~|<del>[^<>]{1,300}</del>|\\sout\{[^{}]*\}"
     r"|(?<![\w)])\*\*(?=\S)|(?<=\S)\*\*(?![\w(]|[-.]\d)"
 )
 _SHORT = r"(?<![\w\\])\d?[A-Za-z](?:_\w+|\d)?"
@@ -36,6 +38,7 @@ _SHORT_WORD = re.compile(
 _MATH_WORDS = {*vocabulary.FUNCTIONS, *vocabulary.SPELLED_LETTERS, "ohm", "ohms", "mil", "mils", "eff"}
 _OPERATOR = re.compile(rf"{RELATION}|[-+*/^×·⋅∙∗−÷]|\\(?:times|cdot)(?![a-z])")
 _QUANTITY = re.compile(r"\s*[\d.]+\s*(?:[nuμµmc]m|mils?|Ω|[Oo]hms?)")
+_UNIT = re.compile(r"[fpn][FH]")
 _PREFACTOR = re.compile(r"(?=.*(?:[επ√]|eps|pi|[μu]_?[0₀]))[^K=]*")
 _FULL_STOP = re.compile(r"(?<!\\right)(?<!\\right )\.(?:\s|\\(?:end|label)\{[^{}]*\})*$")
 _CUT_NUMBER = re.compile(r"(?<=\d)(?<![$]\d)\$(\.\d+)(?![\d$])")
@@ -194,6 +197,8 @@ def _unmarked(prose: str) -> Iterator[tuple[int, int]]:
             # In "C = 4 ε0 K(k)/K(k') = 40 pF/m" the ratio begins no equation of its own.
             is_factor = "/" in text and "K" in text and left and left[0][0] in "ZCL"
             is_joined = is_joined or (_PREFACTOR.fullmatch(prose, position, end) if is_factor else None)
+            # Nor does the unit in "0.015 pF = 15 fF".
+            is_joined = is_joined or (_UNIT.fullmatch(text) if prose[end - 1].isdigit() else None)
             if not is_joined and (re.match(RELATION, following) or re.match(NAME + RELATION, text)):
                 break
             for cut, letter in enumerate(text):

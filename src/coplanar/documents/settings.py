@@ -26,6 +26,7 @@ _SETTING_NOUNS = {
 _NO_SETTING = r"ground|gnd|pad|coupl|box|fig|line_?width|via|chip"
 _CALL = re.compile(r"(?i)\b\w*(?:cpw|cps|coplanar)\w*\(((?:\d[\d.]*(?:e-\d)?, ?){2,3}\d[\d.]*)\)")
 _LABEL = re.compile(r"([^\W\d]\w*(?: [^\W\d]\w*)*)(?: \([^()]*\))?['\" ]*[=: ] *(?:np\.float64\()?\Z")
+_OF_MODULI = re.compile(r"\b[kK](?:p|\d|_\w+)?\b[^=:\n]*[=:] *\Z")
 _MOST_SETTINGS = 200
 
 
@@ -51,7 +52,9 @@ def printed_in(output: str) -> Iterator[Mention]:
     for start, end, number, meaning in itertools.islice(mentions_in(output), _MOST_SETTINGS):
         label = _LABEL.search(output, max(0, start - 80), start)
         noun = _noun_of(label[1].replace(" ", "_")) if label else None
-        yield Mention(start, end, number, Meaning(noun or meaning.noun, is_guess=True))
+        # A modulus or a K would pass as any other.
+        if not _OF_MODULI.search(output, max(0, start - 30), start):
+            yield Mention(start, end, number, Meaning(noun or meaning.noun, is_guess=True))
 
 
 def _noun_of(name: str) -> str | None:

@@ -65,6 +65,8 @@ _LATER_CELL = re.compile(r";[^;]*= \d[^;a-z]*(?=;)")
 FROM_THE_ABOVE = re.compile(
     r"(?i)\b(?:these|those|above|our) (?:values|numbers|dimensions|parameters|inputs|equations|formulas|expressions)"
     r"|\b(?:geometry|values|dimensions|parameters) (?:given |listed )?above|\bfor this geometry"
+    r"|putting (?:in )?the values|\b(?:nos|ces|est[ao]s|nuestr[ao]s|quest[ei]|diesen?|unseren?)"
+    r" (?:dimens\w+|val(?:eu|o)r[eis]+|Werten?|Maßen?)"
     r"|substitut|insert|plugg|\beqs?\b|\bequations?\b|\bformulas?\b|conformal|closed[ -]form|analytic|代入"
 )
 _OPENING = re.compile(r"(?m)[^\n.。]*[:：] ?$")
@@ -77,11 +79,14 @@ _ALL_OBSERVED = re.compile(
     rf"(?:All|The) (?:\w+ )?(?:impedances|results|values)\b[^.\n]{{0,40}}(?:{_OBSERVED})"
     r"|[Ww]e (?:measured|simulated) the (?:\w+ )?impedance"
 )
+_OF_PAST_SLIPS = re.compile(r"(?i)errat(?:um|a)|corrigend|known issue|pitfall|common mistake|^Fixed$")
 _OF_THEORY = re.compile(r"(?i)calcul|comput|theor|predict|analytic|formula")
 
 
 def may_be_another(given: Given, siblings: Sequence[Given]) -> bool:
     """One of the `siblings`, which do follow from the formulas, outweighs distant words if it shares the sentence."""
+    if any(map(_OF_PAST_SLIPS.search, given.equation.section.headings)):
+        return True
     if _NOT_COMPUTED.search(sentence_of(given)):
         return not is_called_computed(given)
     words = given.equation.section.prose[given.sentence.start : given.equation.at]

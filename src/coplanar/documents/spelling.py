@@ -50,6 +50,7 @@ _HARMLESS_REMARK = re.compile(
 _DOT_FOR_PRODUCT = re.compile(
     r"(?<=[\w)}])(?<!\\left)(?<!\\right)\.(?=K['′]?\(|\\(?:pi|sqrt|d?frac|mu|(?:var)?epsilon)|[(πεμ√])"
 )
+_DEGREES = re.compile(r"(?<=\d)(?:°|\^\{?\\circ\}?)(?=\s*(?:\\right)?\))")
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 _DECORATIONS: dict[str, tuple[str | int, ...]] = {
     r"\\!(?==)": (" ",),
@@ -158,7 +159,7 @@ def tidied(text: Snippet) -> Snippet:
     text = text.sub(_SHAPE_AS_INDEX, lambda found: f"_{{{found[1] or found[2]}}}")
     text = text.sub(_JOINING_WORD, r", \quad ")
     text = text.sub(_DOT_FOR_PRODUCT, r" \cdot ") if "K" in text.text else text
-    text = text.rewritten(_BRACED, 1)
+    text = text.rewritten(_BRACED, 1).sub(_DEGREES, " π/180")
     text = text.sub(_PER_LENGTH, lambda found: f"{found['over'] or found['beside']}'")
     text = text.sub(r"\bK(k\d?['′]?)(?![\w'′]|\s*=)", lambda found: f"K({found[1]})")
     text = text.sub(r"(?<!\\)\\(?=[_*])").sub(_UNSEEN).sub(_DECIMAL_COMMA, ".").sub(_OHMS_INSIDE)
@@ -178,7 +179,7 @@ def _as_code_spells_it(text: Snippet) -> Snippet:
     text = text.sub(r"(?<![\w\\{])([sct]h)(?=\((?:pi|π))", lambda found: vocabulary.UPRIGHT_FUNCTIONS[found[1]])
     text = text.sub(r"\b(?:Wurzel|racine|ra[ií]z)(?=\()", "sqrt")
     text = text.sub(r"(?<=sqrt\()ee(?=\))|\A\s*ee(?= ?=)", "eeff")
-    text = text.sub(r"\b(\w+)\.sqrt\(\)", lambda found: f"sqrt({found[1]})").sub(r" +# .*")
+    text = text.sub(r"\b(\w+'?)\.sqrt\(\)", lambda found: f"sqrt({found[1]})").sub(r" +# .*")
     text = text.sub(r"\A\s*(impedance|capacitance|inductance)(?= ?=)", lambda found: _LETTERS[found[1]])
     if "K" not in text.text or "\\" in text.text:
         return text

@@ -178,6 +178,8 @@ def _by_columns(rows: Sequence[Row], columns: list[int]) -> Iterator[Snippet]:
     """Each column is a record, and the cells at the left name its numbers."""
     heads = {} if any(map(_is_number, rows[0])) else dict(enumerate(cell.text for cell in rows[0]))
     records: dict[int, list[Snippet]] = {place: [] for place in columns if not _NO_VALUES.search(heads.get(place, ""))}
+    # One unit may head the only column, and is then that of the lengths.
+    in_head = [cell for cell in rows[0][1:] if heads and len(columns) == 1 and _is_unit(cell)]
     for row in rows:
         places = [place for place in records if place < len(row) and row[place] and not (heads and row is rows[0])]
         numbers = [place for place in places if _is_number(row[place])]
@@ -190,7 +192,7 @@ def _by_columns(rows: Sequence[Row], columns: list[int]) -> Iterator[Snippet]:
         names.sort(key=lambda cell: not re.search(r"[A-Za-z]{4}|[^\0-\u24ff]", re.sub(r"\\\w+|_\S+", "", cell.text)))
         label = joined([part for cell in names for part in (cell, " ")]).strip()
         units = (cell.split(r"\s\(")[0] for cell in row[max(numbers, default=0) + 1 :] if len(cell.text) < 50)
-        unit = next((cell for cell in (*units, *row[1 : columns[0]]) if _UNIT.search(cell.text)), None)
+        unit = next((cell for cell in (*units, *row[1 : columns[0]], *in_head) if _UNIT.search(cell.text)), None)
         kept = [place for place in places if place in numbers or re.search(r"\d", row[place].text)] if label else []
         kept = [place for place in kept if place in numbers or not _is_formula(row[place])]
         for place in kept:

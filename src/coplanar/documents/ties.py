@@ -17,6 +17,7 @@ WITHOUT_KINETIC = re.compile(r"(?i)(?:neglecting|ignoring|without|excluding) (?:
 _OF_DIELECTRIC = ("eps_eff", "impedance", "capacitance")
 _AND = re.compile(r",? and ")
 _HAS_VALUE = re.compile(rf"[\d{FORMULA}]")
+_IF = re.compile(r"(?i)\bif\b")
 _HENCE = re.compile(r" ?(?:and )?(?:hence|thus|so|so that|therefore) ")
 _COMPUTED = re.compile(
     r"giv(?:es?|ing)|yield|result|obtain|\b(?:get|find|so|thus|hence|then|therefore|eqs?|equations?|formulas?)\b"
@@ -74,6 +75,12 @@ def is_next_in_list(given: Given, inputs: Inputs, siblings: Sequence[Given]) -> 
     return any(_AND.fullmatch(given.equation.section.prose, x.end, given.equation.at) for x in before)
 
 
+def is_stated_plainly(given: Given) -> bool:
+    """Whether its sentence has at most one word, in any language, beside those that every example does."""
+    sentence = given.equation.section.prose[given.sentence.start : given.sentence.stop]
+    return len(_WORD.findall(_OF_INPUTS.sub(" ", _unexplained(sentence)))) < 2 and not _IF.search(sentence)
+
+
 def _says_more(given: Given) -> bool:
     """Whether words such as "potted in epoxy" lead to it. Only English ones can be told from those that do no harm."""
     words = given.equation.section.prose[given.sentence.start : given.equation.at]
@@ -116,4 +123,4 @@ def _is_bare_result(given: Given, inputs: Inputs) -> bool:
         return False
     if subject := inputs.designs.subject_with_widths(given):
         words = re.sub(f"(?i){re.escape(subject)}", " ", words)
-    return not _WORD.search(_unexplained(words)) and not re.search(r"(?i)\bif\b", words)
+    return not _WORD.search(_unexplained(words)) and not _IF.search(words)

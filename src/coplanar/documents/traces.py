@@ -7,10 +7,11 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from coplanar.audit.quantities import read_number
-from coplanar.documents import excuses, sources
+from coplanar.documents import excuses, sources, ties
 from coplanar.documents.draft import Entry, error_of, factor_of
 from coplanar.documents.givens import Given
 from coplanar.documents.margins import BY_CONSTANTS
@@ -24,10 +25,13 @@ from coplanar.verify.verdicts import Verdict
 # The chances up to which a cause is noted; refutes a number; and does so against words that give it another source.
 _WORTH_A_NOTE, _TELLING, _CERTAIN = 0.05, 0.002, 3e-5
 _WHOLE = re.compile(r"\(?(?:z0|eps_eff|capacitance|inductance|velocity)\b")
-_SHOWN_AS_WRONG = re.compile(
-    r"(?i)wrong|incorrect|mistak|erroneous|\bbug|pitfall|\btrap\b|gotcha|misprint|typo|accident|forg[eo]t|instead of"
-    r"|swapp|upside|invert(?:ed|ing) (?:the )?ratio|falsch|fehler|erreur|fausse?\b|erróne|ошиб|[错錯誤]"
+_LOOKS_BACK = re.compile(
+    r"(?i)wrong|incorrect|mistak|erron|erratum|bug|pitfall|\btrap\b|gotcha|misprint|typo|accident|forg[eo]t|\bfix(?:es)?\b"
+    r"|(?-i:Fixed)|swapp|upside|unsquared|warning|legacy|deprecat|\bold\b|known issue|affected|attempt|reproduc|xfail"
+    r"|regression|changelog|falsch|fehler|\bnicht\b[ :]*$|erreur|fausse?\b|erróne|errad|ошиб|[错錯誤]|잘못",
+    re.M,
 )
+"""Words of a document that may show a miscomputed value on purpose."""
 
 
 class Trace(NamedTuple):
@@ -65,7 +69,7 @@ class Traces:
         self._values = len({one.value for one in open_ones})
 
     def refutes(self, given: Given) -> bool:
-        if given not in self.found or self._is_shown_as_wrong(given):
+        if given not in self.found or self._may_be_shown_on_purpose(given):
             return False
         chance = self._joint_chance(given)
         has_other_source = sources.may_be_another(given, []) or excuses.has_more_physics(given, self.inputs)
@@ -86,6 +90,8 @@ class Traces:
         fit = self._search.fit(given, quantities, is_prediction=False, is_contested=True)
         if not fit or not fit.quantity.cause or fit.chance > _WORTH_A_NOTE or not self.trials.allows(given, fit):
             return None
+        if fit.quantity.cause.is_another_line(fit.quantity.variant, fit.at):
+            return None
         claim = self.trials.entry(given, fit.quantity._replace(assumed=()), fit.at, is_nearest=False)
         finding = claim.finding()
         # Where the slip changes next to nothing, the number is only inexact.
@@ -100,13 +106,18 @@ class Traces:
         chances = {trace.shape: trace.chance for trace in alike}
         return math.comb(self._values, len(chances)) * math.prod(chances.values())
 
-    def _is_shown_as_wrong(self, given: Given) -> bool:
-        """By the words of its section, or by the right value beside it."""
-        section, right = given.equation.section, self.found[given].right
-        if _SHOWN_AS_WRONG.search(" ".join([*section.headings, section.prose, section.listed])):
+    def _may_be_shown_on_purpose(self, given: Given) -> bool:
+        """Unless it is stated plainly, with no right value near, in a passage that does not look back on a slip."""
+        right = self.found[given].right
+        if self._looks_back or not (given.listing or ties.is_stated_plainly(given)):
             return True
         others = (x for x in given.among(self.inputs.givens) if x.number.significant_digits > 2)
         return any(abs(x.value / right - 1) < _blur(x) for x in others if not excuses.is_nominal(x.number))
+
+    @cached_property
+    def _looks_back(self) -> bool:
+        texts = (x for one in self.trials.passage.sections for x in (*one.headings, one.prose, one.listed))
+        return any(map(_LOOKS_BACK.search, texts))
 
 
 def _blur(given: Given) -> float:

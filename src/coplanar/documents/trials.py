@@ -112,7 +112,7 @@ class Trials:
             if self._is_for_its_slab(given, holding.variant):
                 return Missed(holding.variant, sure)
             return "it is the value for another substrate than that of the document's formulas"
-        if in_force.is_superseded(given, self.inputs, at):
+        if in_force.is_stale(given, self.inputs, at):
             return "it holds with the inputs of an earlier paragraph, and not with those of its own"
         if self._drops_input(given, holding):
             return "it holds only without one of the inputs in its sentence"
@@ -180,6 +180,7 @@ class Trials:
             fit.departs
             or _are_exchanged(fit.at, own)
             or in_force.is_ruled_out(given, self.inputs, fit.at)
+            or in_force.is_overwritten(given, self.inputs, fit.at)
             or in_force.is_superseded(given, self.inputs, in_force.named_among(given, self.inputs, fit.at))
         )
 

@@ -61,10 +61,7 @@ def _total(audit: Audit) -> str:
     counts, left = audit.counts, len(audit.paper.unjudged or ())
     unjudged = f" {left} equation{'s were' if left > 1 else ' was'} not judged; --full says why." if left else ""
     if not sum(counts.values()):
-        return (
-            f"{audit.paper.id}: nothing was judged, "
-            f"since nothing in it was recognised as being about our lines.{unjudged}"
-        )
+        return f"{audit.paper.id}: nothing was judged, since nothing in it could be tied to our lines.{unjudged}"
     holding = sum(count for verdict, count in counts.items() if verdict.holds)
     undecided = f", {counts[Verdict.UNDECIDED]} undecided" * bool(counts[Verdict.UNDECIDED])
     return f"{audit.paper.id}: {counts[Verdict.REFUTED]} wrong{undecided}, {holding} hold.{unjudged}"
