@@ -14,7 +14,7 @@ SIZES = "w = 3 um, g = 2 um and eps_r = 11.45"
     "text",
     [
         f"Twelve fingers with l = 100 um, {SIZES} have C = {{}} fF.",
-        f"We use 12 fingers, 100 um long, with {SIZES}. The formula gives {{}} fF.",
+        f"We use 12 fingers, 100 um long, with {SIZES}: the formula gives {{}} fF.",
         f"With N = 12, l = 100 um, {SIZES}, the capacitance is {{}} fF.",
     ],
 )
@@ -29,6 +29,9 @@ def test_a_total(text, number, wanted, tmp_path):
         f"Each comb has 12 fingers, 100 um long, with {SIZES}. The formula gives 146.6 fF.",
         f"One has 12 fingers and one 24 fingers, 100 um long, with {SIZES}. The formula gives 108.3 fF.",
         f"With N = 12, l = 100 um, {SIZES}, the stray capacitance is 41.5 fF.",
+        f"Each comb has 12 fingers, 100 um long, with {SIZES}. The formula gives 70.09 fF.",
+        f"With N = 12, l = 100 um and {SIZES} it is too small, so we add a finger. The formula then gives 76.5 fF.",
+        f"One electrode has 6 fingers and the other 5, 100 um long, with {SIZES}, so C = 63.7 fF.",
     ],
 )
 def test_a_count_or_a_quantity_in_doubt_refutes_nothing(text, tmp_path):
@@ -42,3 +45,9 @@ def test_its_modulus_names_the_comb_in_any_language(tmp_path):
 
 def test_a_total_in_two_units(tmp_path):
     assert summary(tmp_path, f"{COMB}With N = 12, l = 100 um, {SIZES}, C = 0.07009 pF = 70.09 fF.").endswith("9 70.09")
+
+
+@pytest.mark.parametrize(("number", "wanted"), [("88.35", "88.35"), ("98.35", "98.35!")])
+def test_arithmetic_in_the_unit_of_an_earlier_side(number, wanted, tmp_path):
+    text = f"{COMB}C = 2.9×10⁻³/(18π) × 1.01341 × 1700 = 0.08835 pF = {number} fF"
+    assert summary(tmp_path, text).split()[-1] == wanted

@@ -98,9 +98,20 @@ STACK = """| Layer | Material | Thickness |
 | L2 | Cu | 35 µm |"""
 
 
+BARE_STACK = """εr = 4.5
+
+| Layer | Thickness (mm) |
+|-|-|
+| Top copper | 0.035 |
+| Core | 0.8 |
+| Bottom copper | 0.035 |
+| Total | 0.87 |"""
+
+
+@pytest.mark.parametrize("stack", [STACK, BARE_STACK])
 @pytest.mark.parametrize(("number", "wanted"), [("57.8", "57.8"), ("67.2", "67.2!")])
-def test_the_one_dielectric_of_a_stack_up(number, wanted, tmp_path):
-    text = f"# GCPW\n{STACK}\n\n{K}, {TANH}, {BACKED}\n\nWith w = 0.8 mm and s = 0.3 mm, Z0 = {number} Ω."
+def test_the_one_dielectric_of_a_stack_up(stack, number, wanted, tmp_path):
+    text = f"# GCPW\n{stack}\n\n{K}, {TANH}, {BACKED}\n\nWith w = 0.8 mm and s = 0.3 mm, Z0 = {number} Ω."
     assert summary(tmp_path, text) == f"k k_1 Z_0 {wanted}"
 
 
@@ -109,7 +120,8 @@ def test_the_one_dielectric_of_a_stack_up(number, wanted, tmp_path):
     [
         ("εr = 11.45\n\n| | µm |\n|-|-|\n| trace | 10 |\n| gap | 6 |\n\nThe formula gives Z0 = 58.3 Ω.", "58.3!"),
         ("Pista larga 10 µm e fessure di 6 µm, con εr = 11.45: Z0 = 50.9 Ω.", "50.9"),
-        ("w = 10 µm, s = 6 µm, εr = 11.45.\n\nAvec nos dimensions, Z0 = 58.3 Ω.", "58.3!"),
+        ("The gap and the strip are 6 µm and 10 µm wide, respectively, on εr = 11.45, so Z0 = 68.2 Ω.", ""),
+        ("On εr = 11.45 we have w = 20 and 10 µm, and s = 10 and 12 µm. They give 50.9 and 59.0 Ω, respectively.", ""),
         ("For w = 10 µm, s = 6 µm on silicon (11.45) and on quartz (3.8): Z0 = 82.0 Ω and 50.9 Ω, respectively.", ""),
         (
             "For w = 10 µm, s = 6 µm on silicon (11.45) and on quartz (3.8): Z0 = 50.9 Ω and 82.0 Ω, respectively.",
@@ -129,3 +141,25 @@ def test_inputs_in_other_layouts(text, wanted, tmp_path):
 def test_a_formula_in_eps_eff_is_for_a_half_space_too(line, number, wanted, tmp_path):
     text = rf"# CPW{chr(10)}{K}, $C = 4\epsilon_0\epsilon_{{eff}} K(k)/K(k')$. For {line}, C = {number} pF/m."
     assert summary(tmp_path, text) == f"k C {wanted}"
+
+
+@pytest.mark.parametrize(("number", "wanted"), [("45.1", "45.1 184.5"), ("48.3", "184.5")])
+def test_a_velocity_implies_the_permittivity_that_is_not_printed(number, wanted, tmp_path):
+    text = f"# CPW\nWe use a 15 / 5.909 µm line.\n\nIt has Z0 = {number} Ω, C = 184.5 pF/m and v = 1.2016e8 m/s."
+    assert summary(tmp_path, text) == wanted
+
+
+def test_a_root_sign_does_not_end_a_bare_formula(tmp_path):
+    assert summary(tmp_path, "# CPW\nIts inductance is L' = Z0 √ε_eff / c.") == "L'"
+
+
+FOUR_LAYERS = f"""{STACK.replace("core", "prepreg")}
+| core | FR-4, Dk 4.1 | 1.0 mm |
+| L3 | Cu | 35 µm |"""
+
+
+# The values are those for the prepreg, for the core's permittivity, and for the core.
+@pytest.mark.parametrize(("number", "wanted"), [("57.85", " 57.85"), ("60.12", ""), ("62.89", "")])
+def test_a_deeper_layer_gives_no_inputs(number, wanted, tmp_path):
+    text = f"# GCPW\n{FOUR_LAYERS}\n\n{K}, {TANH}, {BACKED}\n\nWith w = 0.8 mm and s = 0.3 mm, Z0 = {number} Ω."
+    assert summary(tmp_path, text) == f"k k_1 Z_0{wanted}"

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
 
 import sympy as sp
 
@@ -63,6 +64,7 @@ class PrintedNumber:
         return self.value - below, self.value + above
 
 
+@lru_cache(maxsize=256)
 def unit_scale(unit: str) -> sp.Rational:
     return size_of(unit).xreplace(CONSTANTS)
 

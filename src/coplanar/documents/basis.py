@@ -13,6 +13,7 @@ from coplanar.documents.roles import Role
 _MEAN = re.compile(r"(?i)half[ -]?space|(?:infinite\w*(?: thick)?|\ba thick)[ -]substrate|equal[ -]filling")
 _NO_WAFER = re.compile(
     rf"(?i){prose.THIN.pattern}|membran|suspend|thinned|oxid|SiO|SiN|nitride|\bSOI\b|polyimide|layer|trench|etch|coat"
+    r"|immers|liquid|niobate|anisotrop|\bindex|dünn|\bfoil|folie|mince"
 )
 _THICK = re.compile(rf"(?i)\b(?:on|a) thick (?:substrate|wafer|{prose.MATERIAL.pattern})|(?:semi-?)?infinite substrate")
 _NARROW = 5e-5

@@ -24,6 +24,7 @@ _OUT_OF_ORDER = re.compile(
 )
 _LEADS_TO_INPUT = re.compile(r"[^,;]{0,24}\b(?:for|at|with|on|when|if)\b[^,;]{0,24}")
 _NEXT_IN_LIST = re.compile(r"(?:,? and |, )(?P<lead>.*)")
+_TWO_SUBJECTS = re.compile(r" and [^\d\ue000]*$")
 _INPUT_NOUNS = ("strip", "gap", "h", "eps_r")
 
 
@@ -57,6 +58,10 @@ class Designs:
         others = (one for one in given.beside(self.givens) if one.position != given.position)
         return sorted(others, key=lambda one: one.position)
 
+    def _in_sentence_before(self, given: Given) -> list[Given]:
+        last = next((one for one in given.among(self.givens) if given.distance(one)[0] == 1), None)
+        return sorted([last, *self._beside(last)], key=lambda one: one.position) if last else []
+
     def _of_other_results(self, given: Given) -> set[Given]:
         """As in "gaps of 3 and 6 μm give 41.8 and 50.9 Ω", where the first goes with the first."""
         results = self.peers(given)
@@ -68,10 +73,13 @@ class Designs:
         if any(re.fullmatch(r"\d0*|75", one.number.digits) for one in results):
             return set()
         sorts = defaultdict(list)
-        for one in self._beside(given):
+        # It may pair them with two subjects instead.
+        words = given.equation.section.prose
+        is_in_order = "respectively" in words[results[-1].end : given.sentence.stop]
+        is_in_order = is_in_order and not _TWO_SUBJECTS.search(words, given.sentence.start, results[0].equation.at)
+        for one in [*self._in_sentence_before(given) * is_in_order, *self._beside(given)]:
             if one not in results and (one.name or one.noun in _INPUT_NOUNS):
-                sorts[one.name or one.noun].append(one)
-        is_in_order = "respectively" in given.equation.section.prose[results[-1].end : given.sentence.stop]
+                sorts[one.name or one.noun, one.sentence].append(one)
         lists = (inputs for inputs in sorts.values() if len(inputs) == len(results))
         paired = (inputs for inputs in lists if is_in_order or _are_paired(inputs, results))
         return {one for inputs in paired for one in inputs if one is not inputs[results.index(given)]}

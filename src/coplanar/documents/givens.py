@@ -17,7 +17,7 @@ from coplanar.documents.screen import evaluated, expression_of
 from coplanar.documents.settings import arguments_in, printed_in, settings_in
 from coplanar.documents.text import FORMULA, Snippet
 
-_WORD = re.compile(r"(?:\\(?:text|mathrm)\{)?(?!eps|eef|ere|Z|K|[CLvk][a-z]{,3}\b)[^\W\d_εϵ]{3,}[\w }\\]*")
+_WORD = re.compile(r"(?:\\(?:text|mathrm)\{)?(?!eps|eef|ere|Z|K|(?!Core)[CLvk][a-z]{,3}\b)[^\W\d_εϵ]{3,}[\w }\\]*")
 _OTHER_K = re.compile(r"(?i)(?:coefficient|coupling|constant|factor|number|conductivity|stiffness)(?: of| is)? ?$")
 _UNIT = re.compile(r" ?(?:[uμµm]m|mils?|Ω|\\Omega|[Oo]hms?|[fpn][FH]/m)(?![A-Za-z])")
 _THAT_IS = re.compile(r",? (?:which (?:is|gives|equals)|that is|i\.e\.|here|soit|d\. ?h\.|es decir),? (?:about )?")

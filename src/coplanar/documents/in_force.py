@@ -60,7 +60,14 @@ def named_among(given: Given, inputs: Inputs, at: Mapping[str, str]) -> dict[str
 
 
 def is_stale(given: Given, inputs: Inputs, at: Mapping[str, str]) -> bool:
-    return is_superseded(given, inputs, at) or is_overwritten(given, inputs, at)
+    return is_superseded(given, inputs, at) or is_overwritten(given, inputs, at) or is_too_deep(given, inputs, at)
+
+
+def is_too_deep(given: Given, inputs: Inputs, at: Mapping[str, str]) -> bool:
+    """Whether the substrate is one that only a deeper layer of the board has."""
+    texts = (at[name] for name in ("h", "eps_r") if name in at and inputs.deeper)
+    sources = ({x for x in given.among(inputs.givens) if _is_value(x, text)} for text in texts)
+    return any(ones and ones <= inputs.deeper for ones in sources)
 
 
 def is_superseded(given: Given, inputs: Inputs, at: Mapping[str, str]) -> bool:

@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from coplanar.audit.dimensions import of_unit
-from coplanar.documents import prose
+from coplanar.documents import prose, stack_ups
 from coplanar.documents.designs import Designs
 from coplanar.documents.equations import Equation, Term
 from coplanar.documents.formulas import Formulas
@@ -82,6 +82,10 @@ class Inputs:
         return found
 
     @cached_property
+    def deeper(self) -> set[Given]:
+        return stack_ups.of_deeper_layers(self.givens, self.formulas.solver.passage)
+
+    @cached_property
     def guesses(self) -> dict[Role, list[Given]]:
         """Those that may be something else, and so give no ground to refute."""
         options = self.formulas.solver.symbols.options
@@ -100,7 +104,8 @@ class Inputs:
                 beside = (x for x in one.beside(self.givens) if x.name and not x.number.unit and self.measured(x))
                 return one.is_guess and not any(self.kind(x) == "length" for x in beside)
             # A plate of one layer has one thickness.
-            is_sole = role.noun == "h" and len(values) == 1 and (not is_stack or self._is_in_stack_up(one))
+            is_sole = role.noun == "h" and len(values) == 1
+            is_sole = is_sole and (not is_stack or stack_ups.is_only_dielectric(one, self.givens))
             return one.is_guess and not (is_sole and one.number.unit and one.value > _THINNEST)
 
         found = {}
@@ -138,13 +143,6 @@ class Inputs:
             if one not in named and name in texts and bool(one.number.unit) != (name == "eps_r")
         }
         return Inputs(self.formulas, self.givens, new) if new else None
-
-    def _is_in_stack_up(self, thickness: Given) -> bool:
-        """Whether a table gives it with its permittivity, as one layer between others of metal."""
-        section = thickness.equation.section
-        rows = (x for x in thickness.among(self.givens) if x.equation.section is section and x.is_in_table)
-        has_own = any(self.kind(x) == "eps_r" for x in thickness.beside(self.givens))
-        return thickness.is_in_table and has_own and sum(0 < x.value < 1e-4 and is_length(x.number) for x in rows) == 2
 
     def _is_beside_its_gap(self, width: Given) -> bool:
         """As in "10 μm wide, with 5 μm gaps": it is the one width in a sentence that names a gap of like size."""

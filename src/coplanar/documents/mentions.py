@@ -32,7 +32,8 @@ _FACTOR_BEFORE = re.compile(r"\d ?[×x] ?$")
 _LINK = (
     r"(?:[ :：=≈*(]|\b(?:of|is|are|was|were|about|the|substrate|width|set|fixed|chosen|equal|to|be|at|approximately"
     r"|roughly|around|then|thus|each|both|held|kept|measures|between them"
-    r"|(?:to|from)(?: the)?(?: ground| side| copper| top| GND)? (?:ground|pour|plane|fill|GND|In\d|L\d)s?(?: by)?"
+    r"|(?:to|from)(?: the)?(?: ground| side| copper| top| coplanar| GND)?"
+    r" (?:ground|pour|plane|fill|GND|In\d|L\d)s?(?: by)?"
     r"|relativ[ae]|von|ist|sind|je|beträgt"
     r"|damit|larg[aoe]|de|est|mesure|di|es|vale|wynosi|względnej)\b|[为是约約はが度]|\\approx|\\sim)*"
 )

@@ -17,11 +17,15 @@ _FOREIGN_UNITS = {
     "фФ": "fF",
     "Ом|欧姆?|オーム": "Ω",
 }
-_WIDTH = r"(?:[wWsSgG]|(?i:trace|track|strip|conductor|width|gap|spacing|slot|clearance)s?(?: widths?)?)(?![\w'])"
+_WIDTH = (
+    r"(?:[wWsSgG]|(?i:trace|track|strip|conductor|cent(?:er|re)|width|gap|spacing|slot|clearance)s?(?: widths?)?)"
+    r"(?![\w'])"
+)
 _AND = r"(?: ?[/,] ?| and (?:the )?)"
 TWO_WIDTHS = re.compile(
     rf"\(?(?<![\w/\\])(?P<first>{_WIDTH}){_AND}(?P<second>{_WIDTH})\)? ?(?:[=:]|are|of|to be)? ?\(?"
     rf"(?P<one>\d+(?:\.\d+)?)(?P<own>{_LENGTH_UNIT})?{_AND}(?P<other>\d+(?:\.\d+)?)\)?(?P<unit>{_LENGTH_UNIT})"
+    r"(?:(?: wide)?,? respectively)?"
 )
 _EQUAL_WIDTHS = re.compile(
     r"(?i:(?:cent(?:er|re) )?(?:strip|trace|track|line|conductor|finger)s? and (?:the )?(?:gap|slot|space)s?)"
@@ -67,7 +71,7 @@ _IN_WORDS = (
     r"[^.,;:=\n\ue000]{0,40}? (?:is(?: given by| then)?|equals)"
 )
 _BARE_FORMULA = (
-    r"(?:[\d(\[]|\\d?frac)(?:[^=≈;]{0,60}?(?:K[('′]|(?:ε|eps(?:ilon)?)_?\{?[rᵣ])"
+    r"(?:[\d(\[]|\\d?frac)(?:[^=≈;]{0,60}?(?:K[('′]|(?:ε|eps(?:ilon)?|\be)_?\{?[rᵣ])"
     r"|[\d. ]+[-+*/×][-+*/×√π\d.() ]+[=≈] ?\d)"
 )
 # Where a formula has no left side, the words before it name it: "Z0 (backed): 60π/...", "the capacitance is 4ε0...".

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coplanar.audit.dimensions import of_unit
-from coplanar.documents import prose
+from coplanar.documents import prose, ties
 from coplanar.documents.basis import Basis
 from coplanar.documents.candidates import BY_KIND, Candidates
 from coplanar.documents.equations import Equation, Term, of_parameter
@@ -134,8 +134,12 @@ class Quantities:
             if not (factor := self._factor(name, given)):
                 break
             text = re.sub(rf"(?<=[*(]){re.escape(name)}(?!\w)", f"({factor[0]})", text)
-            is_sure = is_sure and factor[1]
+            # A chip has many capacitances, so one with no symbol must stand plainly beside its inputs.
+            is_sure = is_sure and factor[1] and (bool(given.name) or self._is_beside_widths(given))
         return Quantity(variant, text, is_sure)
+
+    def _is_beside_widths(self, given: Given) -> bool:
+        return {"w", "s"} <= self.inputs.in_sentence(given) and ties.is_stated_plainly(given)
 
     @cached_property
     def _lengths(self) -> list[Given]:
@@ -159,9 +163,13 @@ class Quantities:
         if definition and not definition.error and (text := formulas_of(definition)[0].with_values(value)):
             return text, False
         alike = [one for one in around if self.inputs.is_factor(one) and is_length(one.number) != is_count]
-        # Words leave no doubt if they give one value only, and do not speak of pairs or of each comb.
-        is_sole = self.symbols.is_comb and len({one.value for one in alike}) == 1
-        return (str(alike[0].number), is_sole and not self.passage.has_words(prose.PAIRS)) if alike else None
+        if not alike or prose.PAIRS.search(alike[0].own_words):
+            return None
+        # Words leave no doubt if they give one value only, in the number's own sentence, and speak of no pairs.
+        is_sole = self.symbols.is_comb and len({one.value for one in alike}) == 1 and not given.distance(alike[0])[0]
+        return str(alike[0].number), is_sole and ties.is_stated_plainly(given) and not self.passage.has_words(
+            prose.PAIRS
+        )
 
     def _substituted(self, term: Term, given: Given, variant: Variant, depth: int = 0) -> str | None:
         """A formula with each symbol replaced by the text of its role, or else by its definition or usual meaning."""

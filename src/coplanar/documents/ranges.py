@@ -12,15 +12,21 @@ _ROOT = r"(?:(?:\\?sqrt|√)\s*(?:\([\d./]+\)|\{[\d./]+\}|\d[\d.]*)|\d+(?:\.\d+)
 _BOUND = rf"(?:\\[dt]?frac\s*\{{?{_ROOT}\}}?\s*\{{?{_ROOT}\}}?|{_ROOT}(?:\s*/\s*{_ROOT})?)"
 # A range is taken whole or not at all: half of 1/√2 would be another range.
 _RANGE = re.compile(
-    rf"(?<![A-Za-z0-9_./√^{{])(?:{_BOUND}\s*{_ORDER}\s*)?k(?:_\{{?\w\}}?)?(?:\^\{{?2\}}?|²)?\s*{_ORDER}\s*{_BOUND}"
+    rf"(?<![A-Za-z0-9_./√^{{])(?:{_BOUND}\s*{_ORDER}\s*)?k(?:_\{{?\w\}}?)?'?(?:\^\{{?2\}}?|²)?\s*{_ORDER}\s*{_BOUND}"
     r"(?!\d|\.\d|\s?[/*^])"
 )
-_ONE_SIDED = re.compile(rf"(?:0\s*{_ORDER}\s*)?(?P<k>k(?:\^2|²)?)\s*(?P<order>{_ORDER})\s*(?!1\s*$)(?P<bound>{_BOUND})")
-_OTHERWISE_BEFORE = re.compile(r"(?i)\b(?:otherwise|else)\b[^.;]{0,20}$")
-_OTHERWISE_AFTER = re.compile(r"\W*otherwise\b(?: *[.)\n]|$)")
-_IN_WORDS = re.compile(
-    r"(?<=\bk) (?:is )?(?:(?P<less>below|under|up to|(?:less|smaller) than)|above|over|(?:greater|larger) than) (?=\d)"
+_ONE_SIDED = re.compile(
+    rf"(?:0\s*{_ORDER}\s*)?(?P<k>k'?(?:\^2|²)?)\s*(?P<order>{_ORDER})\s*(?!1\s*$)(?P<bound>{_BOUND})"
 )
+_OTHERWISE_BEFORE = re.compile(r"(?i)\b(?:otherwise|else|sinon|sonst)\b[^.;]{0,20}$")
+_OTHERWISE_AFTER = re.compile(r"\W*(?:otherwise|sinon|sonst)\b(?: *[.)\n]|$)")
+_IN_WORDS = {
+    r"(?<=[k']) (?:is )?(?:below|under|up to|(?:less|smaller) than|inférieur à|kleiner als|menor que) (?=\d)": " < ",
+    r"(?<=[k']) (?:is )?(?:above|over|(?:greater|larger) than|supérieur à|größer als|mayor que) (?=\d)": " > ",
+    r"\bsmall k\b(?!')": "k < 0.7",
+    r"\blarge k\b(?!')|\bk (?:close to|near) (?:1|one|unity)\b": "k > 0.71",
+    r"(?<=\b0),(?=\d)": ".",
+}
 _NEAR = 90
 _OPENS = re.compile(r"\b(?:For|If|When|(?:and|while) (?:for|if|when)) $")
 _LEADS_ON = re.compile(r"(?!.*(?:otherwise|else))[^.;<>≤≥]{0,45}")
@@ -58,7 +64,9 @@ def _rest_of(other: str) -> str | None:
 
 
 def _with_signs(words: str) -> str:
-    return _IN_WORDS.sub(lambda found: " < " if found["less"] else " > ", words)
+    for pattern, sign in _IN_WORDS.items():
+        words = re.sub(pattern, sign, words)
+    return words
 
 
 def _is_attached(before: str, after: str) -> bool:

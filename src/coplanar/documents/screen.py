@@ -1,7 +1,7 @@
 """A formula in doubles, for thousands of readings at once. Only what fits here is put before the judge."""
 
 from collections.abc import Callable, Mapping
-from functools import lru_cache, reduce
+from functools import cache, lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -46,6 +46,8 @@ def expression_of(term: Term, elliptic: str = "modulus") -> sp.Expr | str:
 def evaluated(expression: sp.Basic | str, values: Mapping[str, Any]) -> Any:
     """NaN where it has no real value, or holds what is not screened, such as an integral."""
 
+    # A line's quantity has each of its ratios many times.
+    @cache
     def walk(node: sp.Basic) -> Any:
         if node.is_Symbol:
             return float(CONSTANTS[node]) if node in CONSTANTS else values.get(node.name, np.nan)

@@ -14,6 +14,7 @@ import numpy as np
 import sympy as sp
 
 from coplanar.audit.quantities import read_number
+from coplanar.conformal.symbols import CONSTANTS, c0
 from coplanar.documents import in_force, prose
 from coplanar.documents.givens import Given
 from coplanar.documents.inputs import Inputs
@@ -33,6 +34,7 @@ _ROUNDED_CONSTANTS = (1.0, 1.000692)
 """120π stands for η0, and 3e8 for c, this much too high."""
 _BY_MEASURED_CONSTANTS, _BY_SHORT_CONSTANTS = 2e-9, 3e-5
 """A program prints all its digits, though it has an older ε0, or 8.854e-12 for it."""
+_LIGHT = float(CONSTANTS[c0])
 _INNER = {"cpw": "w", "cpw_backed": "w", "cps": "s"}
 """The width that is k times the whole span."""
 _OF_PERMITTIVITY = ("eps_eff", "sqrt(eps_eff)", "velocity", "1/velocity")
@@ -81,7 +83,7 @@ class Search:
         sources["k_air"] = {} if is_contested else self._moduli(given)
         candidates = {name: list(sizes) for name, sizes in sources.items()}
         is_in_air = "air" in prose.cues_in(given.equation.section.prose[given.sentence.start : given.equation.at])
-        candidates["eps_r"] = candidates["eps_r"] or [1.0] * is_in_air
+        candidates["eps_r"] = [*self._implied(given), *candidates["eps_r"]] or [1.0] * is_in_air
         trials = [
             trial._replace(ranks=trial.ranks * (1 + place / 4))
             for place, quantity in enumerate(quantities)
@@ -202,6 +204,21 @@ class Search:
             return {size: places[size][1] for size in sorted(places, key=lambda size: places[size][0])[:_MOST_VALUES]}
 
         return {name: ranked(name) for name in ("w", "s", "h", "eps_r")}
+
+    def _implied(self, given: Given) -> list[float]:
+        """Where no ε_r is printed, a half-space's follows from an ε_eff or a velocity in the number's sentence."""
+        kind = self.inputs.kind
+        if "eps_r" in self._named or kind(given) not in ("impedance", "capacitance"):
+            return []
+        fine = [x for x in given.beside(self.inputs.givens) if x.number.significant_digits > 2]
+        found = [x.value for x in fine if kind(x) == "eps_eff"]
+        found += [(_LIGHT / x.value) ** 2 for x in fine if kind(x) == "velocity" and x.number.unit and x.value > 0]
+        return [_key(2 * eps_eff - 1) for eps_eff in found if eps_eff > 1]
+
+    @cached_property
+    def _named(self) -> set[str]:
+        found = (*self.inputs.by_role.items(), *self.inputs.guesses.items())
+        return {role.text for role, givens in found if givens}
 
     def _moduli(self, given: Given) -> dict[float, Given]:
         """Those that stand before it, unless widths do too."""

@@ -168,7 +168,7 @@ def _is_symbolic(word: str) -> bool:
     return (
         not has_prose
         and not _SHORT_WORD.fullmatch(word.strip(".,;:()"))
-        and not re.match(rf'[{FORMULA}\u0400-\u2e7f{_FAR_EAST}|#—–"“”]', word)
+        and not re.match(rf'(?!√)[{FORMULA}\u0400-\u2e7f{_FAR_EAST}|#—–"“”]', word)
     )
 
 

@@ -65,6 +65,8 @@ class Slips:
         if equation in self.reading.written_out and not self._is_suspect_helper(equation, term):
             return "it only abbreviates, or gives a part that we have no name for"
         inputs, helpers = solver.inputs(equation, term, self.reading)
+        if refuted := next((helper for helper in helpers if helper in self.formulas.meant), None):
+            return f"it rests on the slip in line {refuted.text.place.line}"
         terms = [term, *(formulas_of(helper)[0] for helper in helpers)]
         kind = solver.symbols.kind(name)
         is_used = name.removesuffix("'") in solver.passage.moduli or name in ("k", "k_0")

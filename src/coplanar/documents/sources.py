@@ -65,8 +65,6 @@ _LATER_CELL = re.compile(r";[^;]*= \d[^;a-z]*(?=;)")
 FROM_THE_ABOVE = re.compile(
     r"(?i)\b(?:these|those|above|our) (?:values|numbers|dimensions|parameters|inputs|equations|formulas|expressions)"
     r"|\b(?:geometry|values|dimensions|parameters) (?:given |listed )?above|\bfor this geometry"
-    r"|putting (?:in )?the values|\b(?:nos|ces|est[ao]s|nuestr[ao]s|quest[ei]|diesen?|unseren?)"
-    r" (?:dimens\w+|val(?:eu|o)r[eis]+|Werten?|Maßen?)"
     r"|substitut|insert|plugg|\beqs?\b|\bequations?\b|\bformulas?\b|conformal|closed[ -]form|analytic|代入"
 )
 _OPENING = re.compile(r"(?m)[^\n.。]*[:：] ?$")

@@ -48,8 +48,9 @@ class Steps:
         following, not_following = [], []
         exact = {one.number.value for givens in self.inputs.by_role.values() for one in given.among(givens)}
         exact |= {one.number.value for one in given.among(self.inputs.givens) if self._is_chosen(one)}
-        # Numbers alone have no dimension, and may give the result in SI or in its own unit.
-        scales = dict.fromkeys([f"/{float(given.number.scale):.12g}".removesuffix("/1"), ""])
+        # Numbers alone have no dimension, and may give the result in SI, in its own unit or in one on the way to it.
+        units = [1, *(PrintedNumber(*side.numeral).scale for side in given.equation.sides[1:-1] if side.numeral)]
+        scales = dict.fromkeys([*(f"/{float(given.number.scale / x):.12g}".removesuffix("/1") for x in units), ""])
         for route in dict.fromkeys(self._routes(given)):
             keys = ({"number": given.number.digits, "equals": f"({route.text}){x}", "line": line} for x in scales)
             entries = (Entry(given.text, one) for one in keys)

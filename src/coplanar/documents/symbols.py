@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from coplanar.documents.descriptions import Descriptions, mode_of
 from coplanar.documents.roles import DOUBTFUL, Role
@@ -68,6 +69,11 @@ _OF_PAIR = {"differential": r"Z_(?:0,?)?(?:d|diff?\w*)", "common": r"Z_(?:0,?)?(
 _COUNTS_OR_SPANS = re.compile(r"[lLℓ](?:_(?![lgkm]$)\w+)?|[Nn](?:_\w+)?|o_verlap")
 
 
+@lru_cache(maxsize=4096)
+def _kind_by_spelling(name: str) -> str:
+    return next((kind for kind in ("one", *_KINDS) if re.fullmatch(_KINDS[kind], name)), "length")
+
+
 @dataclass
 class Symbols:
     roles: Sequence[Role]
@@ -102,8 +108,7 @@ class Symbols:
             return "eps_eff"
         if name == "ε_c" and self.nouns.get(name) in ("eps_r", "metal"):
             return "eps_r"  # A coating's.
-        kinds = ("one", *_KINDS)
-        return next((kind for kind in kinds if re.fullmatch(_KINDS[kind], name)), "length")
+        return _kind_by_spelling(name)
 
     def is_plain(self, name: str) -> bool:
         """Whether a formula for it is surely meant as one of the line's own."""

@@ -99,7 +99,8 @@ def _has_records_in_rows(rows: Sequence[Row], columns: list[int]) -> bool:
     tops = (rows[0][place] for place in columns if place < len(rows[0]))
     heads = [bool(_QUANTITY.search(cell.text)) for cell in tops if not _is_number(cell)]
     labels = [bool(_QUANTITY.search(row[0].text)) for row in rows[1:]]
-    has_corner = bool(rows[0][0]) or not any(labels)
+    is_lettered = "ABCDEFGH".startswith("".join(row[0].text for row in rows[1:]))
+    has_corner = bool(rows[0][0]) or not any(labels) or is_lettered
     return 2 * sum(map(_opens_with_inputs, rows[1:])) >= len(rows) or (any(heads) and has_corner)
 
 
@@ -178,8 +179,9 @@ def _by_columns(rows: Sequence[Row], columns: list[int]) -> Iterator[Snippet]:
     """Each column is a record, and the cells at the left name its numbers."""
     heads = {} if any(map(_is_number, rows[0])) else dict(enumerate(cell.text for cell in rows[0]))
     records: dict[int, list[Snippet]] = {place: [] for place in columns if not _NO_VALUES.search(heads.get(place, ""))}
-    # One unit may head the only column, and is then that of the lengths.
-    in_head = [cell for cell in rows[0][1:] if heads and len(columns) == 1 and _is_unit(cell)]
+    # A unit in the head of the only column is that of its bare numbers.
+    tops = (cell.sub(r"^.*[(\[]|[)\]]$") for cell in rows[0][1:] if heads and len(columns) == 1)
+    in_head = [cell for cell in tops if _is_unit(cell)]
     for row in rows:
         places = [place for place in records if place < len(row) and row[place] and not (heads and row is rows[0])]
         numbers = [place for place in places if _is_number(row[place])]

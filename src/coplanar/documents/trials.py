@@ -113,7 +113,7 @@ class Trials:
                 return Missed(holding.variant, sure)
             return "it is the value for another substrate than that of the document's formulas"
         if in_force.is_stale(given, self.inputs, at):
-            return "it holds with the inputs of an earlier paragraph, and not with those of its own"
+            return "it holds only with inputs that are not the ones in force"
         if self._drops_input(given, holding):
             return "it holds only without one of the inputs in its sentence"
         low, high = given.number.bounds
@@ -181,6 +181,7 @@ class Trials:
             or _are_exchanged(fit.at, own)
             or in_force.is_ruled_out(given, self.inputs, fit.at)
             or in_force.is_overwritten(given, self.inputs, fit.at)
+            or in_force.is_too_deep(given, self.inputs, fit.at)
             or in_force.is_superseded(given, self.inputs, in_force.named_among(given, self.inputs, fit.at))
         )
 
