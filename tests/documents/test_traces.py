@@ -107,6 +107,9 @@ def notebook(tmp_path, output, markdown="# CPW"):
         ({"data": {"text/plain": f"np.float64({float(SLIPPED)!r})"}}, ["wrong"]),
         ({"text": f"Z0 = {SLIPPED:.2f}", "name": "stderr"}, []),
         ({"data": {"image/png": "AAAA"}}, []),
+        ({"text": 7}, []),
+        (None, []),
+        ({"text": f"[{'61.25837 ' * 9}{SLIPPED:.8f}]"}, []),
     ],
 )
 def test_a_notebooks_output(output, wanted, markdown, tmp_path):

@@ -24,6 +24,8 @@ _THAT_IS = re.compile(r",? (?:which (?:is|gives|equals)|that is|i\.e\.|here|soit
 _ENDS_CLAUSE = re.compile(rf" ?(?:[.,;)\n]|here|for [ε{FORMULA}])")
 _AROUND = 60
 """So that the time for a long table grows only as its length does."""
+_MOST_OUTPUT = 200
+"""Each number takes some 20 ms, and a notebook may print thousands."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,7 +162,8 @@ def givens_of(passage: Passage) -> list[Given]:
             name = _name_before(one, formulas) if is_guess else None
             found.append(replace(one, name=name, noun="", is_guess=False) if name else one)
     found += [replace(one, section_number=-1, is_guess=True) for x in passage.board for one in _ending(x, False)]
-    return sorted(found, key=lambda given: given.position)
+    surplus = set([one for one in found if one.listing == "output"][_MOST_OUTPUT:])
+    return sorted((one for one in found if one not in surplus), key=lambda given: given.position)
 
 
 def _name_before(given: Given, formulas: list[Equation]) -> str | None:

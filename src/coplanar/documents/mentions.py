@@ -164,7 +164,7 @@ def _by_what_follows(text: str, start: int, end: int, guess: Meaning) -> tuple[M
 
 def meaning_of(before: str, number: PrintedNumber) -> Meaning | None:
     """By its unit, and the words of its clause that lead to it."""
-    before = before.replace("_", " ").replace(" (GND)", "")
+    before = before.replace("_", " ")
     if not re.search(r"(?i)cent(?:er|re)s|axes|middles|ground", before):
         before = before.replace("separated by", "separation")
     if is_length(number):

@@ -16,7 +16,7 @@ def blocks(source: Source, expander: latex.Expander) -> Iterator[Block]:
     try:
         cells = json.loads(source.text.removeprefix("\ufeff"))["cells"]
         parts = [("".join(cell["source"]), cell["cell_type"] == "markdown", _output(cell)) for cell in cells]
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+    except (ValueError, KeyError, TypeError, RecursionError):
         raise ValueError("this is not a Jupyter notebook of format 4") from None
     for number, (text, is_markdown, output) in enumerate(parts, 1):
         if text and is_markdown:
@@ -29,7 +29,11 @@ def blocks(source: Source, expander: latex.Expander) -> Iterator[Block]:
 
 
 def _output(cell: dict[str, Any]) -> str:
-    printed = (one for one in cell.get("outputs") or () if one.get("name") != "stderr")
-    texts = ("".join(one.get("text") or one.get("data", {}).get("text/plain", "")) for one in printed)
-    output = "\n".join(text.rstrip() for text in texts if text)
+    """One that is malformed costs only itself."""
+    try:
+        printed = (one for one in cell.get("outputs", ()) if one.get("name") != "stderr")
+        texts = ("".join(one.get("text") or one.get("data", {}).get("text/plain", "")) for one in printed)
+        output = "\n".join(text.rstrip() for text in texts if text)
+    except (TypeError, AttributeError):
+        return ""
     return output if len(output) <= _LONGEST_OUTPUT else ""

@@ -56,7 +56,7 @@ _SYMBOL = rf"(?<![\w\\.'’/-])(?<![\d.] )(?P<symbol>{_RATIO}|(?=[b-zB-HJ-Z][^A-
 _ABOUT = r"(?:about|approximately|approx\.?|roughly|around|约|約)"
 _VALUE = r"(?=\d|\\(?:SI|qty|num)\{)"
 _NAMED_VALUE = re.compile(
-    rf"(?<![A-Za-z'′}}0-9])\((?P<aside>(?![nuμµmc]m\b|mil|[Oo]hm|Ω|\\O|GND){NAME})\)[\s*]*(?::|=| is| of)[\s*]*{_VALUE}"
+    rf"(?<![A-Za-z'′}}0-9])\((?P<aside>(?![nuμµmc]m\b|mil|[Oo]hm|Ω|\\O){NAME})\)[\s*]*(?::|=| is| of)[\s*]*{_VALUE}"
     rf"|{_SYMBOL}(?:(?<!K)(?<!K['′]) ?[(\[](?P<remark>(?:[^()\[\]=\d]{{4,30}}|Ω|[uμµm]m|[Oo]hm|mil))[)\]](?= ?[:=≈]))?"
     rf"(?:[\s*]*:[\s*]+| (?:is|of|equals|becomes|comes to|comes out (?:at|as)|ist|est|vaut) "
     rf"| ?[为是は] ?| ?\\sim\b ?| ?== ?"
@@ -106,7 +106,8 @@ def with_signs(prose: Snippet) -> Snippet:
     """Of a paragraph in one line."""
     for words, unit in _FOREIGN_UNITS.items():
         prose = prose.sub(rf"(?:(?<=[\d\ue000])|(?<=[\d\ue000][ -]))(?:{words})(?![a-zа-я])", unit)
-    prose = prose.sub(r"\bpicofarads?", "pF")
+    # The name of a net is no symbol.
+    prose = prose.sub(r"\bpicofarads?", "pF").sub(r" \([AD]?GND\)")
     prose = prose.sub(r"\bEeff\b", "ε_eff").sub(r"\b[Ee]ffective (?:[eEε]_?[rᵣ]|Dk|eps_r)\b", "effective ε_eff")
     prose = prose.sub(r"(?<=\b[Tt]he modulus) (?:is|of|equals) (?=0[.,]\d)", " k = ")
     prose = prose.sub(rf"[=≈] ?{_NUMBER}–(?=\d)", lambda found: joined([prose.group(found)[:-1], " to "]))

@@ -27,7 +27,7 @@ _NO_SETTING = r"ground|gnd|pad|coupl|box|fig|line_?width|via|chip"
 _CALL = re.compile(r"(?i)\b\w*(?:cpw|cps|coplanar)\w*\(((?:\d[\d.]*(?:e-\d)?, ?){2,3}\d[\d.]*)\)")
 _LABEL = re.compile(r"([^\W\d]\w*(?: [^\W\d]\w*)*)(?: \([^()]*\))?['\" ]*[=: ] *(?:np\.float64\()?\Z")
 _OF_MODULI = re.compile(r"\b[kK](?:p|\d|_\w+)?\b[^=:\n]*[=:] *\Z")
-_MOST_SETTINGS = 200
+_MOST_SETTINGS, _MOST_PRINTED, _MOST_BARE = 200, 30, 6
 
 
 def arguments_in(text: str) -> Iterator[Mention]:
@@ -47,14 +47,17 @@ def settings_in(code: str) -> Iterator[Mention]:
             yield Mention(*found.span("digits"), number, Meaning(noun, is_guess=True))
 
 
-def printed_in(output: str) -> Iterator[Mention]:
-    """By its label, or else by its words and its unit, as in prose."""
+def printed_in(output: str) -> list[Mention]:
+    """By its label, or else by its words and its unit, as in prose. Many bare numbers are an array, and say nothing."""
+    found = []
     for start, end, number, meaning in itertools.islice(mentions_in(output), _MOST_SETTINGS):
         label = _LABEL.search(output, max(0, start - 80), start)
         noun = _noun_of(label[1].replace(" ", "_")) if label else None
         # A modulus or a K would pass as any other.
         if not _OF_MODULI.search(output, max(0, start - 30), start):
-            yield Mention(start, end, number, Meaning(noun or meaning.noun, is_guess=True))
+            found.append(Mention(start, end, number, Meaning(noun or meaning.noun, is_guess=True)))
+    named = [one for one in found if one.meaning.noun != "number"]
+    return (named if len(found) - len(named) > _MOST_BARE else found)[:_MOST_PRINTED]
 
 
 def _noun_of(name: str) -> str | None:
