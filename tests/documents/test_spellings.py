@@ -1,7 +1,7 @@
 """One formula and one worked number in many spellings. Each must pass if it is right, and be refuted if not."""
 
 import pytest
-from manuscripts import CPW, HALF, K, Z, findings, written
+from manuscripts import CPW, HALF, K, Z, findings, summary, written
 
 ROOT, RATIO = r"\frac{@\pi}{\sqrt{\epsilon_e}}", r"\frac{K(k')}{K(k)}"
 INPUTS = "w = 10 µm, s = 6 µm and εr = 11.45"
@@ -82,3 +82,18 @@ def test_a_width_c_and_the_speed_of_light_in_one_document(tmp_path):
         f"$C_a = 4\\epsilon_0 K(k)/K(k')$, {HALF}, {Z}, $L = 1/(c^2 C_a)$"
     )
     assert findings(written(tmp_path, "a.md", text)) == [(name, "holds") for name in ("k", "C_a", "ε_eff", "Z_0", "L")]
+
+
+@pytest.mark.parametrize(
+    ("definition", "wanted"),
+    [("R(k) = K(k)/K(kp)", "k_1 k_2 q_1 q_2 e_eff"), ("R(k) = AGM(1, k)/AGM(1, kp)", None), ("R(x) = K(x)/K(y)", None)],
+)
+def test_a_call_is_no_product(definition, wanted, tmp_path):
+    lines = ["k1 = w/(w + 2*s)", "k2 = sinh(pi*w/(4*h))/sinh(pi*(w + 2*s)/(4*h))", "q1 = R(k1)", "q2 = R(k2)"]
+    lines += ["eeff = 1 + (er - 1)/2*q2/q1"]
+    found = summary(tmp_path, f"# CPW\n`{definition}`\n\n" + "\n".join(f"- `{line}`" for line in lines))
+    assert "!" not in found and found.endswith(wanted or "")
+
+
+def test_the_speed_of_light_is_no_result(tmp_path):
+    assert summary(tmp_path, "# CPW\nWith w = 3 mm, s = 3 mm and h = 3 mm, layer 1 has c0 = 299792458.0 m/s.") == ""

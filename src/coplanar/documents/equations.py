@@ -27,6 +27,7 @@ _UNIT_NEAR = re.compile(r"(?:\b(?:[Ii]n|en)|单位为?) ?([fp]F(?:/[cm]?m)?)\b")
 _WIDTHS = ("s", "S", "W")
 """In b = w + 2s these are no units."""
 _OF_CAPACITANCE = re.compile(r"K\W|(?:ε|epsilon|eps|\be)_?\{?(?:r\b|ef)")
+_CALL = re.compile(rf"(?P<name>{NAME})(?:\\left)?\(\s*(?P<argument>{NAME})\s*(?:\\right)?\)")
 _NO_BRACKET = re.compile(r"\s*\\right\s*\.")
 _FUNCTION = re.compile("|".join(sorted(vocabulary.FUNCTIONS, key=len, reverse=True)))
 
@@ -164,7 +165,29 @@ def equations_of(sections: Sequence[Section], declared: Collection[str] = ()) ->
             equation.unit = equation.unit or _unit_in_prose(equation)
             equation.conditions = equation.conditions or _range_in_prose(equation, found[-1] if found else None)
         found += [equation] if equation.error or equation.relations else []
+    _refuse_calls(found)
     return found
+
+
+def _refuse_calls(equations: list[Equation]) -> None:
+    """R(k) would be read as R times k. It is a call if it takes a modulus, or if the document defines it as one."""
+    functions = {x.name for x in equations if x.name and x.sides and _CALL.fullmatch(x.sides[0].text.text.strip(" &"))}
+    for equation in equations:
+        for side in equation.sides[1:]:
+            if name := _function_in(side, functions):
+                del equation.relations[equation.sides.index(side) - 1]
+                equation.sides.remove(side)
+                if not equation.relations:
+                    equation.sides, equation.error = [], f"it calls {name}, a function that is not read"
+
+
+def _function_in(side: Term, functions: Collection[str | None]) -> str | None:
+    for call in _CALL.finditer(side.text.text):
+        with suppress(NotationError):
+            name = canonical_name(call["name"])
+            if name in side.names and (name in functions or call["argument"][0] == "k"):
+                return name
+    return None
 
 
 def _formulas(math: Snippet) -> list[Snippet]:

@@ -1,5 +1,6 @@
 """Which of a line's quantities a worked number may be a value of."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ from coplanar.documents.mentions import UNITS, is_length
 from coplanar.documents.miscomputed import Miscomputation
 from coplanar.documents.passage import formulas_of
 from coplanar.documents.roles import Role, Variant
+from coplanar.documents.screen import LIGHT
 from coplanar.documents.thickness import corrections
 
 _OF_MODULI = ("k_air", "k_substrate", "ratio_air", "1/ratio_air", "ratio_substrate", "K(k_air)", "K(k_prime_air)")
@@ -96,7 +98,8 @@ class Quantities:
     def unnamed(self, given: Given) -> list[Quantity]:
         """Any that has its unit, for a number that nothing names."""
         is_open = self.inputs.kind(given) in ("number", "length", "foreign", "delay", "pure") and not given.left
-        if given.number.significant_digits < 3 or not is_open:
+        # The speed of light is that of any line in air.
+        if given.number.significant_digits < 3 or not is_open or math.isclose(given.value, LIGHT, rel_tol=1e-3):
             return []
         by_unit = [BY_KIND[kind] for kind, unit in UNITS.items() if of_unit(unit) == of_unit(given.number.unit)]
         cues = self.passage.cues_of(given.equation.section)

@@ -8,10 +8,11 @@ import numpy as np
 import sympy as sp
 from scipy import special
 
-from coplanar.conformal.symbols import CONSTANTS
+from coplanar.conformal.symbols import CONSTANTS, c0
 from coplanar.documents.equations import Term
 from coplanar.notation import NotationError
 
+LIGHT = float(CONSTANTS[c0])
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: getattr(np, name) for name in ("exp", "log", "sinh", "cosh", "tanh", "sin", "cos", "tan")},
     **{f"a{name}": getattr(np, f"arc{name}") for name in ("sinh", "cosh", "tanh", "sin", "cos", "tan")},

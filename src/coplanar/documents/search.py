@@ -14,7 +14,6 @@ import numpy as np
 import sympy as sp
 
 from coplanar.audit.quantities import read_number
-from coplanar.conformal.symbols import CONSTANTS, c0
 from coplanar.documents import in_force, prose
 from coplanar.documents.givens import Given
 from coplanar.documents.inputs import Inputs
@@ -22,7 +21,7 @@ from coplanar.documents.mentions import is_length
 from coplanar.documents.miscomputed import Miscomputation
 from coplanar.documents.quantities import Quantity
 from coplanar.documents.roles import Variant
-from coplanar.documents.screen import evaluated
+from coplanar.documents.screen import LIGHT, evaluated
 from coplanar.notation import read_expression
 from coplanar.verify.unevaluated import substituted
 
@@ -34,7 +33,6 @@ _ROUNDED_CONSTANTS = (1.0, 1.000692)
 """120π stands for η0, and 3e8 for c, this much too high."""
 _BY_MEASURED_CONSTANTS, _BY_SHORT_CONSTANTS = 2e-9, 3e-5
 """A program prints all its digits, though it has an older ε0, or 8.854e-12 for it."""
-_LIGHT = float(CONSTANTS[c0])
 _INNER = {"cpw": "w", "cpw_backed": "w", "cps": "s"}
 """The width that is k times the whole span."""
 _OF_PERMITTIVITY = ("eps_eff", "sqrt(eps_eff)", "velocity", "1/velocity")
@@ -212,7 +210,7 @@ class Search:
             return []
         fine = [x for x in given.beside(self.inputs.givens) if x.number.significant_digits > 2]
         found = [x.value for x in fine if kind(x) == "eps_eff"]
-        found += [(_LIGHT / x.value) ** 2 for x in fine if kind(x) == "velocity" and x.number.unit and x.value > 0]
+        found += [(LIGHT / x.value) ** 2 for x in fine if kind(x) == "velocity" and x.number.unit and x.value > 0]
         return [_key(2 * eps_eff - 1) for eps_eff in found if eps_eff > 1]
 
     @cached_property

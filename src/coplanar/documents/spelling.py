@@ -74,7 +74,8 @@ _SI_RANGE = re.compile(rf"\\(?:SI|qty|num)range(?:\[[^\[\]]*\])?\{{([\d.]+)\}}\{
 _BRACED = re.compile(rf"\\(?:under|over)brace\s*({_GROUP})\s*(?:[_^]\s*(?:{_GROUP}|\\?\w+))?")
 _ARRAY = re.compile(r"(?s)\s*\\begin\{array\}\{[lcr]+\}(.*)\\end\{array\}(?:\s|\\tag\{[^{}]*\})*")
 _BRACED_ROW = re.compile(r"(?:^|(?<=\\\\))\s*(?:\{\{(.*?=.*?)\}\}|\{(.*?=.*?)\})\s*(?=\\\\|$)")
-_PLAIN, _PRIMED = r"K\((?P=k)\)", r"(?:K'\((?P=k)\)|K\((?P=k)'\)|K\(\\?sqrt[{(]1-(?P=k)\^2[})]\))"
+_PLAIN = r"K\((?P=k)\)"
+_PRIMED = r"(?:K'\((?P=k)\)|K\((?P=k)(?:'|_?p(?:rime)?)\)|K\(\\?sqrt[{(]1-(?P=k)\^2[})]\))"
 _NAMED_RATIO = re.compile(
     rf"(?<![\w\\])(?P<name>(?!K\(|K'){NAME}|[A-Za-z]_)\((?P<k>[a-z])\){RELATION}(?:\\d?frac\{{)?"
     rf"(?:{_PLAIN}(?:/|\}}\{{){_PRIMED}|(?P<inverted>{_PRIMED})(?:/|\}}\{{){_PLAIN})\}}?(?![\w(*/^+-]|\\[cdf])"
