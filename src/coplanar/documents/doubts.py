@@ -28,6 +28,12 @@ _HALF = re.compile(
     r"|(?:une|par|chaque) fente|[单每一]个?(?:缝|槽)"
     r"|virtual ground|Hälfte|moitié|mitad|metà|половин|一侧|单侧|一半|片側"
 )
+_GOES_ON = re.compile(
+    r"[\s;:]*(?:\\(?:times|cdot)(?![a-z])|[×·]|[-+] ?\\)|/\S*K|,? ?(?:(?:divided|multiplied) by|in units of \d)"
+)
+_SCALED = re.compile(
+    r"(?i)(?:lengths|dimensions|widths) (?:\w+ ){0,2}(?:in units of|normali[sz]ed|scaled) (?:to |by )?[hHt]"
+)
 _A_FEW_SENTENCES = 200
 _DISOWNED = re.compile(
     r"(?i)\b(?:do not|don't|never) (?:write|use)|wrong|incorrect|mistake|erroneous|which was|used to be"
@@ -102,8 +108,17 @@ def shares_named(formula: Equation) -> list[float]:
 
 
 def runs_on(formula: Equation) -> bool:
-    """Whether the next display begins with an operator."""
-    return bool(re.match(r"\s*(?:\\(?:times|cdot)(?![a-z])|[×·]|[-+] ?\\)", formula.section.prose[formula.end :][:12]))
+    """Whether the next display or row begins with an operator, or words stand for one."""
+    return bool(_GOES_ON.match(formula.section.prose, formula.end))
+
+
+def is_grouped_by_spaces(formula: Equation) -> bool:
+    """As a/b / c/d is."""
+    return bool(re.search(r"\)/K\S* / K\S*/", formula.text.text))
+
+
+def has_scaled_lengths(formula: Equation) -> bool:
+    return bool(_SCALED.search(formula.section.prose))
 
 
 def is_disowned(formula: Equation) -> bool:
@@ -113,7 +128,14 @@ def is_disowned(formula: Equation) -> bool:
     return bool(_DISOWNED.search(words))
 
 
-def may_be_for_another_line(formula: Equation) -> bool:
-    """Such as the dual of ours, or one between two slabs."""
+def may_be_for_another_line(formula: Equation, family: str) -> bool:
+    """Such as the dual of ours, one between two slabs, or that which a remark behind it names."""
+    remark = re.match(r" ?\([^()]*", formula.section.prose[formula.end :][:60])
+    if remark and (named := prose.families_in(remark[0])) and family not in named:
+        return True
+    # Typed columns put the same quantity of two lines side by side.
+    before = [x for x in formula.section.maths if x.is_in_prose and 0 < formula.at - x.at - len(x.text.text) < 2]
+    if any(x.text.text.partition("=")[0] == formula.text.text.partition("=")[0] for x in before):
+        return True
     words = [*formula.section.headings[-1:], prose.lead_in(formula.section, formula.at)]
     return any(map(_OTHER_LINE.search, words)) or prose.is_near_other_line(formula.section, formula.at)

@@ -28,6 +28,8 @@ _WIDTHS = ("s", "S", "W")
 """In b = w + 2s these are no units."""
 _OF_CAPACITANCE = re.compile(r"K\W|(?:ε|epsilon|eps|\be)_?\{?(?:r\b|ef)")
 _CALL = re.compile(rf"(?P<name>{NAME})(?:\\left)?\(\s*(?P<argument>{NAME})\s*(?:\\right)?\)")
+_OTHER_K = re.compile(r"\bellip(?![kef]\()\w+(?=\()|K'?\}?(?:\\right)?[)\]](?:\^\{-1\})?(?=\(k\w*\))|K(?=\\sqrt\{1 ?-)")
+"""Such as ellipkp(k), [K'/K](k), and K without the brackets of its argument."""
 _NO_BRACKET = re.compile(r"\s*\\right\s*\.")
 _FUNCTION = re.compile("|".join(sorted(vocabulary.FUNCTIONS, key=len, reverse=True)))
 
@@ -68,7 +70,9 @@ class Term:
     def _arguments(self) -> list[set[str]]:
         with suppress(NotationError):
             calls = (n for n in self.read().tree.walk() if n.kind == "call" and n.value.removesuffix("|") in ELLIPTIC)
-            return [{n.value for n in call.children[-1].walk() if n.kind == "name"} for call in calls]
+            # The angle in K(sin θ) is no modulus.
+            plain = (x for call in calls if (x := call.children[-1]).value not in ("sin", "cos"))
+            return [{n.value for n in argument.walk() if n.kind == "name"} for argument in plain]
         return []
 
     @cached_property
@@ -172,6 +176,7 @@ def equations_of(sections: Sequence[Section], declared: Collection[str] = ()) ->
 def _refuse_calls(equations: list[Equation]) -> None:
     """R(k) would be read as R times k. It is a call if it takes a modulus, or if the document defines it as one."""
     functions = {x.name for x in equations if x.name and x.sides and _CALL.fullmatch(x.sides[0].text.text.strip(" &"))}
+    functions -= {"K", "K'", "E"}
     for equation in equations:
         for side in equation.sides[1:]:
             if name := _function_in(side, functions):
@@ -182,10 +187,12 @@ def _refuse_calls(equations: list[Equation]) -> None:
 
 
 def _function_in(side: Term, functions: Collection[str | None]) -> str | None:
+    if other := _OTHER_K.search(side.text.text):
+        return other[0]
     for call in _CALL.finditer(side.text.text):
         with suppress(NotationError):
             name = canonical_name(call["name"])
-            if name in side.names and (name in functions or call["argument"][0] == "k"):
+            if name in functions or (name in side.names and call["argument"][0] == "k"):
                 return name
     return None
 

@@ -123,6 +123,8 @@ class Formulas:
         match = self.reading.matches.get(term)
         if not match or term not in self.anchored:
             return None
+        if self.solver.passage.is_updated(term.names, equation.section, equation.at):
+            return None
         if any(re.match(r"[hHd]\S*\s*(\\ll|≪|<<)", condition.text.text) for condition in equation.conditions):
             return None
         entry = self.entry(equation, match)

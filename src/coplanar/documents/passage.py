@@ -3,15 +3,17 @@
 import bisect
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from math import inf
 
 from coplanar.audit.quantities import PrintedNumber
 from coplanar.documents import prose
 from coplanar.documents.descriptions import Descriptions, descriptions_in
 from coplanar.documents.equations import Equation, Term
 from coplanar.documents.sections import Section
+from coplanar.documents.updates import updates_in
 
 # The sections of a passage lie within so many of each other, and a "where" within so many characters of its formula.
 _NEAR_SECTIONS, _WHERE = 6, 200
@@ -145,6 +147,14 @@ class Passage:
         names = (equation.name or "", *(name for side in equation.sides[1:2] for name in side.names))
         nouns = {self.descriptions.nouns.get(name) for name in names}
         return equation.is_special_case or (len(names) == len(nouns) == 2 and nouns <= {"strip", "gap", "ground", "h"})
+
+    def is_updated(self, names: Collection[str], section: Section, until: float = inf) -> bool:
+        """Whether the section gives one of them a new value from its old one, before this place."""
+        return any(name in names and at < until for name, at in self._updates[section])
+
+    @cached_property
+    def _updates(self) -> dict[Section, list[tuple[str, int]]]:
+        return {section: list(updates_in(section, self.equations)) for section in self.sections}
 
     def is_remote(self, length: Equation, user: Equation) -> bool:
         """Whether a formula for a length is a remark elsewhere, such as s = 2h, and not the meaning of its symbol."""

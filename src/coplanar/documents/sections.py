@@ -24,7 +24,7 @@ _MARKUP = re.compile(
     r"|div|span|[ou]l|code|center)\b[^<>]*>"
     # What is struck out is no longer claimed.
     r"|(?<![^\s(])~~(?=\S)[^~]{1,300}(?<=\S)~~|<del>[^<>]{1,300}</del>|\\sout\{[^{}]*\}"
-    r"|(?<![\w)])\*\*(?=\S)|(?<=\S)\*\*(?![\w(]|[-.]\d)"
+    r"|(?<![\w)])\*\*(?=[^\s=])|(?<=\S)\*\*(?![\w(]|[-.]\d)"
 )
 _SHORT = r"(?<![\w\\])\d?[A-Za-z](?:_\w+|\d)?"
 _LEFT = re.compile(

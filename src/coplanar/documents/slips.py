@@ -99,6 +99,8 @@ class Slips:
             return NOT_OURS
         if not is_typical and any(solver.symbols.kind(other) == "length" for other in inputs):
             return NOT_OURS
+        if solver.passage.is_updated({name, *(x for one in terms for x in one.names)}, equation.section):
+            return "one of its symbols changes its value in steps"
         if doubt := self._doubt(equation, kind, inputs):
             return doubt
         if excuse := self._excuse(equation, term, inputs) or self._against_few_words(equation, term, inputs):
@@ -156,7 +158,11 @@ class Slips:
         ):
             return "it does not hold everywhere, and its range is not one that is read"
         if doubts.runs_on(equation):
-            return "it goes on in the next display"
+            return "it goes on after its mathematics"
+        if doubts.is_grouped_by_spaces(equation):
+            return "only its spaces say what is divided by what"
+        if doubts.has_scaled_lengths(equation):
+            return "its lengths may be in units of one of them"
         if kind == "modulus" and any(name[0] == "Z" for name in inputs):
             return "it may be an approximation that is solved for the modulus"
         if doubts.is_disowned(equation):
@@ -164,7 +170,7 @@ class Slips:
         has_length = solver.family == "cpw" and any(solver.is_factor(name, equation) for name in inputs)
         is_of_mode = kind != "modulus" and doubts.may_be_of_a_resonator(equation, has_length)
         is_other = kind != "eps_eff" and (is_of_mode or doubts.may_be_another_quantity(equation, kind == "modulus"))
-        if is_other or doubts.may_be_for_another_line(equation):
+        if is_other or doubts.may_be_for_another_line(equation, solver.family):
             return "its words may mean another quantity than ours"
         # One letter may serve for each part in turn, and then for their sum.
         parts = (

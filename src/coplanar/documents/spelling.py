@@ -54,6 +54,11 @@ _DEGREES = re.compile(r"(?<=\d)(?:°|\^\{?\\circ\}?)(?=\s*(?:\\right)?\))")
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 _DECORATIONS: dict[str, tuple[str | int, ...]] = {
     r"\\!(?==)": (" ",),
+    r"(\\math(?:bb|cal|scr|frak)) (K)": (1, "{", 2, "}"),
+    r"<sup>\[[\d, –-]+\]</sup>": (),
+    # A remark or an ellipsis may end a line whose formula goes on.
+    r"(?: +#[^\n]*| *\.\.\.) *(?=\n[ \t]+[*/+] )": (),
+    r"(?<=[\w)]) -- (?=\d+ [a-z]{3})": ("; ",),
     r"≒|\\fallingdotseq": ("≈",),
     rf"\\(?:stackrel|overset|underset)(?!\{{[!?]){_GROUP}\{{(=|\\approx|\\simeq)\}}": (" ", 1, " "),
     r"\\(?:textcolor|colorbox)(?:\[\w+\])?\{[^{}]*\}|(?<=\\smash)\[\w\]|\\(?:footnotemark|IEEEeqnarraynumspace)\b": (),
@@ -85,7 +90,9 @@ _TWO_INDICES = re.compile(
     r"(?:\s|\\begin\{\w+\*?\})*[CZk]'?_(?P<both>\{(?P<first>[A-Za-z]), ?(?P<second>[A-Za-z])\})[\s&]*="
 )
 _SCRIPTS = re.compile(r"<(su[bp])>([^<>]*)</\1>|\\text(su[bp])(?:er)?script\{([^{}]*)\}")
-_EQUATION_NUMBER = re.compile(r"(?m)(?<=\S)[ \t]{2,}(?:\.{3,} *)?\((?:[A-Z]\.?)?\d+(?:[.-]\d+)*[a-z]?\)[ \t]*$")
+_EQUATION_NUMBER = re.compile(
+    r"(?m)(?<=\S)[ \t]{2,}(?:\.{3,} *)?\((?:[A-Z]\.?)?\d+(?:[.-]\d+)*[a-z]?\)[ \t]*$|(?<=\)) +\([a-f]\)$"
+)
 _ACCENTS = {"'": "\u0301", "`": "\u0300", "^": "\u0302", '"': "\u0308"}
 _ACCENTED = re.compile(r"""\\(['`^"])(?:([aeiouAEOU])|\{([aeiouAEOU])\})""")
 _LETTERS = {"impedance": "Z_0", "capacitance": "C", "inductance": "L"}
@@ -178,6 +185,7 @@ def _with_unit_last(text: Snippet) -> Snippet:
 def _as_code_spells_it(text: Snippet) -> Snippet:
     text = text.sub(r"\b(?:SQRT|(?:SIN|COS|TAN)H?|LN|PI|EEFF)\b", lambda found: found[0].lower())
     text = text.sub(r"(?<![\w\\{])([sct]h)(?=\((?:pi|π))", lambda found: vocabulary.UPRIGHT_FUNCTIONS[found[1]])
+    text = text.rewritten(r"\bellipkm1\(([\w*^]+)\)", "ellipk(1 - ", 1, ")")
     text = text.sub(r"\b(?:Wurzel|racine|ra[ií]z)(?=\()", "sqrt")
     text = text.sub(r"(?<=sqrt\()ee(?=\))|\A\s*ee(?= ?=)", "eeff")
     text = text.sub(r"\b(\w+'?)\.sqrt\(\)", lambda found: f"sqrt({found[1]})").sub(r" +# .*")

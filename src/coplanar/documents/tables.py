@@ -4,6 +4,7 @@ import itertools
 import re
 from collections.abc import Iterator, Sequence
 
+from coplanar.documents.prose import OTHER_LINES, families_in
 from coplanar.documents.text import NAME, RELATION, Block, Snippet, joined
 
 Row = Sequence[Snippet]
@@ -58,12 +59,26 @@ def table_blocks(rows: Sequence[Row], caption: str = "") -> list[Block]:
     rows = [*rows[:1], *(_as_equation(rows[0], row) for row in rows[1:])]
     columns = sorted({place for row in rows[1:] for place, cell in enumerate(row) if place and _is_number(cell)})
     if not columns:
-        sentences: Iterator[Snippet] = map(_in_words, rows)
+        sentences: Iterator[Snippet] = map(_in_words, _with_lines_named(rows))
     elif _has_records_in_rows(rows, columns):
         sentences = _by_rows(rows[0], rows[1:])
     else:
         sentences = _by_columns(rows, columns)
     return [Block("prose", text) for text in sentences]
+
+
+def _with_lines_named(rows: Sequence[Row]) -> Sequence[Row]:
+    """Where the columns are for different lines, each cell is told its own."""
+    lines = [
+        head if families_in(head.text) or OTHER_LINES.search(head.text) else None for row in rows[:1] for head in row
+    ]
+    if sum(map(bool, lines)) < 2:
+        return rows
+    body = (
+        [joined([x.words(f"{line.text}: "), x]) if line and x else x for line, x in zip(lines, row, strict=False)]
+        for row in rows[1:]
+    )
+    return [rows[0], *body]
 
 
 def _as_equation(head: Row, row: Row) -> Row:
