@@ -219,7 +219,7 @@ def named_ratios(formulas: Iterable[str]) -> dict[str, bool]:
 
 def written_out(text: Snippet, ratios: Mapping[str, bool]) -> Snippet:
     for name, is_inverted in ratios.items():
-        call = rf"(?<![\w\\]){re.escape(name)}(?:\\left)?\(\s*({NAME})\s*(?:\\right)?\)"
+        call = rf"(?<![A-Za-z_\\]){re.escape(name)}(?:\\left)?\(\s*({NAME})\s*(?:\\right)?\)"
         ratio = r"\\frac{K'(\1)}{K(\1)}" if is_inverted else r"\\frac{K(\1)}{K'(\1)}"
         if name.endswith("_"):
             call, ratio = rf"(?<![\w\\]){name}(\d|\{{\d\}})(?!\s*{RELATION})", ratio.replace("(", "(k_")
