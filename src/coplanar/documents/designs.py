@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from coplanar.documents.givens import Given
 from coplanar.documents.mentions import is_length
+from coplanar.documents.text import FORMULA
 
 _RECORD = re.compile(r"(?P<label>(?=\S*[A-Za-z])[\w#][\w #.-]{0,30})[;:] .*; ")
 _LABEL = r"[A-Za-z][\w-]+(?: [A-Z\d]{1,2})?"
@@ -24,7 +25,7 @@ _OUT_OF_ORDER = re.compile(
 )
 _LEADS_TO_INPUT = re.compile(r"[^,;]{0,24}\b(?:for|at|with|on|when|if)\b[^,;]{0,24}")
 _NEXT_IN_LIST = re.compile(r"(?:,? and |, )(?P<lead>.*)")
-_TWO_SUBJECTS = re.compile(r" and [^\d\ue000]*$")
+_TWO_SUBJECTS = re.compile(rf" and [^\d{FORMULA}]*$")
 _INPUT_NOUNS = ("strip", "gap", "h", "eps_r")
 
 
@@ -77,7 +78,8 @@ class Designs:
         words = given.equation.section.prose
         is_in_order = "respectively" in words[results[-1].end : given.sentence.stop]
         is_in_order = is_in_order and not _TWO_SUBJECTS.search(words, given.sentence.start, results[0].equation.at)
-        for one in [*self._in_sentence_before(given) * is_in_order, *self._beside(given)]:
+        earlier = self._in_sentence_before(given) if is_in_order else []
+        for one in (*earlier, *self._beside(given)):
             if one not in results and (one.name or one.noun in _INPUT_NOUNS):
                 sorts[one.name or one.noun, one.sentence].append(one)
         lists = (inputs for inputs in sorts.values() if len(inputs) == len(results))

@@ -220,9 +220,11 @@ def _unit_in_prose(equation: Equation) -> Snippet | None:
 
 def _range_in_prose(equation: Equation, previous: Equation | None) -> list[Term]:
     names = [name for side in equation.sides if side.is_hilberg and not side.has_cases for name in side.names]
+    if not names:
+        return []
     is_second = previous and previous.section is equation.section and any(x.is_hilberg for x in previous.sides)
     other = " ".join(x.text.text for x in previous.conditions) if previous and is_second else ""
-    found = range_in(equation.section.prose, range(equation.at, equation.end), names, other) if names else None
+    found = range_in(equation.section.prose, range(equation.at, equation.end), names, other)
     return [Term(equation.text.words(found[0], -1), found[1:])] if found else []
 
 

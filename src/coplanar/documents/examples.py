@@ -69,7 +69,7 @@ class Examples:
 
     def _reported_before(self, given: Given) -> Equation | None:
         """A formula or a number that may hold the slip which this number's digits show."""
-        same = (one.equation for one in self.wrong if _is_rounding(one, given) or _is_rounding(given, one))
+        same = (one.equation for one in self.wrong if one.rounds(given) or given.rounds(one))
         steps = self._rested_on(given, self._behind(given), [one for one in self.wrong if one.name or one.left])
         return next(iter([*self.formulas.meant, *same, *steps]), None)
 
@@ -180,11 +180,6 @@ class Examples:
         earlier = given.beside(numbers) if is_anew else filter(given.may_go_on_from, given.among(numbers))
         is_lone = bool(given.left and given.left.text.text.count("K") == 1)
         return [one.equation for one in earlier if one.name in names or not (one.name or is_lone)]
-
-
-def _is_rounding(given: Given, other: Given) -> bool:
-    low, high = given.number.bounds
-    return bool(low <= other.number.value <= high)
 
 
 def _shows_inputs(given: Given, entry: Entry) -> bool:

@@ -114,6 +114,11 @@ class Given:
         steps = (side for side in reversed(self.equation.sides[:-1]) if not side.names and not side.numeral)
         return next((side.text.text for side in steps), None)
 
+    def rounds(self, other: "Given") -> bool:
+        """Whether it is that number, to its own digits."""
+        low, high = self.number.bounds
+        return bool(low <= other.number.value <= high)
+
     def may_go_on_from(self, other: "Given") -> bool:
         """Whether that stands before it in its section, or in one of the two before, as an example's steps may."""
         return self.distance(other)[0] < 2 or 0 < self.section_number - other.section_number <= 2

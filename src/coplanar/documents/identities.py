@@ -95,8 +95,9 @@ def _hilberg(equation: Equation, text: Snippet, keys: dict[str, Any], k: str) ->
     if ranges or equation.sides[1].has_cases:
         text = joined([text, r" \quad ", ", ".join(ranges)]) if ranges else text
         entry = Entry(text, {"printed": text.text, **keys})
+        finding = entry.finding()
         # No error is stated for one that is called rough, so none is too large.
-        return entry if entry.holds() or (entry.finding() and not _ROUGH.search(_words_at(equation))) else None
+        return entry if finding and (finding.verdict.holds or not _ROUGH.search(_words_at(equation))) else None
     for half in sorted(errors, key=errors.__getitem__):
         where = f"{k} {half}"
         entry = Entry(text, {"printed": text.text, **keys, "where": [where], "assumed": [f"it is meant for {where}"]})

@@ -86,10 +86,12 @@ def is_overwritten(given: Given, inputs: Inputs, at: Mapping[str, str]) -> bool:
     """Whether it is a cell's output, and these are not the values that the cells so far have last given each input."""
     if given.listing != "output":
         return False
+    here = _cell(given)
     latest: dict[str, list[Given]] = {}
     for role, ones in inputs.guesses.items():
-        run = [x for x in ones if x.listing and _cell(x) <= _cell(given)]
-        latest[role.text] = [x for x in run if _cell(x) == max(map(_cell, run))]
+        cells = {x: _cell(x) for x in ones if x.listing}
+        last = max((cell for cell in cells.values() if cell <= here), default=None)
+        latest[role.text] = [x for x, cell in cells.items() if cell == last]
     if any(ones and name in at and not any(_is_value(x, at[name]) for x in ones) for name, ones in latest.items()):
         return True
     widths = [x.value for name in ("w", "s") for x in latest.get(name, ())]

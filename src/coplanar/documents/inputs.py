@@ -182,12 +182,14 @@ class Inputs:
 
     def takes_parameter(self, given: Given, term: Term) -> bool:
         """Whether its K is that of m = k², as in K(1 − m) and K(k²)."""
+        if not term.has_integral:
+            return False
         roles = (self.role(given, name) for name in term.moduli)
         is_square = any(role and "square" in role.noun for role in roles) or "m" in term.names
         is_square = is_square or bool(re.search(r"K\W+(?:left\W+)?(?:1 ?[-−] ?)?k[\w'{}]*(?:\^\{?2|²)", term.text.text))
         conventions = self.formulas.conventions
         is_declared = not conventions and self.formulas.solver.passage.has_words(_K_OF_PARAMETER)
-        return term.has_integral and (is_square or is_declared or conventions == {"parameter"})
+        return is_square or is_declared or conventions == {"parameter"}
 
     def kind(self, given: Given) -> str:
         kind = self.formulas.solver.symbols.kind(given.name) if given.name else given.noun

@@ -35,13 +35,12 @@ class Neighbours:
         trial, kind = self.trials[given], self.inputs.kind(given)
         if excuses.is_nominal(given.number) or not isinstance(trial, Missed) or any(x.is_sure for x in trial.misses):
             return None
-        around, (low, high) = given.among(self.inputs.givens), given.number.bounds
         own = [x for x in given.beside(self.inputs.givens) if is_length(x.number) or x not in self.trials]
         allowed = [keys_of(variant) | {"equals": text} for variant, text, *_ in self.quantities.named(given)]
-        for other in around:
+        for other in given.among(self.inputs.givens):
             claim = self.trials.get(other)
-            is_same = low <= other.number.value <= high and self.inputs.kind(other) == kind != "number"
-            if is_same and isinstance(claim, Entry) and "at" in claim.keys:
+            is_alike = self.inputs.kind(other) == kind != "number"
+            if is_alike and isinstance(claim, Entry) and "at" in claim.keys and given.rounds(other):
                 used = {read_number(text).value for text in claim.keys["at"].values()}
                 is_allowed = _line_of(claim.keys) | {"equals": claim.keys["equals"]} in allowed
                 is_allowed = is_allowed and not in_force.is_stale(given, self.inputs, claim.keys["at"])

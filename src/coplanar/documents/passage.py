@@ -263,10 +263,10 @@ def _named_in(section: Section) -> list[str] | None:
         if other := prose.OTHER_LINES.search(heading):
             # Coplanar strips are a "stripline" to some.
             return own if own == ["cps"] and other[0].lower().startswith("strip") else None
-    if any(_OF_COMB.match(math.text.text) for math in section.maths) and any("K" in x.text.text for x in section.maths):
+    integrals = [math for math in section.maths if "K" in math.text.text]
+    if integrals and any(_OF_COMB.match(math.text.text) for math in section.maths):
         return own if "interdigital" in own else ["interdigital", *own]
     # A paragraph after the last K, or the last equation, may turn to another line.
-    maths = [math for math in section.maths if "K" in math.text.text] or section.maths
-    last = max((math.at for math in maths), default=None)
+    last = max((math.at for math in integrals or section.maths), default=None)
     end = len(section.prose) if last is None else section.prose.index("\n", last)
     return own or (None if prose.OTHER_LINES.search(section.prose, 0, end) else [])

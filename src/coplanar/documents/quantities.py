@@ -170,9 +170,8 @@ class Quantities:
             return None
         # Words leave no doubt if they give one value only, in the number's own sentence, and speak of no pairs.
         is_sole = self.symbols.is_comb and len({one.value for one in alike}) == 1 and not given.distance(alike[0])[0]
-        return str(alike[0].number), is_sole and ties.is_stated_plainly(given) and not self.passage.has_words(
-            prose.PAIRS
-        )
+        is_sure = is_sole and ties.is_stated_plainly(given) and not self.passage.has_words(prose.PAIRS)
+        return str(alike[0].number), is_sure
 
     def _substituted(self, term: Term, given: Given, variant: Variant, depth: int = 0) -> str | None:
         """A formula with each symbol replaced by the text of its role, or else by its definition or usual meaning."""

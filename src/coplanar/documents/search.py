@@ -75,7 +75,7 @@ class Search:
         """
         printed = given.value
         half = max(printed - float(given.number.bounds[0]), _BY_MEASURED_CONSTANTS * printed)
-        if not quantities or given.number.is_exact or not 0 < half < printed:
+        if not quantities or not 0 < half < printed:
             return None
         sources = self._candidates(given, in_force.literal(given, self.inputs) if is_contested else {})
         sources["k_air"] = {} if is_contested else self._moduli(given)

@@ -78,7 +78,7 @@ def is_next_in_list(given: Given, inputs: Inputs, siblings: Sequence[Given]) -> 
 def is_stated_plainly(given: Given) -> bool:
     """Whether its sentence has at most one word, in any language, beside those that every example does."""
     sentence = given.equation.section.prose[given.sentence.start : given.sentence.stop]
-    return len(_WORD.findall(_OF_INPUTS.sub(" ", _unexplained(sentence)))) < 2 and not _IF.search(sentence)
+    return not _has_other_words(sentence) and not _IF.search(sentence)
 
 
 def _says_more(given: Given) -> bool:
@@ -91,6 +91,11 @@ def _says_more(given: Given) -> bool:
         or not _ENGLISH.search(words)
     ):
         return False
+    return _has_other_words(words)
+
+
+def _has_other_words(words: str) -> bool:
+    """Two or more, beside those for the inputs and the result."""
     return len(_WORD.findall(_OF_INPUTS.sub(" ", _unexplained(words)))) > 1
 
 
@@ -104,7 +109,7 @@ def _unexplained(words: str) -> str:
 
 def _is_bare_result(given: Given, inputs: Inputs) -> bool:
     section, at = given.equation.section, given.equation.at
-    sentence = prose.sentence_at(section, at)
+    sentence = given.sentence
     others = (
         x for x in given.among(inputs.givens) if x.equation.section is section and sentence.start <= x.equation.at < at
     )

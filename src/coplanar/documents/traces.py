@@ -39,7 +39,8 @@ class Trace(NamedTuple):
     """That the number is the line's own value for the inputs that were found."""
     cause: Miscomputation
     chance: float
-    right: float
+    factor: float
+    """The right value over the printed one."""
 
     @property
     def shape(self) -> str:
@@ -52,8 +53,8 @@ class Trace(NamedTuple):
 
     def explains(self, claim: Entry) -> bool:
         """Whether another claim that refutes the number has the same right value."""
-        own, other = (factor_of(x) if x else math.nan for x in (self.claim.finding(), claim.finding()))
-        return math.isclose(own, other, rel_tol=BY_CONSTANTS)
+        finding = claim.finding()
+        return bool(finding and math.isclose(self.factor, factor_of(finding), rel_tol=BY_CONSTANTS))
 
 
 @dataclass
@@ -97,7 +98,7 @@ class Traces:
         # Where the slip changes next to nothing, the number is only inexact.
         if not finding or finding.verdict is not Verdict.REFUTED or error_of(finding) < 2 * _blur(given):
             return None
-        return Trace(claim, fit.quantity.cause, fit.chance, given.value * factor_of(finding))
+        return Trace(claim, fit.quantity.cause, fit.chance, factor_of(finding))
 
     def _joint_chance(self, given: Given) -> float:
         """That so many of the passage's open numbers have this one cause by accident."""
@@ -108,7 +109,7 @@ class Traces:
 
     def _may_be_shown_on_purpose(self, given: Given) -> bool:
         """Unless it is stated plainly, with no right value near, in a passage that does not look back on a slip."""
-        right = self.found[given].right
+        right = given.value * self.found[given].factor
         if self._looks_back or not (given.listing or ties.is_stated_plainly(given)):
             return True
         others = (x for x in given.among(self.inputs.givens) if x.number.significant_digits > 2)
