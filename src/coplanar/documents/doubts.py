@@ -31,6 +31,8 @@ _HALF = re.compile(
 _GOES_ON = re.compile(
     r"[\s;:]*(?:\\(?:times|cdot)(?![a-z])|[×·]|[-+] ?\\)|/\S*K|,? ?(?:(?:divided|multiplied) by|in units of \d)"
 )
+"""The next display or row begins with an operator, or words stand for one."""
+_SPACED_FRACTIONS = re.compile(r"\)/K\S* / K\S*/")
 _SCALED = re.compile(
     r"(?i)(?:lengths|dimensions|widths) (?:\w+ ){0,2}(?:in units of|normali[sz]ed|scaled) (?:to |by )?[hHt]"
 )
@@ -107,18 +109,13 @@ def shares_named(formula: Equation) -> list[float]:
     return [2.0, 0.5] * bool(is_half) + [math.pi / 2, math.pi / 4] * bool(is_of_mode)
 
 
-def runs_on(formula: Equation) -> bool:
-    """Whether the next display or row begins with an operator, or words stand for one."""
-    return bool(_GOES_ON.match(formula.section.prose, formula.end))
-
-
-def is_grouped_by_spaces(formula: Equation) -> bool:
-    """As a/b / c/d is."""
-    return bool(re.search(r"\)/K\S* / K\S*/", formula.text.text))
-
-
-def has_scaled_lengths(formula: Equation) -> bool:
-    return bool(_SCALED.search(formula.section.prose))
+def why_misread(formula: Equation) -> str | None:
+    """Why its text, as it stands, may not be the formula that the author meant."""
+    if _GOES_ON.match(formula.section.prose, formula.end):
+        return "it goes on after its mathematics"
+    if _SPACED_FRACTIONS.search(formula.text.text):
+        return "only its spaces say what is divided by what"
+    return "its lengths may be in units of one of them" if _SCALED.search(formula.section.prose) else None
 
 
 def is_disowned(formula: Equation) -> bool:

@@ -20,7 +20,7 @@ from coplanar.documents.passage import Passage, formulas_of, passages
 from coplanar.documents.roles import VARIANTS, Role, roles_of, sample
 from coplanar.documents.screen import evaluated
 from coplanar.documents.sections import sections
-from coplanar.documents.slips import Slips
+from coplanar.documents.slips import Slip
 from coplanar.documents.solve import Solver
 from coplanar.documents.symbols import Symbols
 from coplanar.documents.text import Snippet
@@ -114,7 +114,7 @@ def _outcomes(passage: Passage, given: Mapping[str, str]) -> Iterator[tuple[Equa
         # A line that the text only turns to later is no excuse for a formula that fails for the first.
         allowed = asides if sole and not main.has_own_quantity else rivals
         entry = next(filter(None, (one.passing(equation, term) for one in allowed)), None)
-        yield equation, entry or (Slips(own[0]).failing(equation, term) if own else NOT_OURS)
+        yield equation, entry or (Slip(own[0], equation, term).outcome() if own else NOT_OURS)
         yield from ((helper, None) for helper in main.solver.inputs(equation, term, main.reading)[1] if entry)
     for equation in passage.equations:
         if entry := identity(equation, main.solver.family, main.is_certain_of_line, main.conventions) or main.relation(
