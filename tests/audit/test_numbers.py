@@ -3,6 +3,7 @@
 The line has Z0 = 50.9034 Ω, ε_eff = 6.225, C = 163.49 pF/m, v = 1.20158e8 m/s and k = 5/11.
 """
 
+import mpmath
 import pytest
 from one_claim import WANTS, result_of, verdict_of
 
@@ -135,3 +136,36 @@ def test_the_evidence_names_the_constant_and_the_unit():
 def test_an_input_with_a_wrong_unit_is_refused():
     with pytest.raises(ValueError, match="at gives w as 10 pF"):
         result_of(number="50.9", equals="z0", at={**AT, "w": "10 pF"})
+
+
+@pytest.mark.parametrize(
+    ("written", "equals", "at", "want"),
+    [
+        ("10 um", "w", {"z0": "50.9022 ohm"}, "confirmed"),
+        ("10.000 um", "w", {"z0": "50.9022 ohm"}, "confirmed"),
+        ("10.01 um", "w", {"z0": "50.9022 ohm"}, "refuted"),
+        ("1.0 mm", "w", {"z0": "50.9022 ohm"}, "refuted"),
+        ("6.000 um", "s", {"capacitance": "163.498 pF/m"}, "confirmed"),
+        ("11.45", "eps_r", {"z0": "50.902 ohm"}, "confirmed"),
+        # 120π makes the same line 50.9374 Ω.
+        ("10.000 um", "w", {"z0": "50.9374 ohm"}, "approximate"),
+        ("10 pF", "w", {"z0": "50.9022 ohm"}, "refuted"),
+        ("10 um", "w", {"z0": "5000 ohm"}, "undecided"),
+        ("10 um", "w", {"z0": "0 ohm"}, "undecided"),
+        ("0 um", "w", {"z0": "50 ohm"}, "undecided"),
+        ("1.5", "eps_r", {"z0": "200 ohm"}, "undecided"),
+        ("10 um", "w", {"1/(z0 - 51 ohm)": "1e-9/(1 ohm)"}, "undecided"),
+    ],
+)
+def test_an_argument_that_is_solved_for(written, equals, at, want):
+    others = {name: value for name, value in AT.items() if name != equals}
+    check(want, number=written, equals=equals, at=others | at)
+
+
+def test_a_solved_width_is_shown_as_mpmath_finds_it():
+    def z0(w):
+        m = (w / (w + 12)) ** 2
+        return mpmath.mpf("376.730313") / 4 / mpmath.sqrt(6.225) * mpmath.ellipk(1 - m) / mpmath.ellipk(m)
+
+    result = result_of(number="31.000 um", equals="w", at={"s": "6um", "h": "inf", "eps_r": "11.45", "z0": "40 ohm"})
+    assert float(result.witness.right.split()[0]) == pytest.approx(mpmath.findroot(lambda w: z0(w) - 40, 20), rel=1e-6)

@@ -62,3 +62,24 @@ def test_a_formula_that_goes_on(ending, tmp_path):
     text = f"{HEAD}${K}$\n\n$Z_0 = 60\\pi/\\sqrt{{\\epsilon_{{eff}}}} \\cdot K(k')/K(k)$"
     assert summary(tmp_path, text + ending) == "k"
     assert summary(tmp_path, text) == "k Z_0!"
+
+
+@pytest.mark.parametrize(("last", "wanted"), [("sinh^-1", "k"), ("asinh", "k k_1!")])
+def test_a_power_of_minus_one_may_be_a_reciprocal(last, wanted, tmp_path):
+    modulus = f"k1 = sinh(pi w/(4h)) * {last}(pi (w + 2s)/(4h))"
+    assert summary(tmp_path, fenced(K, modulus, Z)).replace(" Z_0", "") == wanted
+
+
+@pytest.mark.parametrize(
+    ("words", "wanted"),
+    [
+        ("$K(k) = K_1(k)/K_1(k')$", "k"),
+        ("K(k) denotes the ratio of two elliptic integrals", "k"),
+        (r"$K(k) = \frac{1}{\pi} \ln(2 \frac{1 + \sqrt{k}}{1 - \sqrt{k}})$", "k"),
+        ("K(k) denotes the elliptic integral", "k Z_0!"),
+        ("K(k')/K(k) is the ratio of two elliptic integrals", "k Z_0!"),
+    ],
+)
+def test_k_as_the_name_of_the_ratio(words, wanted, tmp_path):
+    text = rf"{HEAD}${K}$, and $Z_0 = \frac{{30\pi}}{{\sqrt{{\epsilon_{{eff}}}} K(k)}}$. Here {words}."
+    assert summary(tmp_path, text) == wanted

@@ -64,7 +64,7 @@ def test_what_leads_to_a_number_or_follows_it(text, wanted, tmp_path):
 @pytest.mark.parametrize(
     ("text", "wanted"),
     [
-        ("For a 50 Ω line with εr = 11.45 and w = 10 µm, the formulas give s = 5.64 µm.", "50"),
+        ("For a 50 Ω line with εr = 11.45 and w = 10 µm, the formulas give s = 5.64 µm.", "50 5.64"),
         ("For a 50 Ω line with εr = 11.45 and w = 10 µm, the formulas give s = 7.64 µm.", "50!"),
         ("Solving Z0 = 50 Ω for εr = 11.45 and w = 10 µm gives s = 6.3 µm.", ""),
         ("For a 50 Ω line with εr = 11.45 and w = 10 µm, solving in HFSS gives s = 7.64 µm.", ""),

@@ -16,6 +16,7 @@ from coplanar.audit.paper import Claim, in_claim
 from coplanar.audit.quantities import PrintedNumber, read_number, unit_scale
 from coplanar.audit.recomputation import Input, Recomputation, input_symbols
 from coplanar.audit.scope import Scope, line_of, tolerance_of
+from coplanar.audit.solution import Solution, is_solved_by
 from coplanar.conformal.domain import Domain
 from coplanar.conformal.symbols import Parameter, t
 from coplanar.notation import Equation, Name, Side
@@ -152,6 +153,8 @@ class Reading:
         if any(isinstance(condition, MuchLess) for condition in self._stated(claim, view, inputs)):
             raise ValueError("a number needs definite inputs, and ≪ gives none: use at or limit")
         meaning = self.scope.expression(claim.equals[0], claim, view, inputs)
+        if solved := self._solved(claim, view, meaning.value, inputs):
+            return solved
         within = self.range(claim, view, [meaning.value], more=inputs)
         value = statements.limit(meaning.value, self.approach(claim), within).value if claim.limit else meaning.value
         # Even an exact cell must stay a symbol here, to keep its unit.
@@ -161,6 +164,26 @@ class Reading:
         misfit = dimensions.misfit(claim.number.unit, quantity, units, self._may_hide_length(claim, meaning))
         number = Recomputation(claim, value, within)
         return Content((), meaning.behind, meaning.caveats, recomputation=number, misfit=misfit)
+
+    def _solved(self, claim: Claim, view: View, argument: sp.Expr, inputs: Mapping[str, sp.Expr]) -> Content | None:
+        """If the number is an argument of the line, and `at` gives the quantity that it is solved for."""
+        assert claim.number
+        if not isinstance(argument, Parameter) or claim.limit or argument.name in dict(claim.setting.at):
+            return None
+        for pair in claim.setting.at:
+            aim = self.scope.conditions(" = ".join(pair), claim, view, inputs)[0]
+            if is_solved_by(aim.value, argument) and not is_measured(aim.value):
+                others = replace(claim.setting, at=tuple(other for other in claim.setting.at if other != pair))
+                share = sp.Mul(aim.value.lhs, 1 / aim.value.rhs, evaluate=False)
+                within = self.range(replace(claim, setting=others), view, [share], more=inputs)
+                if argument in within.fixed:
+                    return None
+                number, misfit = (
+                    Solution(claim, share, within, argument),
+                    dimensions.misfit(claim.number.unit, argument),
+                )
+                return Content((), aim.behind, aim.caveats, recomputation=number, misfit=misfit)
+        return None
 
     def _may_hide_length(self, claim: Claim, meaning: Meaning) -> bool:
         texts = [*claim.equals, *(text for _, text in (*self.paper.symbols, *claim.setting.symbols))]

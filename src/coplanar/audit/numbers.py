@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import sympy as sp
 
-from coplanar.audit.constants import rounding_factors
 from coplanar.audit.fits import Fit, fitted_values
 from coplanar.audit.recomputation import Input, Recomputation
 from coplanar.verify.sampling import rounded
@@ -84,9 +83,8 @@ def _match(number: Recomputation, centre: Mapping[str, float], fits: Sequence[Fi
         evidence = f"{shown} lies within its ± {printed.margin}" + ", which is larger" * (not verdict.holds)
         return Finding(verdict, evidence, 1, worst=witness)
     cut_off = None
-    # No rounded constant moves a value by half a per cent, so the rest need not be worked out.
-    if meets(firm, slack=0.005 * abs(value)) and uncertainty <= (high - low) / 2:
-        for words, factor in rounding_factors(number.expression, number.point(centre)):
+    if meets(firm, slack=number.most_by_constants * abs(value)) and uncertainty <= (high - low) / 2:
+        for words, factor in number.roundings(centre):
             if meets(firm, factor):
                 by_constant = Finding(Verdict.APPROXIMATE, f"it matches {shown} once {words}", 1, worst=witness)
                 if follows_paper or meets(firm, factor, high=2 * float(printed.value) - low):

@@ -1,12 +1,13 @@
 """How a printed number follows from its inputs."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import sympy as sp
 
+from coplanar.audit.constants import rounding_factors
 from coplanar.audit.measured import Meter, inputs_of, is_measured
 from coplanar.audit.paper import Claim, Unknown
 from coplanar.audit.quantities import PrintedNumber
@@ -36,6 +37,8 @@ class Recomputation:
     expression: sp.Expr | None
     """None for a limit that could not be found, and where the paper gives too little."""
     within: Range
+    most_by_constants = 0.005
+    """No rounded constant moves the value by a greater share."""
 
     @property
     def number(self) -> PrintedNumber:
@@ -88,6 +91,10 @@ class Recomputation:
         if not value.imag.contains(0):
             return math.nan, 0.0
         return float(value.real.mid()), float(value.real.rad())
+
+    def roundings(self, inputs: Mapping[str, float]) -> Iterator[tuple[str, float]]:
+        """Each rounded constant that changes the value, in words, with the factor by which it does."""
+        return rounding_factors(self.expression, self.point(inputs))
 
     def miss(self, inputs: Mapping[str, float]) -> float:
         """The distance from the printed number, on a scale where what prints as it runs from −1 to 1."""

@@ -11,6 +11,7 @@ from coplanar.documents.equations import Equation
 from coplanar.documents.givens import Given
 from coplanar.documents.mentions import UNITS
 from coplanar.documents.roles import DOUBTFUL, Role, Variant
+from coplanar.documents.substrates import PREPREG
 
 BY_KIND = {
     "impedance": "z0",
@@ -99,9 +100,8 @@ class Candidates:
 
     def _is_usual(self, variant: Variant) -> bool:
         """With no formula to show it, a board's ground plane may go unsaid."""
-        return (
-            self._is_plain(variant) or self._is_announced(variant) or (self.is_cited_slab and variant.cue == "backed")
-        )
+        is_on_board = self.is_cited_slab or self.basis.passage.has_words(PREPREG)
+        return self._is_plain(variant) or self._is_announced(variant) or (is_on_board and variant.cue == "backed")
 
     def _is_ruled_out(self, role: Role, variant: Variant) -> bool:
         if variant.cost(self.cues) >= DOUBTFUL:

@@ -33,6 +33,12 @@ _GOES_ON = re.compile(
 )
 """The next display or row begins with an operator, or words stand for one."""
 _SPACED_FRACTIONS = re.compile(r"\)/K\S* / K\S*/")
+K_AS_RATIO = re.compile(
+    r"(?m)^[\s&]*K\(\w\)[\s&]*(?:[=≈]|\\approx)"
+    r"(?:[^=\n]*K[^=/\n]*(?:/|\}\{)[^=\n]*K|[^=\n]*(?:ln|log).*1 ?\+.*k.*1 ?[-−].*k)"
+    r"|(?<![/'])K(?:\(k\))? (?:is|denotes|stands for|be|as) the (?:ratio|quotient)\b"
+)
+"""K(k) is set equal to two integrals or to Hilberg's logarithm, or words call it their ratio."""
 _SCALED = re.compile(
     r"(?i)(?:lengths|dimensions|widths) (?:\w+ ){0,2}(?:in units of|normali[sz]ed|scaled) (?:to |by )?[hHt]"
 )

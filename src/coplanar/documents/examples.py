@@ -14,6 +14,7 @@ from coplanar.documents.inputs import Inputs
 from coplanar.documents.neighbours import Neighbours, are_rivals
 from coplanar.documents.passage import formulas_of
 from coplanar.documents.roles import Variant
+from coplanar.documents.solved import solved_widths
 from coplanar.documents.steps import Steps
 from coplanar.documents.traces import Traces
 from coplanar.documents.trials import MAY_BE_CHANCE, Miss, Missed, Trials
@@ -55,6 +56,10 @@ class Examples:
             is_contested = given in self.wrong and not given.has_steps and not sources.is_called_computed(given)
             is_contested = is_contested and any(are_rivals(given, outcome, x, found[x]) for x in given.among(results))
             yield given, "the document gives another value for it too" if is_contested else outcome
+        for width, claim in solved_widths(self.trials):
+            # It is then an input of the result beside it.
+            if not any(isinstance(found[x], Entry) and not excuses.is_nominal(x.number) for x in width.beside(results)):
+                yield width, claim
 
     def _outcome(self, given: Given, traces: Traces) -> Entry | str:
         trial, trace = self._trials[given], traces.found.get(given)

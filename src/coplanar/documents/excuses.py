@@ -19,6 +19,7 @@ _QUALIFIED = re.compile(
     r"|parasitic|internal|group|optical|min\w*|max\w*|worst|air|partial|half|contribut\w+|each"
     r"|one slot|per (?:gap|slot|side)|total ind\w+|estimate)\b|差分"
 )
+_CHOSEN = re.compile(r"(?i)\b(?:(?:we|I) (?:\w+ )?(?:take|assume|adopt|set|choose|fix)|taking|assuming|adopting) $")
 _CHANGED = re.compile(
     r"(?i)twice|doubl[ei][dn]|doppelt|удво|两倍|halv[ei][dn]|instead|cut (?:away|out)|geometric mean|referenced to"
     r"|(?:widen|narrow|increas|decreas|reduc|fall|drop|ris|grow|shrink)\w* (?:\w+ ){0,3}by \d"
@@ -69,6 +70,8 @@ def by_words(given: Given, inputs: Inputs, siblings: Sequence[Given]) -> str | N
         return "it may be measured, simulated, quoted or aimed at"
     if _may_be_nominal(given, inputs, siblings):
         return "it may be a nominal value"
+    if _CHOSEN.search(given.own_words):
+        return "it may be an input"
     if _QUALIFIED.search(given.own_words):
         return "its words may mean another quantity than ours"
     if _may_be_of_no_line_of_ours(given, passage):

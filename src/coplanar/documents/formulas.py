@@ -2,13 +2,14 @@
 
 import itertools
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from coplanar.documents import prose
+from coplanar.documents.constants import constant_named
 from coplanar.documents.descriptions import is_unsaid_part
 from coplanar.documents.draft import Entry, keys_of
 from coplanar.documents.equations import Equation, Term
@@ -160,6 +161,22 @@ class Formulas:
                 entry = Entry(text, keys)
                 return entry if entry.holds() else None
         return None
+
+    def misvalued_in(self, terms: Iterable[Term]) -> list[str]:
+        """The names of constants that they hold, and that the document gives another value."""
+        wrong = self.solver.passage.misvalued
+        trees = (term.read().tree for term in terms if wrong and not isinstance(expression_of(term), str))
+        held = {node.value for tree in trees for node in tree.walk() if node.kind in ("name", "constant")}
+        return [name for name in wrong if name in held]
+
+    def wrong_constants(self) -> Iterator[tuple[Equation, Entry]]:
+        """Each value for a constant with which a formula would fail that holds with the true one."""
+        for term, match in self.reading.matches.items():
+            for name in self.misvalued_in([term]) if term in self.anchored else ():
+                constant, equation = constant_named(name), self.solver.passage.misvalued[name]
+                if name not in match.roles or match.roles[name].text == constant:
+                    keys = {"printed": equation.text.text, "equals": constant, "line": match.variant.line}
+                    yield equation, Entry(equation.text, keys | {"symbols": {name: constant}})
 
     def refute(self, equation: Equation, meant: Match) -> None:
         """Later formulas then take its left side for what it should have been."""

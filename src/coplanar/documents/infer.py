@@ -121,6 +121,7 @@ def _outcomes(passage: Passage, given: Mapping[str, str]) -> Iterator[tuple[Equa
             equation
         ):
             yield equation, entry
+    yield from dict(main.wrong_constants()).items()
     # A bare "coplanar" names both lines, but the formulas then say which is meant.
     named_too = (one for one in readings if passage.has_words(prose.FAMILIES[one.solver.family]))
     further = dict.fromkeys([*others, *named_too] if main.has_own_quantity else readings)

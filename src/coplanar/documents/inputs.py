@@ -19,6 +19,7 @@ from coplanar.documents.passage import formulas_of
 from coplanar.documents.roles import DOUBTFUL, POINTS, VARIANTS, Role, Variant, sample
 from coplanar.documents.screen import evaluated, expression_of
 from coplanar.documents.solve import Variable
+from coplanar.documents.substrates import THICKEST_FILM
 from coplanar.notation import read_expression
 
 _OTHER_LAYER = re.compile(
@@ -33,8 +34,6 @@ _K_OF_PARAMETER = re.compile(r"K\b[^.]{0,40}\b(?:of|takes) the parameter|1 ?[-âˆ
 _ONE_OUNCE = re.compile(r"(?<![\d./])1 ?oz\b")
 _SPAN_OF_VALUES = re.compile(rf"\d{RANGE.pattern}")
 _LIKE_SIZE = 12
-_THINNEST = 5e-5
-"""In metres. What is thinner, and has no name, may be a film."""
 
 
 @dataclass
@@ -106,7 +105,7 @@ class Inputs:
             # A plate of one layer has one thickness.
             is_sole = role.noun == "h" and len(values) == 1
             is_sole = is_sole and (not is_stack or stack_ups.is_only_dielectric(one, self.givens))
-            return one.is_guess and not (is_sole and one.number.unit and one.value > _THINNEST)
+            return one.is_guess and not (is_sole and one.number.unit and one.value > THICKEST_FILM)
 
         found = {}
         for role, givens in self._all.items():

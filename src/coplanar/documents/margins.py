@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from decimal import Decimal
 
-from coplanar.audit.quantities import read_number
+from coplanar.audit.quantities import PrintedNumber, read_number
 from coplanar.documents.draft import factor_of
 from coplanar.documents.excuses import is_round
 from coplanar.documents.givens import Given
@@ -92,8 +92,11 @@ def _may_allow_for_metal(given: Given, inputs: Inputs) -> bool:
 
 
 def _blur(given: Given, inputs: Inputs) -> float:
-    """A width such as 1.43 mm may have been solved for and then rounded, while 0.2 mm was chosen."""
     lengths = (one.number for role, one in inputs.nearest(given).items() if role.kind == "length")
-    solved = (number for number in lengths if len(Decimal(number.digits).normalize().as_tuple().digits) > 2)
     of_constants = BY_CONSTANTS if given.number.unit or inputs.kind(given) in UNITS else _BY_HILBERG
-    return of_constants + sum(map(rounding, solved)) / 2
+    return of_constants + sum(map(rounding, filter(may_be_solved_for, lengths))) / 2
+
+
+def may_be_solved_for(length: PrintedNumber) -> bool:
+    """1.43 mm may have been, and then rounded, while 0.2 mm and 0.200 mm were chosen."""
+    return len(Decimal(length.digits).normalize().as_tuple().digits) > 2

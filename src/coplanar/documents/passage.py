@@ -9,7 +9,7 @@ from functools import cached_property
 from math import inf
 
 from coplanar.audit.quantities import PrintedNumber
-from coplanar.documents import prose
+from coplanar.documents import constants, prose
 from coplanar.documents.descriptions import Descriptions, descriptions_in
 from coplanar.documents.equations import Equation, Term
 from coplanar.documents.sections import Section
@@ -120,6 +120,10 @@ class Passage:
             if side.has_integral
             for name in side.moduli
         }
+
+    @cached_property
+    def misvalued(self) -> dict[str, Equation]:
+        return constants.misvalued(self.equations)
 
     @cached_property
     def above_one(self) -> set[str]:

@@ -39,7 +39,7 @@ _OHMS = r"(?:\s|\\[,; ])*(?:Ω|\\Omega\b|[Oo]hms?\b)"
 _PURE = r"(?:k|(?:ε|\\(?:var)?epsilon|eps|e)_?\{?r\}?)(?! ?= ?[\d.]+ ?/)"
 LIST = re.compile(
     rf"(?:(?<![\w/\\])(?P<name>(?P<width>{_WIDTH}|h)|(?P<pure>{_PURE})|Z_?\{{?[0₀]\}}?|impedances)"
-    r"(?: ?[=≈] ?| of | are )|\b(?:gives?|yields?) )"
+    r"(?: ?[=≈] ?| of | are |(?(width) |(?!)))|\b(?:gives?|yields?) )"
     rf"(?P<items>{_NUMBER}(?P<own>{_LENGTH_UNIT}|{_OHMS})?(?:{_NEXT}{_NUMBER}(?P=own)?)*{_NEXT}{_NUMBER})"
     rf"(?P<unit>(?(width){_LENGTH_UNIT}|(?(pure)|{_OHMS})))(?![.,]?\d)"
     r"(?= ?[,.;:)$]|\s*$| (?:gives?|yields?|respectively|and|at|on|with|for)\b)"

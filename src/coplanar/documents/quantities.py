@@ -39,6 +39,8 @@ class Quantity(NamedTuple):
     assumed: tuple[str, ...] = ()
     cause: Miscomputation | None = None
     """If it is sought as it comes out when it is miscomputed."""
+    aim: float | None = None
+    """If it is a width, the impedance that it is solved for."""
 
 
 @dataclass

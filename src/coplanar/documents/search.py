@@ -22,15 +22,18 @@ from coplanar.documents.miscomputed import Miscomputation
 from coplanar.documents.quantities import Quantity
 from coplanar.documents.roles import Variant
 from coplanar.documents.screen import LIGHT, evaluated
+from coplanar.documents.substrates import usual_permittivities
 from coplanar.notation import read_expression
 from coplanar.verify.unevaluated import substituted
 
 _MOST_VALUES, _MOST_ARGUMENTS = 10, 5
 _SETTLES = 0.005
+_STEP = 1e-4
 _NEIGHBOURS = 0.1
 """The values within this share of a number say how densely they lie there."""
 _ROUNDED_CONSTANTS = (1.0, 1.000692)
 """120π stands for η0, and 3e8 for c, this much too high."""
+_BY_ROUNDED_EPS0 = 8.85 / 8.8541878
 _BY_MEASURED_CONSTANTS, _BY_SHORT_CONSTANTS = 2e-9, 3e-5
 """A program prints all its digits, though it has an older ε0, or 8.854e-12 for it."""
 _INNER = {"cpw": "w", "cpw_backed": "w", "cps": "s"}
@@ -82,12 +85,20 @@ class Search:
         candidates = {name: list(sizes) for name, sizes in sources.items()}
         is_in_air = "air" in prose.cues_in(given.equation.section.prose[given.sentence.start : given.equation.at])
         candidates["eps_r"] = [*self._implied(given), *candidates["eps_r"]] or [1.0] * is_in_air
+        usual = [] if is_contested or is_in_air or "eps_r" in self._named else self._usual
+        is_prediction = is_prediction and (bool(candidates["eps_r"]) or not usual)
+        candidates["eps_r"] += usual
+        if quantities[0].aim:
+            candidates[quantities[0].text] = [printed]
         trials = [
             trial._replace(ranks=trial.ranks * (1 + place / 4))
             for place, quantity in enumerate(quantities)
             for trial in _trials(quantity, candidates)
         ]
-        factors = _ROUNDED_CONSTANTS if given.number.unit or printed > 20 else (1.0,)
+        factors: tuple[float, ...] = (
+            _ROUNDED_CONSTANTS if (given.number.unit or printed > 20) and not quantities[0].aim else (1.0,)
+        )
+        factors += (_BY_ROUNDED_EPS0,) * ("F" in given.number.unit)
         window = max(1.0001 * half, _BY_SHORT_CONSTANTS * printed)
         errors = [np.min([abs(trial.values * x - printed) for x in factors], 0) for trial in trials]
         fits = [
@@ -118,6 +129,7 @@ class Search:
         if settings and not departs:
             self._chances.setdefault(settings, {})[printed] = min(1.0, (count - 0.8) * each)
         at = {name: _written(name, size) for name, size in sizes.items()}
+        at |= {"z0": f"{best.quantity.aim:g} Ω"} if best.quantity.aim else {}
         return Fit(best.quantity, at, 0.0 if is_first else count * each, departs)
 
     def settled(self) -> dict[Given, str]:
@@ -214,6 +226,10 @@ class Search:
         return [_key(2 * eps_eff - 1) for eps_eff in found if eps_eff > 1]
 
     @cached_property
+    def _usual(self) -> list[float]:
+        return usual_permittivities(self.inputs.formulas.solver.passage)
+
+    @cached_property
     def _named(self) -> set[str]:
         found = (*self.inputs.by_role.items(), *self.inputs.guesses.items())
         return {role.text for role, givens in found if givens}
@@ -228,14 +244,26 @@ class Search:
 
 def _trials(quantity: Quantity, candidates: dict[str, list[float]]) -> Iterator[_Trials]:
     endless = {text.split()[0]: 1e9 for text in quantity.variant.where}
-    for expression, names in _forms(quantity.variant, quantity.text, quantity.cause):
+    for expression, names in _forms(quantity.variant, "z0" if quantity.aim else quantity.text, quantity.cause):
         alike = ("eps_r" if x.startswith("eps") else "h" if x.startswith(("h", "cover")) else "s" for x in names)
         lists = [candidates.get(name, candidates[other]) for name, other in zip(names, alike, strict=True)]
         if 0 < len(names) <= _MOST_ARGUMENTS and all(lists):
             arguments = dict(zip(names, np.ix_(*lists), strict=True))
             ranks = np.prod(np.broadcast_arrays(*np.ix_(*(np.arange(1, len(x) + 1) for x in lists))), axis=0)
             values = np.broadcast_to(evaluated(expression, arguments | endless), ranks.shape)
-            yield _Trials(quantity, arguments, values, ranks)
+            if not quantity.aim:
+                yield _Trials(quantity, arguments, values, ranks)
+            elif quantity.text in arguments:
+                width = arguments.pop(quantity.text)
+                wider = evaluated(expression, arguments | endless | {quantity.text: width * (1 + _STEP)})
+                for aim in (quantity.aim / factor for factor in _ROUNDED_CONSTANTS):
+                    yield _Trials(quantity, arguments, width * _newton_factor(values, wider, aim), ranks)
+
+
+def _newton_factor(impedances: np.ndarray, wider: np.ndarray, aim: float) -> np.ndarray:
+    """By which a width must change to give the aim. One step in the logarithms is exact where the width is near."""
+    with np.errstate(all="ignore"):
+        return np.asarray((aim / impedances) ** (math.log1p(_STEP) / np.log(wider / impedances)))
 
 
 def _nest(first: tuple[Setting, ...], second: tuple[Setting, ...]) -> bool:

@@ -74,6 +74,10 @@ class Slip(Failing):
         equation, kind, passage = self.equation, self.kind, self.solver.passage
         if passage.is_updated({self.name, *(x for term in self.terms for x in term.names)}, equation.section):
             return "one of its symbols changes its value in steps"
+        if self.term.text.text.count("K") % 2 and passage.has_words(doubts.K_AS_RATIO):
+            return "its K may stand for the ratio of two integrals"
+        if name := next(iter(self.formulas.misvalued_in(self.terms)), None):
+            return f"the document gives {name} another value than the constant has"
         has_known_range = self._suspects.has_range_of_modulus(equation) or doubts.is_for_a_half_space(equation)
         if equation.conditions and not has_known_range:
             return "it does not hold everywhere, and its range is not one that is read"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from coplanar.audit.quantities import read_number
 from coplanar.audit.worked import COARSEST_STEP
-from coplanar.documents import excuses, in_force, sources
+from coplanar.documents import excuses, in_force, sources, substrates
 from coplanar.documents.draft import Entry, error_of, keys_of
 from coplanar.documents.formulas import NOT_OURS
 from coplanar.documents.givens import Given
@@ -95,7 +95,7 @@ class Trials:
         if quantities and (corrected := self._for_thick_metal(given, quantities[0])):
             return corrected
         is_contested = any(miss.is_sure for miss in misses)
-        found = self._searched(given, quantities, is_contested)
+        found = self.searched(given, quantities, is_contested)
         if isinstance(found, Entry) or (found and not given.arithmetic):
             return found
         if found:
@@ -116,6 +116,8 @@ class Trials:
             return "it holds only with inputs that are not the ones in force"
         if self._drops_input(given, holding):
             return "it holds only without one of the inputs in its sentence"
+        if self._is_too_thin(given, holding, at):
+            return "it holds only on a thick substrate, and this one is thin"
         low, high = given.number.bounds
         return MAY_BE_CHANCE if len(misses) * (high - low) > _COVERED * high else None
 
@@ -123,6 +125,15 @@ class Trials:
         """A modulus or a part of the capacitance needs only some of them."""
         is_whole = quantity.text in ("z0", "eps_eff", "capacitance", "velocity")
         return is_whole and in_force.has_unused(given, self.inputs, quantity.variant)
+
+    def _is_too_thin(self, given: Given, quantity: Quantity, at: dict[str, str]) -> bool:
+        """For a half-space, which neither the document's formulas nor its words put in the substrate's place."""
+        if "h = inf" not in quantity.variant.where or "eps_r" not in at or excuses.may_be_an_estimate(given):
+            return False
+        if any(role.is_of_half_space for role in self.quantities.basis.printed):
+            return False
+        slabs = (x for role, x in self.inputs.nearest(given).items() if role.text == "h" and given.distance(x)[0] < 2)
+        return substrates.is_thin(given, next(slabs, None), at)
 
     def _for_thick_metal(self, given: Given, flat: Quantity) -> Entry | None:
         """With the nearest inputs only."""
@@ -156,7 +167,7 @@ class Trials:
         keys = {"number": str(given.number), "equals": text, **keys_of(variant), "at": at, "assumed": assumed}
         return Entry(given.text, keys, has_chosen_inputs=are_chosen)
 
-    def _searched(self, given: Given, named: list[Quantity], is_contested: bool) -> Entry | str | None:
+    def searched(self, given: Given, named: list[Quantity], is_contested: bool) -> Entry | str | None:
         """With any of the passage's numbers as inputs; and as any quantity, if nothing says which it is."""
         is_prediction = bool(named) and not given.is_guess and not is_contested
         fit = self.search.fit(given, named or self.quantities.unnamed(given), is_prediction, is_contested)
@@ -164,7 +175,7 @@ class Trials:
             return MAY_BE_CHANCE if is_contested and fit and fit.chance <= _WITHHOLDS else None
         if not self.allows(given, fit):
             return MAY_BE_CHANCE if is_contested else None
-        if self._drops_input(given, fit.quantity):
+        if self._drops_input(given, fit.quantity) or self._is_too_thin(given, fit.quantity, fit.at):
             return None
         entry = self.entry(given, fit.quantity, fit.at, is_nearest=False)
         if not entry.holds():

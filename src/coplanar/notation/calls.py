@@ -91,6 +91,12 @@ def call(parser: Parser, function: str, first: Token) -> Node:
     is_inverse = bool(power and power.bare.kind == "minus" and power.bare.children[0].value == 1)
     if is_inverse and function not in (*words.INVERTIBLE, "sn"):
         raise parser.error(f"{function} to the power −1 may be an inverse or a reciprocal", parser.since(first))
+    if is_inverse and function != "sn":
+        ways = (
+            f"{function} to the power −1 is read as the inverse",
+            f"{function} to the power −1 is read as 1/{function}",
+        )
+        is_inverse = not parser.choices.takes_other(*ways, is_plausible=False)
     arguments, separator = _arguments(parser, function, first)
     span = parser.since(first)
     if len(arguments) != _ARGUMENT_COUNTS.get(function, 1):

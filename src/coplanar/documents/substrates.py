@@ -1,0 +1,45 @@
+"""What the name of a substrate suggests, where its permittivity or its thickness is not printed."""
+
+import re
+from collections.abc import Mapping
+
+from coplanar.audit.quantities import read_number
+from coplanar.documents import prose
+from coplanar.documents.givens import Given
+from coplanar.documents.passage import Passage
+
+_USUAL = {
+    r"silicon(?! (?:di)?oxide| nitride| carbide)|sili[zc]ium|кремни|(?-i:\bSi\b)": (11.45, 11.9, 11.7, 11.68),
+    r"sapphire|saphir|сапфир|蓝宝石": (10.0, 9.3, 11.5),
+    r"alumina": (9.8, 9.9, 9.6),
+    r"gaas": (12.9,),
+    r"quartz|quarz|silica\b|кварц|石英": (3.8, 3.78),
+    r"fr-?4": (4.4, 4.5, 4.6, 4.3),
+    r"ro ?4350": (3.48, 3.66),
+    r"ro ?4003": (3.38, 3.55),
+}
+"""The values that authors put in, the commonest first. Each is only tried, and a pass lists it as assumed."""
+_THIN = re.compile(rf"(?i){prose.THIN.pattern}|\bthin (?:board|foil|sheet)|membran")
+_THIN_SHARE = 0.25
+"""Of the span between the grounds. A half-space's ε_eff is then some 20% too high."""
+THICKEST_FILM = 5e-5
+"""In metres. What is thinner, and has no name, may lie on the substrate."""
+PREPREG = re.compile(r"(?i)pre-?preg")
+"""It lies between two layers of copper."""
+
+
+def usual_permittivities(passage: Passage) -> list[float]:
+    text = " ".join(words for section in passage.sections for words in (*section.headings, section.prose))
+    return [value for name, values in _USUAL.items() if re.search(name, text, re.I) for value in values]
+
+
+def is_thin(given: Given, thickness: Given | None, at: Mapping[str, str]) -> bool:
+    """Whether the substrate is so beside the widths, or the number's heading or paragraph calls it so."""
+    widths = [read_number(at[name]) for name in ("w", "s") if name in at]
+    if thickness and thickness.number.unit and len(widths) == 2 and all(width.unit for width in widths):
+        is_slight = thickness.value < _THIN_SHARE * float(widths[0].value + 2 * widths[1].value)
+        if not is_slight or thickness.value > THICKEST_FILM:
+            return is_slight
+    section = given.equation.section
+    start = prose.paragraph_at(section, given.equation.at)[0]
+    return bool(_THIN.search(" ".join([*section.headings[-1:], section.prose[start : given.sentence.stop]])))
