@@ -54,6 +54,11 @@ def test_the_draft_gives_the_same_verdicts(tmp_path):
     [
         ("a.tex", CHAPTER.replace("\n", "\r\n").replace("feed", "façade").encode("cp1252"), rb"\sh(\pi A/4D)"),
         ("a.tex", rb"\def\R#1#2{\frac{K(#1)}{K(#2)}} CPW $k = w/(w+2s)$, $L = \frac{\mu_0}{4}\R{k}{k}$", rb"\R{k'}{k}"),
+        (
+            "a.txt",
+            b"CPW\n\nk = w/(w + 2*s)\n\nk' = sqrt(1 - k)\n\nC = 4*eps0*eps_eff*K(k)/K(k'), A = r**2",
+            b"1 - k**2",
+        ),
         ("a b.md", "# CPW\nk = w/(w + 2s) and L = (μ0/2)·K(k′)/K(k)".encode(), "(μ0/4)·K(k′)".encode()),
         (
             "a.md",

@@ -83,3 +83,8 @@ def test_a_power_of_minus_one_may_be_a_reciprocal(last, wanted, tmp_path):
 def test_k_as_the_name_of_the_ratio(words, wanted, tmp_path):
     text = rf"{HEAD}${K}$, and $Z_0 = \frac{{30\pi}}{{\sqrt{{\epsilon_{{eff}}}} K(k)}}$. Here {words}."
     assert summary(tmp_path, text) == wanted
+
+
+def test_a_word_for_a_width_in_tex(tmp_path):
+    text = r"# CPW" + "\n" + r"$k = a/b$, where $a = \frac{width}{2}$ and $b = \frac{width}{2} + gap$."
+    assert summary(tmp_path, text) == "k"

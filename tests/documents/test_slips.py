@@ -136,3 +136,18 @@ def test_a_label_makes_its_formula_the_backed_lines(tmp_path):
 def test_values_of_a_k_that_is_said_to_take_the_parameter(words, tmp_path):
     assert "!" not in summary(tmp_path, f"# CPW\n{words} For k = 0.5, K(k) = 1.8541.")
     assert summary(tmp_path, "# CPW\nFor k = 0.5, K(k) = 1.8541.") == "1.8541!"
+
+
+@pytest.mark.parametrize(
+    ("heading", "inside", "wanted"),
+    [
+        ("CPW", "1 + 4h/(w + 2s)", "Z_0!"),
+        ("CPW", "1 + (w + s)/h", "Z_0!"),
+        ("CPW", "1 + 8s/w", ""),
+        ("CPW", "8h/w", ""),
+        ("CPW", "1 + 4d/(w + g)", ""),
+        ("Microstrip", "1 + 4h/(w + 2s)", ""),
+    ],
+)
+def test_a_fit_that_goes_one_way_with_both_widths(heading, inside, wanted, tmp_path):
+    assert summary(tmp_path, f"# {heading}\n$Z_0 = 60/\\sqrt{{\\epsilon_{{eff}}}} \\cdot \\ln({inside})$") == wanted

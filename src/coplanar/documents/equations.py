@@ -26,6 +26,8 @@ _UNIT_AFTER = re.compile(r" ?(?:[(\[]|in )?([fpnμ][FH](?:/[cmμ]?m)?)\b")
 _UNIT_NEAR = re.compile(r"(?:\b(?:[Ii]n|en)|单位为?) ?([fp]F(?:/[cm]?m)?)\b")
 _WIDTHS = ("s", "S", "W")
 """In b = w + 2s these are no units."""
+_DIMENSIONS = ("gap", "slot", "width", "height")
+"""Even in TeX these are no products."""
 _OF_CAPACITANCE = re.compile(r"K\W|(?:ε|epsilon|eps|\be)_?\{?(?:r\b|ef)")
 _CALL = re.compile(rf"(?P<name>{NAME})(?:\\left)?\(\s*(?P<argument>{NAME})\s*(?:\\right)?\)")
 _OTHER_K = re.compile(r"\bellip(?![kef]\()\w+(?=\()|K'?\}?(?:\\right)?[)\]](?:\^\{-1\})?(?=\(k\w*\))|K(?=\\sqrt\{1 ?-)")
@@ -338,7 +340,8 @@ def names_in(tokens: list[Token], known: Collection[str], is_tex: bool) -> tuple
         elif not options or is_exponent or is_unit or _is_integral(padded, place, known):
             place += 1
         else:
-            name = _likeliest(options, known, has_signs or (token.upright and len(run) > 1), run, is_tex)
+            is_word = has_signs or (token.upright and len(run) > 1) or run in _DIMENSIONS
+            name = _likeliest(options, known, is_word, run, is_tex)
             is_constant = name.name in CONSTANTS and (name.name != "e" or padded[name.end].kind == "^")
             if not is_constant or (name.name == "c" and ("c" in known or any(x.text == "b" for x in tokens))):
                 names.append(name.name if name.name in known else _unprimed(name, known))

@@ -4,12 +4,16 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from coplanar.documents.equations import Equation, Term
 from coplanar.documents.formulas import Formulas
 from coplanar.documents.passage import formulas_of
-from coplanar.documents.roles import Role
+from coplanar.documents.roles import Role, sample
+from coplanar.documents.screen import evaluated, expression_of
 from coplanar.documents.solve import Variable
 
+_FLAT = 1e-9
 _TWO_PARTS = re.compile(r"C[^-−+*/(]*\+\s*C[^-−+*/(]*")
 _OF_CAPACITANCES = ("eps_eff", "impedance", "velocity")
 # A fitted formula has numbers of its own. These come from the maps and from the constants.
@@ -55,7 +59,20 @@ class Failing:
         is_permittivity = self.kind == "eps_eff" and self.formulas.is_about_line(self.equation, [self.name])
         has_lengths = any(self.symbols.kind(name) == "length" for name in self.inputs)
         is_general = (self.is_relation or is_permittivity) and not has_lengths
-        return self.term.has_operation and (self.is_typical or is_general)
+        return self.term.has_operation and (self.is_typical or is_general or self.is_impossible)
+
+    @cached_property
+    def is_impossible(self) -> bool:
+        """Whether it is a Z0 for the line that goes the same way with both widths, as not even a fit can."""
+        widths = [name for name in self.term.names if self.symbols.kind(name) == "length" and name[0] not in "hH"]
+        is_plain = self.kind == "impedance" and not self.helpers and not self.term.has_ratio
+        is_plain = is_plain and len(widths) == 2 and all(name.lower() in ("w", "s", "g") for name in widths)
+        if not is_plain or self.equation.section not in self.solver.passage.named:
+            return False
+        expression, values = expression_of(self.term), {name: sample(name) for name in self.term.names}
+        middle = evaluated(expression, values)
+        slopes = np.array([evaluated(expression, values | {x: 1.01 * values[x]}) / middle - 1 for x in widths])
+        return bool(np.all(slopes < -_FLAT) or np.all(slopes > _FLAT))
 
     @cached_property
     def is_typical(self) -> bool:

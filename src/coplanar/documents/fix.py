@@ -56,6 +56,8 @@ def _applied(text: str, edits: list[Edit]) -> str:
 
 def _edits(old: Snippet, new: str) -> Iterator[tuple[Origin, str]]:
     """Only the stretch between the first and the last difference is looked at, and in it only what differs."""
+    if re.search(r"[\w)]\*\*\d", old.stream.whole.text) and not re.search(r"[\^\\]", old.text):
+        new = new.replace("^", "**")
     before, after = list(_TOKEN.finditer(old.text)), list(_TOKEN.finditer(new))
     matcher = difflib.SequenceMatcher(None, [t[0] for t in before], [t[0] for t in after], autojunk=False)
     stream = old.stream

@@ -11,13 +11,15 @@ from functools import cached_property
 from coplanar.audit.quantities import PrintedNumber
 from coplanar.documents import prose
 from coplanar.documents.equations import Equation, Term
-from coplanar.documents.mentions import RANGE, meaning_of, mentions_in, number_at
+from coplanar.documents.mentions import RANGE, SLAB, meaning_of, mentions_in, number_at
 from coplanar.documents.passage import Passage, formulas_of
 from coplanar.documents.screen import evaluated, expression_of
 from coplanar.documents.settings import arguments_in, printed_in, settings_in
 from coplanar.documents.text import FORMULA, Snippet
 
-_WORD = re.compile(r"(?:\\(?:text|mathrm)\{)?(?!eps|eef|ere|Z|K|(?!Core)[CLvk][a-z]{,3}\b)[^\W\d_εϵ]{3,}[\w }\\]*")
+_WORD = re.compile(r"(?:\\(?:text|mathrm)\{)?(?!eps|eef|ere|Z|K)(?P<word>[^\W\d_εϵ]{3,}[\w }\\]*)")
+_WITH_INDEX = re.compile(r"[CLvk][a-z]{,3}\b")
+"""Such as Cair and vph."""
 _OTHER_K = re.compile(r"(?i)(?:coefficient|coupling|constant|factor|number|conductivity|stiffness)(?: of| is)? ?$")
 _UNIT = re.compile(r" ?(?:[uμµm]m|mils?|Ω|\\Omega|[Oo]hms?|[fpn][FH]/m)(?![A-Za-z])")
 _THAT_IS = re.compile(r",? (?:which (?:is|gives|equals)|that is|i\.e\.|here|soit|d\. ?h\.|es decir),? (?:about )?")
@@ -144,7 +146,7 @@ def givens_of(passage: Passage) -> list[Given]:
     used = {name for equation in passage.equations for term in formulas_of(equation) for name in term.names}
     found, taken = [], set()
     for equation in passage.equations:
-        is_word = bool(equation.sides and _WORD.fullmatch(equation.sides[0].text.text)) and equation.name not in used
+        is_word = bool(equation.sides) and _is_word(equation.sides[0].text.text) and equation.name not in used
         is_word = is_word and not any(side.has_integral for side in equation.sides)
         # A word before a bare = sign is read with the rest of its phrase.
         if not (is_word and equation.is_in_prose and len(equation.sides) == 2):
@@ -169,6 +171,12 @@ def givens_of(passage: Passage) -> list[Given]:
     found += [replace(one, section_number=-1, is_guess=True) for x in passage.board for one in _ending(x, False)]
     surplus = set([one for one in found if one.listing == "output"][_MOST_OUTPUT:])
     return sorted((one for one in found if one not in surplus), key=lambda given: given.position)
+
+
+def _is_word(left: str) -> bool:
+    """Rather than a symbol."""
+    found = _WORD.fullmatch(left)
+    return bool(found and (SLAB.match(found["word"]) or not _WITH_INDEX.match(found["word"])))
 
 
 def _name_before(given: Given, formulas: list[Equation]) -> str | None:

@@ -50,7 +50,7 @@ RESULT_WORDS = re.compile("|".join(_RESULTS.values()))
 _CONDUCTOR = re.compile(
     r"(?i)\b(?:trace|track|strip|conductor|finger|electrode|cent(?:er|re)|signal|(?:leiter)?bahn|ruban|pista|tira|pas[ek]+a?)s?\b|导体|導体"
 )
-_SLAB = re.compile(
+SLAB = re.compile(
     rf"(?i)substrat|prepreg|wafer|\bslab\b|\bcore\b|laminate|dielectric|board|chip|基板|衬底|介质|板厚|{prose.MATERIAL.pattern}"
 )
 _ALONG = re.compile(r"(?i)\blong\b|(?<!wave)length|overlap|长")
@@ -169,7 +169,7 @@ def meaning_of(before: str, number: PrintedNumber) -> Meaning | None:
         before = before.replace("separated by", "separation")
     if is_length(number):
         named = _length_in(before)
-        last = max((x.end() for p in (prose.NOUN, _CONDUCTOR, _SLAB, _GROUND) for x in p.finditer(before)), default=0)
+        last = max((x.end() for p in (prose.NOUN, _CONDUCTOR, SLAB, _GROUND) for x in p.finditer(before)), default=0)
         is_joined = not named or named.noun in ("metal", "span", "along") or re.fullmatch(_LINK, before[last:])
         return named if is_joined else _ANY_LENGTH
     if not number.unit:
@@ -222,9 +222,9 @@ def _length_in(words: str) -> Meaning | None:
         return Meaning("ground", is_guess=False)
     if noun in ("between", "half") or (noun != "strip" and _OTHER_LENGTH.search(words)):
         return None
-    if noun == "h" or (noun is None and _SLAB.search(words) and not _CONDUCTOR.search(words)):
+    if noun == "h" or (noun is None and SLAB.search(words) and not _CONDUCTOR.search(words)):
         # A board's thickness need not be that of the layer under the line, nor a bare thickness that of either.
-        return Meaning("h", is_guess=noun is None or not (_SLAB.search(words) or re.search("(?i)height", words)))
+        return Meaning("h", is_guess=noun is None or not (SLAB.search(words) or re.search("(?i)height", words)))
     if noun in ("strip", "gap"):
         return Meaning(noun, is_guess=False)
     if noun in (None, "width") and _CONDUCTOR.search(words):

@@ -25,6 +25,7 @@ _LESS_AIR = re.compile(r"[-−+]")
 _SINH_FOR_STRIPS = (
     "Books print sinh for strips too, but it solves a slab with a grounded back: see `coplanar compare cps`."
 )
+_BOTH_WIDTHS = "It goes the same way with both widths. An impedance falls with the strip and rises with the gap."
 _OTHER_QUANTITY = "its words may mean another quantity than ours"
 _FOR_A_LIMIT = "it may be meant for a limit only"
 
@@ -194,6 +195,9 @@ class Slip(Failing):
         return any(abs(factor_of(finding) / share - 1) < ROUNDED for finding in findings for share in shares)
 
     def _refuted(self) -> Entry | str:
+        if self.is_impossible and self.has_clear_end and (entry := self._repairable(self._ranked[0], 0)):
+            entry.keys["note"] = _BOTH_WIDTHS
+            return entry
         undefined = (name for name, variable in self.inputs.items() if not variable.definition and "'" not in name)
         if self.has_two_dielectrics and "modulus" in map(self.symbols.kind, undefined):
             return "it may be for other layers than ours"

@@ -77,13 +77,13 @@ _ALL_OBSERVED = re.compile(
     rf"(?:All|The) (?:\w+ )?(?:impedances|results|values)\b[^.\n]{{0,40}}(?:{_OBSERVED})"
     r"|[Ww]e (?:measured|simulated) the (?:\w+ )?impedance"
 )
-_OF_PAST_SLIPS = re.compile(r"(?i)errat(?:um|a)|corrigend|known issue|pitfall|common mistake|^Fixed$")
+OF_PAST_SLIPS = re.compile(r"(?i:errat(?:um|a)|corrigend|known issue|pitfall|common mistake|^Fixed$)")
 _OF_THEORY = re.compile(r"(?i)calcul|comput|theor|predict|analytic|formula")
 
 
 def may_be_another(given: Given, siblings: Sequence[Given]) -> bool:
     """One of the `siblings`, which do follow from the formulas, outweighs distant words if it shares the sentence."""
-    if any(map(_OF_PAST_SLIPS.search, given.equation.section.headings)):
+    if any(map(OF_PAST_SLIPS.search, given.equation.section.headings)):
         return True
     if _NOT_COMPUTED.search(sentence_of(given)):
         return not is_called_computed(given)

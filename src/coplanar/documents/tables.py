@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import string
 from collections.abc import Iterator, Sequence
 
 from coplanar.documents.prose import OTHER_LINES, families_in
@@ -114,7 +115,8 @@ def _has_records_in_rows(rows: Sequence[Row], columns: list[int]) -> bool:
     tops = (rows[0][place] for place in columns if place < len(rows[0]))
     heads = [bool(_QUANTITY.search(cell.text)) for cell in tops if not _is_number(cell)]
     labels = [bool(_QUANTITY.search(row[0].text)) for row in rows[1:]]
-    is_lettered = "ABCDEFGH".startswith("".join(row[0].text for row in rows[1:]))
+    # Capitals in the alphabet's order number the designs, though C alone would be a capacitance.
+    is_lettered = string.ascii_uppercase.startswith("".join(row[0].text for row in rows[1:]))
     has_corner = bool(rows[0][0]) or not any(labels) or is_lettered
     return 2 * sum(map(_opens_with_inputs, rows[1:])) >= len(rows) or (any(heads) and has_corner)
 

@@ -26,8 +26,8 @@ from coplanar.verify.verdicts import Verdict
 _WORTH_A_NOTE, _TELLING, _CERTAIN = 0.05, 0.002, 3e-5
 _WHOLE = re.compile(r"\(?(?:z0|eps_eff|capacitance|inductance|velocity)\b")
 _LOOKS_BACK = re.compile(
-    r"(?i)wrong|incorrect|mistak|erron|erratum|bug|pitfall|\btrap\b|gotcha|misprint|typo|accident|forg[eo]t|\bfix(?:es)?\b"
-    r"|(?-i:Fixed)|swapp|upside|unsquared|warning|legacy|deprecat|\bold\b|known issue|affected|attempt|reproduc|xfail"
+    rf"(?i){sources.OF_PAST_SLIPS.pattern}|wrong|incorrect|mistak|erron|bug|\btrap\b|gotcha|misprint|typo|accident|forg[eo]t"
+    r"|\bfix(?:es)?\b|(?-i:Fixed)|swapp|upside|unsquared|warning|legacy|deprecat|\bold\b|affected|attempt|reproduc|xfail"
     r"|regression|changelog|falsch|fehler|\bnicht\b[ :]*$|erreur|fausse?\b|erróne|errad|ошиб|[错錯誤]|잘못",
     re.M,
 )
