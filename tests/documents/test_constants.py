@@ -26,7 +26,7 @@ def verdicts(tmp_path, formula, constant):
     ],
 )
 def test_the_impedance_of_free_space(name, value, is_wrong, tmp_path):
-    found = verdicts(tmp_path, IMPEDANCE.format(top=name, below=4), f"${name} = {value}$")
+    found = verdicts(tmp_path, IMPEDANCE.format(top=name, below=4), f"${name} = {value}$ in free space")
     assert found.split()[:2] == ["k", "Z_0"]
     assert found.count("!") == is_wrong
 
@@ -59,3 +59,12 @@ def test_a_formula_may_make_up_for_its_constant(tmp_path):
 
 def test_a_constant_that_no_formula_of_ours_holds_is_not_judged(tmp_path):
     assert verdicts(tmp_path, CAPACITANCE, r"$\eta_0 = 337\,\Omega$") == "k C"
+
+
+@pytest.mark.parametrize("value", ["8.85 × 10−12 F/m", "8.854 × 10-12 F/m"])
+def test_a_power_that_lost_its_superscript(value, tmp_path):
+    assert verdicts(tmp_path, CAPACITANCE, f"ε0 = {value}") == "k C"
+
+
+def test_a_name_that_may_be_that_of_any_medium(tmp_path):
+    assert verdicts(tmp_path, IMPEDANCE.format(top="Z_F", below=4), r"$Z_F = 151\,\Omega$") == "k Z_0?"

@@ -80,3 +80,65 @@ def test_a_board_is_thin_beside_its_widths(h, wanted, tmp_path):
 def test_a_value_that_is_chosen_is_no_result(verb, wanted, tmp_path):
     text = f"{CPW}With w = 10 µm, s = 6 µm and eps_r = 11.45, {verb} eps_eff = 5.5."
     assert summary(tmp_path, text) == (HELD + wanted).strip()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "The ports are 50 Ω. For the 75 Ω line, with s = 0.2 mm, use w = {} mm.",
+        "The 35 Ω arm of the 50 Ω coupler has s = 0.2 mm and w = {} mm.",
+        "The gap was s = 0.2 mm and is now s = 0.3 mm. The 50 Ω width is now w = {} mm.",
+        "| s (mm) | w for 75 Ω (mm) | w for 50 Ω (mm) |\n|-|-|-|\n| 0.2 | {} | 0.4 |",
+    ],
+)
+def test_a_width_is_held_to_its_own_aim_and_gap(text, tmp_path):
+    assert width(0.2) not in summary(tmp_path, BOARD + text.format(width(0.2)))
+
+
+@pytest.mark.parametrize(
+    ("text", "wanted"),
+    [
+        ("Silicon was used before. On sapphire, w = 10 µm and s = 6 µm give Z0 = 50.90 Ω.", ""),
+        ("Sapphire was used before. On silicon, w = 10 µm and s = 6 µm give Z0 = 50.90 Ω.", "50.90"),
+        ("We moved from silicon to quartz, where w = 10 µm and s = 6 µm give Z0 = 50.90 Ω.", ""),
+    ],
+)
+def test_only_the_nearest_material_suggests_a_permittivity(text, wanted, tmp_path):
+    assert summary(tmp_path, f"# CPW\n{text}") == wanted
+
+
+@pytest.mark.parametrize(("heading", "wanted"), [("InP samples", ""), ("LTCC module", ""), ("Second run", "6.75!")])
+def test_a_heading_may_name_a_substrate_that_no_list_has(heading, wanted, tmp_path):
+    text = f"{CPW}The wafer has eps_r = 11.45.\n\n## {heading}\nThe formula gives eps_eff = 6.75."
+    assert summary(tmp_path, text) == (HELD + wanted).strip()
+
+
+@pytest.mark.parametrize(
+    ("board", "z0", "wanted"),
+    [
+        ("on L1, over a solid ground plane", "51.97", "51.97"),
+        ("on L1, over a solid ground plane", "84.30", "84.30!"),
+        ("on a single-sided board", "51.97", "51.97!"),
+        ("on a single-sided board", "84.30", "84.30"),
+    ],
+)
+def test_words_for_the_plane_behind_a_board(board, z0, wanted, tmp_path):
+    text = f"# Feed\nThe coplanar waveguide is {board}, with h = 0.21 mm and εr = 4.4. "
+    assert summary(tmp_path, f"{text}By conformal mapping, w = 0.35 mm and s = 0.2 mm give Z0 = {z0} Ω.") == wanted
+
+
+@pytest.mark.parametrize(("z0", "is_passed"), [("53.61", True), ("50.96", False)])
+def test_a_thickness_goes_with_its_own_layers_permittivity(z0, is_passed, tmp_path):
+    text = "# Grounded CPW\nThe prepreg is 0.21 mm with εr = 4.1; the core is 1.065 mm with εr = 4.6. "
+    found = summary(tmp_path, f"{text}By conformal mapping, w = 0.35 mm and s = 0.2 mm give Z0 = {z0} Ω.")
+    assert (found == z0) == is_passed
+
+
+@pytest.mark.parametrize(
+    "words",
+    ["160 µm wide grounds, on a 400 µm high resistivity silicon wafer", "160 µm wide ground planes, on a thick wafer"],
+)
+def test_grounds_that_are_so_wide(words, tmp_path):
+    text = "# Finite ground CPW\nThe edges lie at a, b and c, and $k = (a/b) \\sqrt{(1 - b^2/c^2)/(1 - a^2/c^2)}$. "
+    text += f"The line has a 50 µm center conductor, 45 µm slots and {words}. Hence $k = 0.342$."
+    assert summary(tmp_path, text) == "k 0.342"

@@ -112,7 +112,14 @@ class Candidates:
             return True
         words = self.given.equation.section.prose[self.given.sentence.start : self.given.equation.at]
         is_open_slab = not variant.where and self.kind in BY_KIND and role is not self.own
-        return is_open_slab and bool(prose.names_only_backed(words))
+        return is_open_slab and bool(prose.names_only_backed(words) or self._is_over_a_plane)
+
+    @cached_property
+    def _is_over_a_plane(self) -> bool:
+        """By its paragraph, in a passage that has no formula for another substrate."""
+        section, at = self.given.equation.section, self.given.equation.at
+        is_said = prose.OVER_A_PLANE.search(section.prose, prose.paragraph_at(section, at)[0], at)
+        return bool(is_said) and "open" not in self.cues and not self.substrates
 
     def _is_sure(self, role: Role, variant: Variant, is_shown: bool) -> bool:
         own = self.own

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from coplanar.conformal.symbols import CONSTANTS, eps0, eta0, mu0
 from coplanar.documents.equations import Equation
+from coplanar.documents.prose import sentence_at
 from coplanar.documents.screen import evaluated, expression_of
 
 _SYMBOLS = {
@@ -15,6 +16,10 @@ _SYMBOLS = {
     "mu0": (mu0, r"μ_[0o]", "H/m"),
 }
 """Each with its names in documents, and its unit."""
+_OF_ANY_MEDIUM = ("η", "Z_F")
+_FREE_SPACE = re.compile(r"(?i)free[ -]space|vacuum|freien Raum|\bvide\b|真空|自由空间")
+_LOST_POWER = re.compile(r"10 ?[-−–]? ?\d")
+"""As text from a PDF has it."""
 _ROUNDED, _ALIKE = 0.02, 5
 _IN_CONSTANTS = re.compile("[εμ]|eps|mu")
 _GOES_ON = re.compile(r" ?(?:[×x·*/^]|\\times|\\cdot|10\b|π|\\?pi\b|[eE][-−]?\d)")
@@ -34,11 +39,21 @@ def misvalued(equations: Sequence[Equation]) -> dict[str, Equation]:
     return {name: wrong[0] for name, wrong in found.items() if wrong[0] and all(wrong)}
 
 
+def is_surely_constant(equation: Equation) -> bool:
+    """Some names serve for the wave impedance of any medium, unless their sentence speaks of free space."""
+    sentence = sentence_at(equation.section, equation.at)
+    return equation.name not in _OF_ANY_MEDIUM or bool(
+        _FREE_SPACE.search(equation.section.prose, sentence.start, sentence.stop)
+    )
+
+
 def _is_right(equation: Equation, constant: str) -> bool | None:
     """None if it gives no value, or one that may be in other units, as ε0 = 1 is."""
     symbol, _, unit = _SYMBOLS[constant]
     side, after = equation.sides[1], equation.section.prose[equation.end :][:20]
-    value = math.nan if side.names or _GOES_ON.match(after) else float(evaluated(expression_of(side), {}))
+    if side.names or _GOES_ON.match(after) or _LOST_POWER.search(side.text.text):
+        return None
+    value = float(evaluated(expression_of(side), {}))
     share = value / float(CONSTANTS[symbol])
     si_unit = rf"(?<![^\W\d])(?:{unit})(?![^\W\d])"
     is_si = (

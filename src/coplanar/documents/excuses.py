@@ -48,10 +48,13 @@ _KINETIC = re.compile(r"(?i)kinetic|\bL_?\{?k|动(?:态|力学)电感|cinétique
 _OF_FILM = re.compile(rf"{_KINETIC.pattern}|sheet inductance")
 _INCLUDED = re.compile(r"(?i)includ|into account|\badd(?:s|ed)\b|pH ?/ ?(?:sq|□|\\sq)")
 _LEFT_OUT = re.compile(r"(?i)negl|ignor|\bnot\b|small|\bonly\b")
-_SUBSTRATE = re.compile(rf"(?i){prose.MATERIAL.pattern}|\bPCB\b|interposer")
+_SUBSTRATE = re.compile(rf"(?i){prose.MATERIAL.pattern}|\bPCB\b|interposer|megtron|isola|taconic|polyimide|teflon")
+_LIKE_A_MATERIAL = re.compile(r"\b\d*(?:[A-Z][a-z]?\d*){2,}\b")
+"""No list has them all, but InP, LaAlO3, LTCC and 370HR are spelled as no word is."""
 _KINETIC_FILM = re.compile(r"\b(?:NbTiN|NbN|TiN|grAl)\b")
 _SIMPLER = re.compile(
-    rf"(?i){prose.CUES['thick'].pattern}|approx|simpl|estimat|rough|limit|neglect|ignor|naive|\babout\b|近似"
+    rf"(?i)(?<!m[ -])(?:{prose.CUES['thick'].pattern})"
+    r"|approx|simpl|estimat|rough|limit|neglect|ignor|naive|\babout\b|近似"
 )
 _LAID_DOWN = re.compile(
     r"\W*(?:For|With|Given|Assuming|Let|Taking|Take|Using|At|The modulus|(?:For a|An?)(?: \w+){0,2}(?: has| with)?) ?"
@@ -181,6 +184,7 @@ def _names_other_material(given: Given, inputs: Inputs) -> bool:
     start = permittivity.sentence.stop if given.distance(permittivity)[0] == 1 else start
     headings = [x for x in section.headings if x not in permittivity.equation.section.headings]
     named = _SUBSTRATE.findall(" ".join([*headings, section.prose[start : given.sentence.stop]]))[-1:]
+    named += [name for name in _LIKE_A_MATERIAL.findall(" ".join(headings)) if not prose.families_in(name)]
     return any(material.lower() not in theirs[-_LONGEST_LIST:] for material in named)
 
 

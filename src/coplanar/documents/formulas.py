@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from coplanar.documents import prose
-from coplanar.documents.constants import constant_named
+from coplanar.documents.constants import constant_named, is_surely_constant
 from coplanar.documents.descriptions import is_unsaid_part
 from coplanar.documents.draft import Entry, keys_of
 from coplanar.documents.equations import Equation, Term
@@ -28,8 +28,14 @@ LIKELY = 0.19
 _WHOLE_COMB = re.compile(r"(?i:capacitance of) (?:the |all )?(?:\w+ with )?[Nn] (?:fingers|electrodes)")
 _BY_MODULUS = re.compile(r"K\(k\)\s*=\s*(?:\\int|∫)[^=\n]*k(?:\^\{?2|²)")
 _BY_PARAMETER = re.compile(r"K\}?\(m\)\s*=\s*(?:\\int|∫)")
+_TAKES_PARAMETER = re.compile(r"\b(?:[Hh]ere|where|[Oo]ur) K takes the parameter")
 _LIBRARY = re.compile(r"(?i)scipy|matlab|mathematica\b|mpmath|ellipk")
 _OF_SLOTS = re.compile(r"(?i)\b(?:gap|slot)s?\b")
+_OF_WAVEGUIDE = (
+    _OF_SLOTS,
+    re.compile(r"(?i)cent(?:er|re|ral) (?:conductor|strip|pin)"),
+    re.compile("(?i)ground plane"),
+)
 _OF_STRIPLINE = re.compile(rf"(?i)sech|cosh|{prose.OTHER_LINES.pattern}")
 _WORDS = {"strip": "the width of a strip", "gap": "the width of a gap", "h": "a thickness"}
 
@@ -106,10 +112,12 @@ class Formulas:
 
     @cached_property
     def is_certain_of_line(self) -> bool:
-        """Where no word names it, a modulus in the widths must; or a Z0 in ε_eff, with no stripline's modulus."""
+        """Where no word names it, a modulus in the widths must; or words for its parts, or a Z0 in ε_eff."""
         passage = self.solver.passage
         if passage.named or (self.has_modulus and self.has_integrals):
             return True
+        if self.has_integrals and all(map(passage.has_words, _OF_WAVEGUIDE)) and not passage.has_words(_OF_STRIPLINE):
+            return self.solver.family == "cpw"
         impedances = (x for x in self.reading.matches.values() if x.target.text == "z0" and x.term.has_integral)
         has_own = any(role.kind == "eps_eff" for x in impedances if not x.doubts for role in x.roles.values())
         return has_own and passage.has_words(_OF_SLOTS) and not passage.has_words(_OF_STRIPLINE)
@@ -174,7 +182,7 @@ class Formulas:
         for term, match in self.reading.matches.items():
             for name in self.misvalued_in([term]) if term in self.anchored else ():
                 constant, equation = constant_named(name), self.solver.passage.misvalued[name]
-                if name not in match.roles or match.roles[name].text == constant:
+                if is_surely_constant(equation) and (name not in match.roles or match.roles[name].text == constant):
                     keys = {"printed": equation.text.text, "equals": constant, "line": match.variant.line}
                     yield equation, Entry(equation.text, keys | {"symbols": {name: constant}})
 
@@ -218,6 +226,8 @@ class Formulas:
         caveats += [f"{x} is {symbols[x]}" for x, role in match.roles.items() if self._is_overruled(inputs[x], role)]
         misprinted = (x for x in match.roles if x[0] == "K" and f"k{x[1:]}" in solver.passage.definitions)
         caveats += [f"{name} means k{name[1:]}" for name in misprinted if not inputs[name].definition]
+        others = (x for x, given in solver.passage.misvalued.items() if not is_surely_constant(given))
+        caveats += [f"{x} is eta0, though it is given another value" for x in others if symbols.get(x) == "eta0"]
         caveats += self._against_words(equation, match)
         cues = solver.passage.cues
         if (
@@ -258,6 +268,8 @@ class Formulas:
         takes_modulus = match.elliptic == "modulus" and "K" in match.term.text.text
         if takes_modulus and has_words(_BY_PARAMETER) and not (has_words(_BY_MODULUS) or has_words(_LIBRARY)):
             return ["K takes the modulus, though its integral is written for the parameter"]
+        if takes_modulus and has_words(_TAKES_PARAMETER) and re.search(r"sqrt|√|'", match.term.text.text):
+            return ["K takes the modulus, though the text says that it takes the parameter"]
         has_count = any(name[0] in "Nn" for name in match.term.names)
         words = prose.lead_in(equation.section, equation.at).rpartition(FORMULA)[2]
         if (

@@ -23,7 +23,7 @@ _WITH_INDEX = re.compile(r"[CLvk][a-z]{,3}\b")
 _OTHER_K = re.compile(r"(?i)(?:coefficient|coupling|constant|factor|number|conductivity|stiffness)(?: of| is)? ?$")
 _UNIT = re.compile(r" ?(?:[uμµm]m|mils?|Ω|\\Omega|[Oo]hms?|[fpn][FH]/m)(?![A-Za-z])")
 _THAT_IS = re.compile(r",? (?:which (?:is|gives|equals)|that is|i\.e\.|here|soit|d\. ?h\.|es decir),? (?:about )?")
-_ENDS_CLAUSE = re.compile(rf" ?(?:[.,;)\n]|here|for [ε{FORMULA}])")
+_ENDS_CLAUSE = re.compile(rf" ?(?:[.;)\n]|,(?! ?\d)|here|for [ε{FORMULA}])")
 _AROUND = 60
 """So that the time for a long table grows only as its length does."""
 _MOST_OUTPUT = 200

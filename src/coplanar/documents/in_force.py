@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Mapping
 
 from coplanar.audit.quantities import read_number
@@ -60,10 +61,32 @@ def named_among(given: Given, inputs: Inputs, at: Mapping[str, str]) -> dict[str
 
 
 def is_stale(given: Given, inputs: Inputs, at: Mapping[str, str]) -> bool:
-    return is_superseded(given, inputs, at) or is_overwritten(given, inputs, at) or is_too_deep(given, inputs, at)
+    return any(test(given, inputs, at) for test in (is_superseded, is_overwritten, is_of_other_layer))
 
 
-def is_too_deep(given: Given, inputs: Inputs, at: Mapping[str, str]) -> bool:
+def is_of_other_layer(given: Given, inputs: Inputs, at: Mapping[str, str]) -> bool:
+    return _is_too_deep(given, inputs, at) or _mixes_layers(given, inputs, at)
+
+
+def _mixes_layers(given: Given, inputs: Inputs, at: Mapping[str, str]) -> bool:
+    """Whether the text gives this thickness with another permittivity, and this permittivity with another thickness."""
+    if not {"h", "eps_r"} <= at.keys():
+        return False
+    clauses = defaultdict(list)
+    for one in (x for x in given.among(inputs.givens) if not x.is_in_table):
+        clauses[one.equation.section, one.sentence, one.equation.section.prose.count(";", 0, one.equation.at)].append(
+            one
+        )
+    layers = []
+    for numbers in clauses.values():
+        lengths = [x for x in numbers if is_length(x.number) and not x.is_metal]
+        permittivities = [x for x in numbers if inputs.kind(x) == "eps_r"]
+        if len(lengths) == len(permittivities) == 1:
+            layers.append((_is_value(lengths[0], at["h"]), _is_value(permittivities[0], at["eps_r"])))
+    return (True, False) in layers and (False, True) in layers and (True, True) not in layers
+
+
+def _is_too_deep(given: Given, inputs: Inputs, at: Mapping[str, str]) -> bool:
     """Whether the substrate is one that only a deeper layer of the board has."""
     texts = (at[name] for name in ("h", "eps_r") if name in at and inputs.deeper)
     sources = ({x for x in given.among(inputs.givens) if _is_value(x, text)} for text in texts)

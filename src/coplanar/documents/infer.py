@@ -104,6 +104,7 @@ def _outcomes(passage: Passage, given: Mapping[str, str]) -> Iterator[tuple[Equa
     # A line that is named less often must fit clearly better, or have formulas of its own.
     main = min(readings, key=lambda one: one.reading.cost + 0.5 * (one is not readings[0]))
     others = [one for one in readings if one is not main and passage.named and one.has_own_quantity]
+    owners: dict[Equation, Formulas] = {}
     for equation, term in main.solver.formulas:
         sole = passage.sole_line_at(equation)
         named = sole or prose.family_before(equation.section, equation.at, equation.name or "")
@@ -113,8 +114,11 @@ def _outcomes(passage: Passage, given: Mapping[str, str]) -> Iterator[tuple[Equa
         rivals = (one for one in (main, *asides, *others) if not one.drops_modulus_of(main, equation, term))
         # A line that the text only turns to later is no excuse for a formula that fails for the first.
         allowed = asides if sole and not main.has_own_quantity else rivals
-        entry = next(filter(None, (one.passing(equation, term) for one in allowed)), None)
-        yield equation, entry or (Slip(own[0], equation, term).outcome() if own else NOT_OURS)
+        holding = ((one, entry) for one in allowed if (entry := one.passing(equation, term)))
+        owner, entry = next(holding, (own[0] if own else main, None))
+        yield equation, entry or (Slip(owner, equation, term).outcome() if own else NOT_OURS)
+        if term.has_integral and (entry or equation in owner.meant):
+            owners[equation] = owner
         yield from ((helper, None) for helper in main.solver.inputs(equation, term, main.reading)[1] if entry)
     for equation in passage.equations:
         if entry := identity(equation, main.solver.family, main.is_certain_of_line, main.conventions) or main.relation(
@@ -125,18 +129,27 @@ def _outcomes(passage: Passage, given: Mapping[str, str]) -> Iterator[tuple[Equa
     # A bare "coplanar" names both lines, but the formulas then say which is meant.
     named_too = (one for one in readings if passage.has_words(prose.FAMILIES[one.solver.family]))
     further = dict.fromkeys([*others, *named_too] if main.has_own_quantity else readings)
-    yield from _numbers(main, [one for one in further if one is not main and passage.named])
+    yield from _numbers(main, [one for one in further if one is not main and passage.named], owners)
 
 
-def _numbers(main: Formulas, others: list[Formulas]) -> Iterator[tuple[Equation, Entry | str | None]]:
-    """A number that does not hold for the main line may be that of another that the text names."""
+def _numbers(
+    main: Formulas, others: list[Formulas], owners: Mapping[Equation, Formulas]
+) -> Iterator[tuple[Equation, Entry | str | None]]:
+    """A number that does not hold for the main line may be that of another that the text names.
+
+    One that ends a formula is of that formula's line, which `owners` has.
+    """
     examples = Examples.of(main)
     results = dict(examples.claims())
     failing = (one for one, outcome in results.items() if one in examples.wrong or isinstance(outcome, str))
-    waiting = {(one.position, one.number): one for one in failing if one.number.significant_digits > 2}
+    open_ones = (one for one in failing if one.equation in owners or one.number.significant_digits > 2)
+    waiting = {(one.position, one.number): one for one in open_ones if owners.get(one.equation) is not main}
     for aside in map(Examples.of, others if waiting else ()):
         for number, outcome in aside.claims():
-            if isinstance(outcome, Entry) and number not in aside.wrong and (number.position, number.number) in waiting:
+            is_held = isinstance(outcome, Entry) and number not in aside.wrong and number.equation not in owners
+            if (number.position, number.number) in waiting and (
+                is_held or owners.get(number.equation) is aside.formulas
+            ):
                 results[waiting[number.position, number.number]] = outcome
     for number in examples.inputs.givens:
         is_idle = (number.is_guess or not number.equation.sides) and results.get(number) in (None, NOT_OURS)

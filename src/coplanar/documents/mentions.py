@@ -57,14 +57,14 @@ _ALONG = re.compile(r"(?i)\blong\b|(?<!wave)length|overlap|长")
 _OTHER_LENGTH = re.compile(r"(?i)radius|diameter|\bvias?\b|\bpads?\b|depth|\bdeep\b|rough|mesh|\bedge\b")
 _METAL = re.compile(r"(?i)metal|film|copper|gold|(?<!\w\.)\b(?:Cu|Nb|Al|Au)\b|niobium|alumin[iu]|plating|铜")
 _AFTER_LENGTH = re.compile(
-    r"[ -]?(?:(?:wide|thick)[ -]?)?(?:of )?"
+    r"[ -]?(?:(?:wide|thick)[ -]?)?(?:of )?(?:high[ -]resistivity |semi-insulating )?"
     r"(?:(?!(?:and|with|on|in|for|to|from|by|e|y|et|und|и|con|com|mit|avec)\b)[\w-]+ ?){0,2}"
 )
 _OTHER_EXTENT = re.compile(r"[ -](?:(?P<along>long|in length)|(?P<metal>thick|high|tall|deep))(?![\w-])")
 _FINGERS = re.compile(r"[ -](?:\w+ )?(?:finger|electrode|digit)")
 _COUNTS = "three|four|five|six|seven|eight|nine|ten|eleven|twelve|thirteen|fourteen|fifteen|sixteen"
 _COUNT_IN_WORDS = re.compile(rf"(?i)(?<![\w-])(?:{_COUNTS})(?={_FINGERS.pattern})")
-_GROUND = re.compile(r"(?i)\bground (?:strip|conductor|electrode|trace)s?")
+_GROUND = re.compile(r"(?i)\bground (?:strip|conductor|electrode|trace)s?|(?<=wide )ground(?:s| planes)\b")
 _GROUND_TO_GROUND = re.compile(r"(?i)ground[ -]to[ -]ground|between (?:the )?(?:two )?ground(?:s| planes)(?! and)")
 _SPAN = re.compile(
     rf"{_GROUND_TO_GROUND.pattern}|grounds? (?:planes? )?(?:spacing|separation|are)|between (?:the )?(?:two )?ground"

@@ -44,6 +44,7 @@ LIST = re.compile(
     rf"(?P<unit>(?(width){_LENGTH_UNIT}|(?(pure)|{_OHMS})))(?![.,]?\d)"
     r"(?= ?[,.;:)$]|\s*$| (?:gives?|yields?|respectively|and|at|on|with|for)\b)"
 )
+_TWO_GAPS = re.compile(rf"\b(?:gaps|slots)(?: of)? {_NUMBER} ?/ ?\d")
 FROM_TO = re.compile(rf"{NAME} ?[=≈] ?{_NUMBER} to {_NUMBER}")
 # In "w=10/s=6" nothing is divided, while in "k = 10/b = 0.45" something is.
 SLASH_BETWEEN_VALUES = re.compile(
@@ -146,7 +147,10 @@ def _one_by_one(text: Snippet, found: re.Match[str]) -> Snippet:
     """In "gaps of 3, 6 and 9 μm", each has the name and the unit. "Width 10/6 μm" may be a strip and its gaps."""
     start, end = found.span("items")
     numbers = [text[x.start() : x.end()] for x in re.compile(_NUMBER).finditer(text.text, start, end)]
-    if (found["width"] and len(numbers) == 2 and "/" in found["items"]) or (found["pure"] and found["own"]):
+    is_pair = found["width"] and len(numbers) == 2 and "/" in found["items"]
+    if (is_pair and not _TWO_GAPS.search(text.text, found.start(), found.end() + 30)) or (
+        found["pure"] and found["own"]
+    ):
         return text.group(found)
     lead = text.text[found.start() : start]
     parts = (part for number in numbers for part in (", ", number.words(lead), number, found["unit"]))

@@ -42,6 +42,10 @@ OTHER_LINES = _any(
     r"|coax(?!\w*[ -](?:connector|cable))"
     r"|twin-?lead|マイクロストリップ|微带|带状线|同轴|микрополос|симметричн\w+ полосков"
 )
+OVER_A_PLANE = _any(
+    r"\bover an? (?:\w+ )?(?:ground|GND) plane"
+    r"|(?:solid|continuous|unbroken) (?:ground|GND)(?: plane)? on (?:L2|In1|layer 2)\b"
+)
 CUES = {
     "backed": _any(
         r"backed|backing|grounded[ -]+(?:co-?planar|CPW)|GCPW|CPWG|CB-?CPW|back-?side (?:metal|ground)"
@@ -49,7 +53,7 @@ CUES = {
         r"|(?:lower|bottom|back) ground|with (?:a )?ground|ground plane (?:\S+ \S+ )?(?:below|beneath|under|at depth)"
         r"|(?:bottom|back|lower) (?:\w+ ){0,7}is (?:a |the )?(?:\w+ )?ground plane|avec (?:un )?plan de masse"
         r"|con (?:un )?plano de (?:masa|tierra)|接地共面"
-        r"|背[面部]|rückseit\w*[ -]?(?:ist )?(?:metall|masse)"
+        rf"|{OVER_A_PLANE.pattern}|背[面部]|rückseit\w*[ -]?(?:ist )?(?:metall|masse)"
     ),
     "open": _any(
         rf"(?:conventional|ordinary|standard|plain|regular|classical|normal|basic)[ -]+{_CPW}(?![ -]+with\b)"
@@ -57,6 +61,7 @@ CUES = {
         rf"|\b(?:versus|vs|unlike|compared|than)\W+(?:\w+\W+){{0,3}}(?:{_CPW}|GCPW|CPWG)"
     ),
     "cover": _any(r"\bcover|\blid\b|shield|top ground|upper ground|flip[ -]?chip|enclos|屏蔽"),
+    "facing": _any(r"flip[ -]?chip|(?:opposi|fac)\w+ chip"),
     "finite": _any(
         r"finite[ -]+(?:\w+[ -]+)?ground|ground\w*[ -]+(?:\w+[ -]+){0,4}widths?|FG-?CPW|FGC\b|x_c"
         r"|narrow ground|[ab](?:\^\{?2\}?|²)(?:/|\}\{)c(?:\^|²)"
@@ -88,6 +93,7 @@ CUES = {
 _NOT_BACKED = _any(
     r"(?<!with and )(?<!with or )\b(?:no|without|not|un-?|ignor\w+|neglect\w*)(?: a| any| the)? ?"
     r"(?:back\w*|(?:lower|bottom) ground|ground(?:ed| plane))(?: \w+)?|背面[无没不]|无背面|sans plan|ohne Rück\w+"
+    r"|single-sided (?:\S+ ){0,3}(?:board|PCB)"
 )
 _IF_NOT_BACKED = _any(
     r"\b(?:without|sans|ohne|sin) [^.]{0,30}(?:ground|back|masse|masa|tierra|Rück)[^.]{0,60}"
@@ -117,7 +123,7 @@ _NOUNS = {
     rf"|thickness of (?:the |a )?(?:\w+ )?{_METAL}|膜厚|金属厚"
     r"|solder ?mask|mask(?= (?:thick|perm|layer))|oxide|coating",
     "between": (
-        r"ground[- ]to[- ]ground|between (?:the )?(?:two )?ground|total width|\bplus\b|\bsum of"
+        r"ground[- ]to[- ]ground|between (?:the )?(?:two )?ground|total (?:width|gap)|\btogether\b|\bplus\b|\bsum of"
         r"|ground(?: plane)? separation|pitch|period|cent(?:er|re)[- ]to|length|masseabstand"
         r"|(?:opening|aperture|window) in the ground"
     ),

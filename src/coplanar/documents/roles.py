@@ -57,6 +57,9 @@ class Variant:
                 return DOUBTFUL
         if "only open" in cues and self.cue == "backed":
             return math.inf
+        # The metal of another chip gives the same modulus, with air in the substrate's place.
+        if "facing" in cues and "backed" not in cues and self.line == "cpw_backed":
+            return DOUBTFUL
         if self.is_doubtful and self.cue not in cues:
             return DOUBTFUL
         # A film under the metal has the formula of one above it, but for one term.

@@ -85,7 +85,8 @@ class Search:
         candidates = {name: list(sizes) for name, sizes in sources.items()}
         is_in_air = "air" in prose.cues_in(given.equation.section.prose[given.sentence.start : given.equation.at])
         candidates["eps_r"] = [*self._implied(given), *candidates["eps_r"]] or [1.0] * is_in_air
-        usual = [] if is_contested or is_in_air or "eps_r" in self._named else self._usual
+        is_open = not (is_contested or is_in_air or "eps_r" in self._named)
+        usual = usual_permittivities(given, self.inputs.formulas.solver.passage) if is_open else []
         is_prediction = is_prediction and (bool(candidates["eps_r"]) or not usual)
         candidates["eps_r"] += usual
         if quantities[0].aim:
@@ -224,10 +225,6 @@ class Search:
         found = [x.value for x in fine if kind(x) == "eps_eff"]
         found += [(LIGHT / x.value) ** 2 for x in fine if kind(x) == "velocity" and x.number.unit and x.value > 0]
         return [_key(2 * eps_eff - 1) for eps_eff in found if eps_eff > 1]
-
-    @cached_property
-    def _usual(self) -> list[float]:
-        return usual_permittivities(self.inputs.formulas.solver.passage)
 
     @cached_property
     def _named(self) -> set[str]:

@@ -88,7 +88,11 @@ class Solver:
         if any(term.has_integral or any(self.symbols.kind(x) == "modulus" for x in term.names) for term in terms):
             # Any letter may name a quantity per length, as c and l often do.
             has_units = any(term.has_integral for term in terms)
-            kinds = ("pure", *("capacitance", "inductance", "impedance") * has_units)
+            kinds = (
+                "pure",
+                *("capacitance", "inductance") * has_units,
+                *["impedance"] * (has_units and name[0] != "Y"),
+            )
             return {role: 0.1 for role in self.symbols.roles if role.kind in kinds and not role.noun}
         return {}
 

@@ -55,7 +55,8 @@ _SOLVING = re.compile(
     r"(?i)\b(?:solv(?:ing|ed?)|invert(?:ing|ed)|(?:formulas?|equations?|eqs?\.) (?:gives?|yields?))\b"
 )
 _COMPARISON = re.compile(
-    r"(?i)[,(] ?(?:which is |very |i\.e\. )*(?:close to|near|within|matching|in agreement|(?:target|spec):? (?=\d))\b.*"
+    r"(?i)[,(] ?(?:which (?:is|was) (?:deemed |judged |considered )?|very |i\.e\. )*"
+    r"(?:close(?: enough)? to|near|within|matching|in agreement|(?:target|spec):? (?=\d))\b.*"
 )
 _OTHER_CELL = re.compile(r";[^;]*\d\W*(?:Ω|[Oo]hm|Omega)[^;]*")
 _THEIR_VALUE = re.compile(r"\(\w+ ?[:=] ?[\d.]+ ?\S{0,5}\)")

@@ -22,8 +22,8 @@ _PER_LENGTH = re.compile(
     r"|\\d?frac\s*\{?(?P<over>[CL])\}?\s*\{?(?:[lLℓ]|\\ell)\}?)(?=[\s&]*=)"
 )
 _DECIMAL_COMMA = re.compile(
-    r"(?<=\d)\{,\}(?=\d)|(?<![_^\d]\d)(?<![ijmn]=\d)(?<=\d),(?=\d)(?!(?<==\d,)\d+,\S)"
-    r"|(?<=(?<![_^{,=])\d\d),(?=\d\d?(?![\d]|,\d))"
+    r"(?<=\d)\{,\}(?=\d)|(?<![_^\d]\d)(?<!\b[ijmn]=\d)(?<=\d),(?=\d)(?!(?<==\d,)\d+,\S)"
+    r"|(?<=(?<![_^{,=])\d\d),(?=\d\d?(?![\d]|,\d))|(?<=[\w}][\w}]=\d\d),(?=\d\d?\s*$)"
 )
 # The Ω of 30π Ω is part of the constant.
 _OHMS_INSIDE = re.compile(
@@ -160,6 +160,7 @@ def tidied(text: Snippet) -> Snippet:
     text = _as_code_spells_it(text)
     text = text.sub(r"(?:∈|\\in\b)\s*[(\[]\s*0\s*,\s*1\s*[)\]]")
     text = text.sub(_RATIO_OF, methodcaller("expand", r"\1\3/\2\3"))
+    text = text.rewritten(r"(\\[dt]?frac) *([A-Za-z])(\d)", 1, "{", 2, "}{", 3, "}")
     text = text.sub(r"\\(?:textsc|textsf|texttt)\b", r"\text").sub(r"\\(?:underline|uu?line)\b", r"\mathbf")
     if _ALONG_THE_LINE.match(text.text):
         text = text.sub(r"(?<=[\w'}])\([xyz]\)")

@@ -19,7 +19,7 @@ _USUAL = {
     r"ro ?4003": (3.38, 3.55),
 }
 """The values that authors put in, the commonest first. Each is only tried, and a pass lists it as assumed."""
-_THIN = re.compile(rf"(?i){prose.THIN.pattern}|\bthin (?:board|foil|sheet)|membran")
+_THIN = re.compile(rf"(?i){prose.THIN.pattern}|\bthin (?:board|foil|sheet)|membran|thinned|suspended|\bflex\b")
 _THIN_SHARE = 0.25
 """Of the span between the grounds. A half-space's ε_eff is then some 20% too high."""
 THICKEST_FILM = 5e-5
@@ -28,9 +28,18 @@ PREPREG = re.compile(r"(?i)pre-?preg")
 """It lies between two layers of copper."""
 
 
-def usual_permittivities(passage: Passage) -> list[float]:
-    text = " ".join(words for section in passage.sections for words in (*section.headings, section.prose))
-    return [value for name, values in _USUAL.items() if re.search(name, text, re.I) for value in values]
+def usual_permittivities(given: Given, passage: Passage) -> list[float]:
+    """Of the material that the nearest words name: its sentence, its heading, its section or else the passage.
+
+    None if those words name two.
+    """
+    section = given.equation.section
+    everywhere = " ".join(words for one in passage.sections for words in (*one.headings, one.prose))
+    sentence = section.prose[given.sentence.start : given.sentence.stop]
+    for words in (sentence, "".join(section.headings[-1:]), section.prose, everywhere):
+        if named := [values for name, values in _USUAL.items() if re.search(name, words, re.I)]:
+            return list(named[0]) if len(named) == 1 else []
+    return []
 
 
 def is_thin(given: Given, thickness: Given | None, at: Mapping[str, str]) -> bool:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from coplanar.audit.quantities import read_number
 from coplanar.audit.worked import COARSEST_STEP
-from coplanar.documents import excuses, in_force, sources, substrates
+from coplanar.documents import excuses, in_force, prose, sources, substrates
 from coplanar.documents.draft import Entry, error_of, keys_of
 from coplanar.documents.formulas import NOT_OURS
 from coplanar.documents.givens import Given
@@ -145,9 +145,14 @@ class Trials:
         return None
 
     def _is_for_its_slab(self, given: Given, holding: Variant) -> bool:
-        """Whether its own sentence gives the slab's thickness, and no words allow for the variant that holds."""
+        """Whether the slab's thickness or modulus is given with it, and no words allow for the variant that holds."""
         is_backed = "only backed" in self.passage.cues_of(given.equation.section)
-        is_own = "h" in self.inputs.in_sentence(given) and not excuses.may_be_an_estimate(given)
+        start = prose.paragraph_at(given.equation.section, given.equation.at)[0]
+        steps = (x for x in self.inputs.around(given) if given.distance(x)[0] < 2 and start <= x.equation.at)
+        has_modulus = any(
+            x.name and (role := self.inputs.role(x, x.name)) and role.text == "k_substrate" for x in steps
+        )
+        is_own = (has_modulus or "h" in self.inputs.in_sentence(given)) and not excuses.may_be_an_estimate(given)
         return is_own and (bool(holding.where) or is_backed)
 
     def _is_shown(self, given: Given) -> bool:
@@ -192,7 +197,7 @@ class Trials:
             or _are_exchanged(fit.at, own)
             or in_force.is_ruled_out(given, self.inputs, fit.at)
             or in_force.is_overwritten(given, self.inputs, fit.at)
-            or in_force.is_too_deep(given, self.inputs, fit.at)
+            or in_force.is_of_other_layer(given, self.inputs, fit.at)
             or in_force.is_superseded(given, self.inputs, in_force.named_among(given, self.inputs, fit.at))
         )
 

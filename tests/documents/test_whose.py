@@ -1,0 +1,65 @@
+"""Which line, substrate or quantity a formula and the number behind it belong to."""
+
+import pytest
+from manuscripts import CPW, HALF, HELD, INPUTS, OPEN, SINH, K, Z, summary
+
+STRIPS = r"$Z_0 = \frac{120\pi}{\sqrt{\epsilon_{eff}}} \frac{K(k)}{K(k')} = 154\,\Omega$"
+
+
+@pytest.mark.parametrize(("z0", "wanted"), [("77", "77"), ("49", "49!")])
+def test_a_number_is_of_the_line_of_the_formula_that_it_ends(z0, wanted, tmp_path):
+    text = f"Coplanar strips or not? The glass is a half-space with eps_r = 3.9, so {HALF}.\n\n"
+    text += f"First a CPW. Signal 2 um, gaps 1 um. {K}, {Z[:-1]} = {z0}\\,\\Omega$.\n\n"
+    text += f"Then coplanar strips. Two 2 um strips, 2 um apart. $k = s/(s + 2w)$, {STRIPS}."
+    assert {wanted, "154"} <= set(summary(tmp_path, text).split())
+
+
+def test_the_result_of_a_wrong_formula_does_not_pass_as_another_lines(tmp_path):
+    text = f"{CPW}With {INPUTS}, $C = 2\\epsilon_0\\epsilon_{{eff}} K(k)/K(k') = 81.7$ pF/m.\n\n"
+    text += "Coplanar strips of width 3 µm and gap 5 µm are its dual."
+    assert summary(tmp_path, text) == HELD + "C!"
+
+
+@pytest.mark.parametrize(("terms", "is_passed"), [(r"\epsilon_r {} + {}", True), (r"{} + \epsilon_r {}", False)])
+def test_another_chips_metal_is_no_plane_behind_the_substrate(terms, is_passed, tmp_path):
+    text = (
+        f"# CPW in a flip-chip module\nThe chips are d apart. {K}, $k_s = \\tanh(\\pi w/4d)/\\tanh(\\pi (w + 2s)/4d)$, "
+    )
+    ratios = terms.format("K(k)/K(k')", "K(k_s)/K(k_s')")
+    assert ("C" in summary(tmp_path, text + f"$C = 2\\epsilon_0 [{ratios}]$").split()) == is_passed
+
+
+@pytest.mark.parametrize(("words", "wanted"), [("to either ground plane", "L k!"), ("to the next one", "")])
+def test_words_for_its_parts_name_a_waveguide(words, wanted, tmp_path):
+    text = r"$L = \frac{\mu_0}{4} K(k')/K(k)$ with $k = w/(w + s)$, "
+    assert summary(tmp_path, f"{text}where w is the width of the centre conductor and s the gap {words}.") == wanted
+
+
+@pytest.mark.parametrize(("steps", "wanted"), [("k1 = 0.727", "0.727 2.70!"), ("k = 0.833", "0.833")])
+def test_the_slabs_modulus_shows_that_no_half_space_is_meant(steps, wanted, tmp_path):
+    text = f"# CPW\nWith w = 3 mm, s = 0.3 mm, h = 1.6 mm and eps_r = 4.4:\n\n{K}, {SINH}, {OPEN}.\n\n"
+    assert summary(tmp_path, f"{text}We got {steps}. This gives eps_eff = 2.70.") == f"k k_1 ε_eff {wanted}"
+
+
+def test_an_admittance_does_not_pass_as_the_impedance(tmp_path):
+    assert summary(tmp_path, f"# CPW\n{K}, {Z.replace('Z', 'Y')}") == "k"
+
+
+def test_a_remark_on_the_target_leaves_the_number_computed(tmp_path):
+    text = f"{CPW}For {INPUTS} this gives $Z_0 = 47.2\\,\\Omega$, which was deemed close enough to the target."
+    assert summary(tmp_path, text) == HELD + "47.2!"
+
+
+def test_decimal_commas_after_any_name(tmp_path):
+    text = CPW + r"With $\varepsilon=9,8$, $w=0,6$ mm and $s=0,3$ mm this gives $Z_0=51,9$ Ω."
+    assert summary(tmp_path, text.replace(r"\epsilon_r", r"\varepsilon")) == HELD + "51.9"
+
+
+def test_a_fraction_without_braces(tmp_path):
+    assert summary(tmp_path, "# CPW\n" + r"$k = a/b$, $a = \frac W2$ and $b = \frac W2 + S$") == "k"
+
+
+@pytest.mark.parametrize(("results", "wanted"), [("50.9 / 50.9", "50.9 50.9"), ("41.8 / 50.9", "50.9")])
+def test_two_widths_and_two_gaps_are_lists(results, wanted, tmp_path):
+    text = f"# CPW\nOn eps_r = 11.45, widths 10 / 20 µm for gaps 6 / 12 µm give {results} Ω."
+    assert summary(tmp_path, text) == wanted
