@@ -117,8 +117,9 @@ def test_a_heading_may_name_a_substrate_that_no_list_has(heading, wanted, tmp_pa
     ("board", "z0", "wanted"),
     [
         ("on L1, over a solid ground plane", "51.97", "51.97"),
-        ("on L1, over a solid ground plane", "84.30", "84.30!"),
-        ("on a single-sided board", "51.97", "51.97!"),
+        ("on L1, over a solid ground plane", "84.30", ""),
+        ("over a solid ground plane that is cut away here", "84.30", ""),
+        ("on a single-sided board with tape on its back", "51.97", ""),
         ("on a single-sided board", "84.30", "84.30"),
     ],
 )

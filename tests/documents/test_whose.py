@@ -15,9 +15,39 @@ def test_a_number_is_of_the_line_of_the_formula_that_it_ends(z0, wanted, tmp_pat
 
 
 def test_the_result_of_a_wrong_formula_does_not_pass_as_another_lines(tmp_path):
-    text = f"{CPW}With {INPUTS}, $C = 2\\epsilon_0\\epsilon_{{eff}} K(k)/K(k') = 81.7$ pF/m.\n\n"
-    text += "Coplanar strips of width 3 µm and gap 5 µm are its dual."
-    assert summary(tmp_path, text) == HELD + "C!"
+    text = f"A coplanar waveguide has {INPUTS}, {K}, {HALF} and {Z}. "
+    text += "Its $C = 2\\epsilon_0\\epsilon_{eff} K(k)/K(k') = 81.7$ pF/m. "
+    text += f"Coplanar strips with s = 12.02 µm and $k = s/(s + 2w)$ have {STRIPS.partition(' = 154')[0]}$."
+    assert summary(tmp_path, text) == HELD + "C! k Z_0"
+
+
+def test_words_may_change_the_widths_behind_a_formula(tmp_path):
+    text = f"{CPW}Take {INPUTS}. {{}}, {Z[:-1]} = 41.8\\,\\Omega$.".replace("{}", "%s")
+    assert summary(tmp_path, text % "If the gaps are halved") == HELD + "Z_0"
+    assert summary(tmp_path, text % "Then") == HELD + "Z_0 41.8!"
+
+
+def test_the_complement_of_a_waveguide_is_a_pair_of_strips(tmp_path):
+    text = "Two strips are %s a coplanar waveguide. With $k = a/b$, $L = \\mu_0 K(k)/K(k')$."
+    assert summary(tmp_path, text % "the complement of") == "k L"
+    assert summary(tmp_path, text % "the grounds of") == "k L!"
+
+
+def test_an_open_chip_beside_a_backed_board(tmp_path):
+    text = f"## Parts\nThe board has a grounded CPW.%s\n\n## Launcher\n{K}, {SINH}, {OPEN}"
+    assert summary(tmp_path, text % " The chip has no back metal.") == "k k_1 ε_eff"
+    assert summary(tmp_path, text % "") != "k k_1 ε_eff"
+
+
+@pytest.mark.parametrize("source", ["the NanoVNA read", "the network analyser read"])
+def test_an_instrument_is_a_source(source, tmp_path):
+    assert summary(tmp_path, f"{CPW}With {INPUTS}, {source} $Z_0 = 48.7\\,\\Omega$.") == HELD.strip()
+
+
+def test_a_film_that_the_passage_calls_kinetic(tmp_path):
+    text = f"{CPW}There is a kinetic inductance too.\n\nFor {INPUTS}, the %s line has $Z_0 = 90.3\\,\\Omega$."
+    assert summary(tmp_path, text % "NbTiN") == HELD.strip()
+    assert summary(tmp_path, text % "metal") == HELD + "90.3!"
 
 
 @pytest.mark.parametrize(("terms", "is_passed"), [(r"\epsilon_r {} + {}", True), (r"{} + \epsilon_r {}", False)])
@@ -29,7 +59,7 @@ def test_another_chips_metal_is_no_plane_behind_the_substrate(terms, is_passed, 
     assert ("C" in summary(tmp_path, text + f"$C = 2\\epsilon_0 [{ratios}]$").split()) == is_passed
 
 
-@pytest.mark.parametrize(("words", "wanted"), [("to either ground plane", "L k!"), ("to the next one", "")])
+@pytest.mark.parametrize(("words", "wanted"), [("to either ground plane", "L k!"), ("to a single ground plane", "")])
 def test_words_for_its_parts_name_a_waveguide(words, wanted, tmp_path):
     text = r"$L = \frac{\mu_0}{4} K(k')/K(k)$ with $k = w/(w + s)$, "
     assert summary(tmp_path, f"{text}where w is the width of the centre conductor and s the gap {words}.") == wanted

@@ -11,7 +11,7 @@ from coplanar.documents.equations import Equation
 from coplanar.documents.givens import Given
 from coplanar.documents.mentions import UNITS
 from coplanar.documents.roles import DOUBTFUL, Role, Variant
-from coplanar.documents.substrates import PREPREG
+from coplanar.documents.substrates import may_have_a_plane
 
 BY_KIND = {
     "impedance": "z0",
@@ -100,7 +100,7 @@ class Candidates:
 
     def _is_usual(self, variant: Variant) -> bool:
         """With no formula to show it, a board's ground plane may go unsaid."""
-        is_on_board = self.is_cited_slab or self.basis.passage.has_words(PREPREG)
+        is_on_board = self.is_cited_slab or may_have_a_plane(self.basis.passage)
         return self._is_plain(variant) or self._is_announced(variant) or (is_on_board and variant.cue == "backed")
 
     def _is_ruled_out(self, role: Role, variant: Variant) -> bool:
@@ -112,14 +112,7 @@ class Candidates:
             return True
         words = self.given.equation.section.prose[self.given.sentence.start : self.given.equation.at]
         is_open_slab = not variant.where and self.kind in BY_KIND and role is not self.own
-        return is_open_slab and bool(prose.names_only_backed(words) or self._is_over_a_plane)
-
-    @cached_property
-    def _is_over_a_plane(self) -> bool:
-        """By its paragraph, in a passage that has no formula for another substrate."""
-        section, at = self.given.equation.section, self.given.equation.at
-        is_said = prose.OVER_A_PLANE.search(section.prose, prose.paragraph_at(section, at)[0], at)
-        return bool(is_said) and "open" not in self.cues and not self.substrates
+        return is_open_slab and bool(prose.names_only_backed(words))
 
     def _is_sure(self, role: Role, variant: Variant, is_shown: bool) -> bool:
         own = self.own
@@ -137,6 +130,7 @@ class Candidates:
             or (bool(variant.where) and self._is_thick)
             or (self.is_cited and self._is_announced(variant))
             or (self.is_cited_slab and self._is_plain(variant))
+            or (self.is_cited_slab and variant.cue == "backed" and may_have_a_plane(self.basis.passage))
             or (role is own and (not self.substrates or self.kind not in UNITS))
         )
 

@@ -146,6 +146,11 @@ class Examples:
         if other := self.neighbours.permittivity_behind(given, claim):
             return f"it follows from the inexact number in line {other.text.place.line}"
         if given.has_steps:
+            is_borrowed = (
+                "at" in claim.keys and not given.arithmetic and not self.inputs.in_sentence(given) >= {"w", "s"}
+            )
+            if is_borrowed and excuses.has_changed_inputs(given):
+                return "words may have changed its inputs"
             is_general = not given.arithmetic and not any(side.has_integral for side in given.equation.sides)
             has_more = is_general and excuses.has_more_physics(given, self.inputs)
             return "it may hold an effect that the formulas leave out" if has_more else None

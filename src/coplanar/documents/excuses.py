@@ -21,7 +21,8 @@ _QUALIFIED = re.compile(
 )
 _CHOSEN = re.compile(r"(?i)\b(?:(?:we|I) (?:\w+ )?(?:take|assume|adopt|set|choose|fix)|taking|assuming|adopting) $")
 _CHANGED = re.compile(
-    r"(?i)twice|doubl[ei][dn]|doppelt|удво|两倍|halv[ei][dn]|instead|cut (?:away|out)|geometric mean|referenced to"
+    r"(?i)twice|doubl[ei][dn]|doppelt|удво|两倍|halv[ei][dn]|instead|interchang|cut (?:away|out)"
+    r"|geometric mean|referenced to"
     r"|(?:widen|narrow|increas|decreas|reduc|fall|drop|ris|grow|shrink)\w* (?:\w+ ){0,3}by \d"
     r"|(?:mean|average) (?:of|over)|perpendicular|\b[acz][ -](?:axis|cut)|anisotrop"
 )
@@ -107,11 +108,18 @@ def _why_changed(given: Given, inputs: Inputs, beside: Sequence[Given]) -> str |
     if _RELATIVE.search(words, sentence.start, sentence.stop):
         return "words may have changed its inputs"
     # Another result in its sentence shows that these still are the inputs.
+    if given.left and given.left.has_integral and any(inputs.kind(x) == "modulus" for x in beside):
+        return None
     if any(inputs.kind(x) in ("impedance", "capacitance") and x.number.significant_digits > 2 for x in beside):
         return None
-    if _CHANGED.search(words, max(0, sentence.start - _A_SENTENCE), given.equation.at):
+    if has_changed_inputs(given):
         return "words may have changed its inputs"
     return "it may be for another substrate" if _names_other_material(given, inputs) else None
+
+
+def has_changed_inputs(given: Given) -> bool:
+    start = max(0, given.sentence.start - _A_SENTENCE)
+    return bool(_CHANGED.search(given.equation.section.prose, start, given.equation.at))
 
 
 def has_more_physics(given: Given, inputs: Inputs) -> bool:
@@ -122,7 +130,9 @@ def has_more_physics(given: Given, inputs: Inputs) -> bool:
     is_geometric = inputs.kind(given) in ("capacitance", "modulus") or re.match(r"L_g(?:eom?)?'?$", given.name or "")
     earlier = re.split(r"\. |\n", given.equation.section.prose[: given.equation.at][-_FEW_PARAGRAPHS:])
     is_included = any(_OF_FILM.search(x) and _INCLUDED.search(x) and not _LEFT_OUT.search(x) for x in earlier)
-    has_film = _KINETIC_FILM.search(headings) or (given.is_in_table and _KINETIC_FILM.search(sentence))
+    has_film = _KINETIC_FILM.search(headings) or (
+        (given.is_in_table or inputs.formulas.solver.passage.has_words(_KINETIC)) and _KINETIC_FILM.search(sentence)
+    )
     is_kinetic = is_included or _KINETIC.search(sentence) or _KINETIC.search(headings) or has_film
     return bool(_MORE_PHYSICS.search(sentence) or (is_kinetic and not is_geometric))
 

@@ -65,7 +65,9 @@ class Failing:
     def is_impossible(self) -> bool:
         """Whether it is a Z0 for the line that goes the same way with both widths, as not even a fit can."""
         widths = [name for name in self.term.names if self.symbols.kind(name) == "length" and name[0] not in "hH"]
-        is_plain = self.kind == "impedance" and not self.helpers and not self.term.has_ratio
+        # One with no logarithm may be a limit, or that of the plates or the vias beside the line.
+        is_fit = bool(re.search("ln|log", self.term.text.text)) and not self.term.has_ratio
+        is_plain = self.kind == "impedance" and is_fit and not self.helpers
         is_plain = is_plain and len(widths) == 2 and all(name.lower() in ("w", "s", "g") for name in widths)
         if not is_plain or self.equation.section not in self.solver.passage.named:
             return False

@@ -31,11 +31,6 @@ _BY_PARAMETER = re.compile(r"K\}?\(m\)\s*=\s*(?:\\int|∫)")
 _TAKES_PARAMETER = re.compile(r"\b(?:[Hh]ere|where|[Oo]ur) K takes the parameter")
 _LIBRARY = re.compile(r"(?i)scipy|matlab|mathematica\b|mpmath|ellipk")
 _OF_SLOTS = re.compile(r"(?i)\b(?:gap|slot)s?\b")
-_OF_WAVEGUIDE = (
-    _OF_SLOTS,
-    re.compile(r"(?i)cent(?:er|re|ral) (?:conductor|strip|pin)"),
-    re.compile("(?i)ground plane"),
-)
 _OF_STRIPLINE = re.compile(rf"(?i)sech|cosh|{prose.OTHER_LINES.pattern}")
 _WORDS = {"strip": "the width of a strip", "gap": "the width of a gap", "h": "a thickness"}
 
@@ -112,12 +107,10 @@ class Formulas:
 
     @cached_property
     def is_certain_of_line(self) -> bool:
-        """Where no word names it, a modulus in the widths must; or words for its parts, or a Z0 in ε_eff."""
+        """Where no word names it, a modulus in the widths must; or a Z0 in ε_eff, with no stripline's modulus."""
         passage = self.solver.passage
         if passage.named or (self.has_modulus and self.has_integrals):
             return True
-        if self.has_integrals and all(map(passage.has_words, _OF_WAVEGUIDE)) and not passage.has_words(_OF_STRIPLINE):
-            return self.solver.family == "cpw"
         impedances = (x for x in self.reading.matches.values() if x.target.text == "z0" and x.term.has_integral)
         has_own = any(role.kind == "eps_eff" for x in impedances if not x.doubts for role in x.roles.values())
         return has_own and passage.has_words(_OF_SLOTS) and not passage.has_words(_OF_STRIPLINE)

@@ -29,7 +29,7 @@ _OTHER_PART = re.compile(
     rf"{_OTHER_LAYER.pattern}|{prose.VIA}|\b(?:pads?|trench(?:es)?|launch\w*|taper\w*"
     r"|(?:chip|die|box) (?:is|size|measures)(?! [a-z]{2}))\b"
 )
-_STACK = re.compile(r"(?i)(?<!\b2[ -])(?<!two[ -])layer|stack|prepreg|membrane|层")
+_STACK = re.compile(r"(?i)(?<!\b2[ -])(?<!two[ -])(?<!metal )layer|stack|prepreg|membrane|层")
 _K_OF_PARAMETER = re.compile(r"K\b[^.]{0,40}\b(?:of|takes) the parameter|1 ?[-−] ?k(?:\\,| )?\\?sin")
 _ONE_OUNCE = re.compile(r"(?<![\d./])1 ?oz\b")
 _SPAN_OF_VALUES = re.compile(rf"\d{RANGE.pattern}")
@@ -297,8 +297,10 @@ class Inputs:
             givens = [one for one in givens if one.material == given.material] or givens
         givens = self.designs.own(given, givens)
         nearest = given.distance(givens[0])[0] if givens else 0
+        # What only a later paragraph gives may be a further example's.
+        furthest = 4 if nearest == 3 else nearest and max(nearest, 3)
         distinct: dict[object, Given] = {}
-        for one in itertools.takewhile(lambda one: given.distance(one)[0] <= (nearest and max(nearest, 3)), givens):
+        for one in itertools.takewhile(lambda one: given.distance(one)[0] <= furthest, givens):
             distinct.setdefault(one.value, one)
         return list(distinct.values())
 

@@ -55,7 +55,7 @@ SLAB = re.compile(
 )
 _ALONG = re.compile(r"(?i)\blong\b|(?<!wave)length|overlap|长")
 _OTHER_LENGTH = re.compile(r"(?i)radius|diameter|\bvias?\b|\bpads?\b|depth|\bdeep\b|rough|mesh|\bedge\b")
-_METAL = re.compile(r"(?i)metal|film|copper|gold|(?<!\w\.)\b(?:Cu|Nb|Al|Au)\b|niobium|alumin[iu]|plating|铜")
+_METAL = re.compile(r"(?i)metal|film|copper|gold|(?<!\w\.)\b(?-i:C[uU]|Nb|Al|Au)\b|niobium|alumin[iu]|plating|铜")
 _AFTER_LENGTH = re.compile(
     r"[ -]?(?:(?:wide|thick)[ -]?)?(?:of )?(?:high[ -]resistivity |semi-insulating )?"
     r"(?:(?!(?:and|with|on|in|for|to|from|by|e|y|et|und|и|con|com|mit|avec)\b)[\w-]+ ?){0,2}"
@@ -65,6 +65,10 @@ _FINGERS = re.compile(r"[ -](?:\w+ )?(?:finger|electrode|digit)")
 _COUNTS = "three|four|five|six|seven|eight|nine|ten|eleven|twelve|thirteen|fourteen|fifteen|sixteen"
 _COUNT_IN_WORDS = re.compile(rf"(?i)(?<![\w-])(?:{_COUNTS})(?={_FINGERS.pattern})")
 _GROUND = re.compile(r"(?i)\bground (?:strip|conductor|electrode|trace)s?|(?<=wide )ground(?:s| planes)\b")
+_OTHER_SUBJECT = re.compile(
+    r".* on (?:an? )?$|.* (?:fix|set|limit|restrict|determin)e?[sd] (?=the (?:\w+ )?(?:strip|trace|track|gap|slot))"
+)
+"""What lies on a substrate is not that substrate, and what fixes a width is not that width."""
 _GROUND_TO_GROUND = re.compile(r"(?i)ground[ -]to[ -]ground|between (?:the )?(?:two )?ground(?:s| planes)(?! and)")
 _SPAN = re.compile(
     rf"{_GROUND_TO_GROUND.pattern}|grounds? (?:planes? )?(?:spacing|separation|are)|between (?:the )?(?:two )?ground"
@@ -164,7 +168,7 @@ def _by_what_follows(text: str, start: int, end: int, guess: Meaning) -> tuple[M
 
 def meaning_of(before: str, number: PrintedNumber) -> Meaning | None:
     """By its unit, and the words of its clause that lead to it."""
-    before = before.replace("_", " ")
+    before = _OTHER_SUBJECT.sub("", before.replace("_", " "))
     if not re.search(r"(?i)cent(?:er|re)s|axes|middles|ground", before):
         before = before.replace("separated by", "separation")
     if is_length(number):
@@ -243,6 +247,7 @@ def number_at(text: str) -> tuple[PrintedNumber, int] | None:
     for end in reversed(ends):
         with suppress(NotationError):
             numeral = read_numeral(text[:end])
-            if numeral and numeral.unit not in _WORDS_NOT_UNITS and not numeral.digits.endswith("."):
+            is_word = numeral and (numeral.unit in _WORDS_NOT_UNITS or numeral.unit.endswith(" in"))
+            if numeral and not is_word and not numeral.digits.endswith("."):
                 return PrintedNumber(*numeral), len(text[:end].rstrip(".,:; "))
     return None

@@ -20,6 +20,14 @@ _NEAR_SECTIONS, _WHERE = 6, 200
 _MOST_EQUATIONS = 150
 _OF_COMB = re.compile(r"\s*k\S*\s*=\s*\\?(?:tan|tg)(?:\^\{?2|²).*(?:π|pi)")
 """No other line has such a modulus."""
+_PARTS_OF_WAVEGUIDE = [
+    re.compile(words, re.I)
+    for words in (
+        r"cent(?:er|re|ral) (?:conductor|strip|pin)",
+        r"\b(?:gap|slot)s?\b",
+        r"ground planes|(?:either|each) ground",
+    )
+]
 _WHERE_WORD = re.compile(r"(?i)\W*(?:where|with|wobei|où|其中|式中|где)")
 
 
@@ -95,6 +103,7 @@ class Passage:
             return True
         before = section.prose[: slabs[0].at if slabs else None]
         everywhere = " ".join(" ".join([*other.headings, other.prose]) for other in self.sections)
+        everywhere = "" if "open" in prose.cues_in(everywhere) else everywhere
         answers = map(prose.names_only_backed, (before, *reversed(section.headings), everywhere))
         return next((answer for answer in answers if answer is not None), False)
 
@@ -273,4 +282,11 @@ def _named_in(section: Section) -> list[str] | None:
     # A paragraph after the last K, or the last equation, may turn to another line.
     last = max((math.at for math in integrals or section.maths), default=None)
     end = len(section.prose) if last is None else section.prose.index("\n", last)
-    return own or (None if prose.OTHER_LINES.search(section.prose, 0, end) else [])
+    if own or prose.OTHER_LINES.search(section.prose, 0, end):
+        return own or None
+    has_parts = all(part.search(section.prose) for part in _PARTS_OF_WAVEGUIDE)
+    return (
+        ["cpw"]
+        if has_parts and integrals and not any(re.search("sech|cosh", x.text.text) for x in section.maths)
+        else []
+    )

@@ -18,12 +18,14 @@ _FOREIGN_UNITS = {
     "Ом|欧姆?|オーム": "Ω",
 }
 _WIDTH = (
-    r"(?:[wWsSgG]|(?i:trace|track|strip|conductor|cent(?:er|re)|width|gap|spacing|slot|clearance)s?(?: widths?)?)"
+    r"(?:[wWsSgG]|(?i:trace|track|strip|conductor|cent(?:er|re)|width|gap|spacing|separation|slot|clearance)s?"
+    r"(?: widths?)?)"
     r"(?![\w'])"
 )
 _AND = r"(?: ?[/,] ?| and (?:the )?)"
 TWO_WIDTHS = re.compile(
-    rf"\(?(?<![\w/\\])(?P<first>{_WIDTH}){_AND}(?P<second>{_WIDTH})\)? ?(?:[=:]|are|of|to be)? ?\(?"
+    rf"\(?(?<![\w/\\])(?P<first>{_WIDTH}){_AND}(?P<second>(?:[a-z]{{3,}} ){{0,2}}?{_WIDTH})\)?"
+    rf" ?(?:[=:]|are|of|to be)? ?\(?"
     rf"(?P<one>\d+(?:\.\d+)?)(?P<own>{_LENGTH_UNIT})?{_AND}(?P<other>\d+(?:\.\d+)?)\)?(?P<unit>{_LENGTH_UNIT})"
     r"(?:(?: wide)?,? respectively)?"
 )

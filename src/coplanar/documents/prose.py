@@ -36,15 +36,13 @@ FAMILIES = {
         r"|ground-signal-ground|finite-ground lines?|(?<![a-z])FGC(?![a-z])|共面波[导導]|コプレーナ"
     ),
 }
+_DUALS = {"cpw": "cps", "cps": "cpw"}
+_DUAL_OF = _any(rf"\b(?:complement(?:ary \w+)?|dual) (?:of|to) (?:an? |the )?(?:{_COPLANAR}|CP[WS])")
 _NOT_COPLANAR = _any(rf"\b(?:no|non|not|without)[ -]{_COPLANAR}")
 OTHER_LINES = _any(
     r"(?:micro-?strip|slot-?line)(?!(?:-like)?[ -]modes?)|(?<!coplanar )(?<!coplanar-)strip-?line"
     r"|coax(?!\w*[ -](?:connector|cable))"
     r"|twin-?lead|マイクロストリップ|微带|带状线|同轴|микрополос|симметричн\w+ полосков"
-)
-OVER_A_PLANE = _any(
-    r"\bover an? (?:\w+ )?(?:ground|GND) plane"
-    r"|(?:solid|continuous|unbroken) (?:ground|GND)(?: plane)? on (?:L2|In1|layer 2)\b"
 )
 CUES = {
     "backed": _any(
@@ -53,7 +51,7 @@ CUES = {
         r"|(?:lower|bottom|back) ground|with (?:a )?ground|ground plane (?:\S+ \S+ )?(?:below|beneath|under|at depth)"
         r"|(?:bottom|back|lower) (?:\w+ ){0,7}is (?:a |the )?(?:\w+ )?ground plane|avec (?:un )?plan de masse"
         r"|con (?:un )?plano de (?:masa|tierra)|接地共面"
-        rf"|{OVER_A_PLANE.pattern}|背[面部]|rückseit\w*[ -]?(?:ist )?(?:metall|masse)"
+        r"|背[面部]|rückseit\w*[ -]?(?:ist )?(?:metall|masse)"
     ),
     "open": _any(
         rf"(?:conventional|ordinary|standard|plain|regular|classical|normal|basic)[ -]+{_CPW}(?![ -]+with\b)"
@@ -64,7 +62,7 @@ CUES = {
     "facing": _any(r"flip[ -]?chip|(?:opposi|fac)\w+ chip"),
     "finite": _any(
         r"finite[ -]+(?:\w+[ -]+)?ground|ground\w*[ -]+(?:\w+[ -]+){0,4}widths?|FG-?CPW|FGC\b|x_c"
-        r"|narrow ground|[ab](?:\^\{?2\}?|²)(?:/|\}\{)c(?:\^|²)"
+        r"|narrow ground|m wide ground|[ab](?:\^\{?2\}?|²)(?:/|\}\{)c(?:\^|²)"
     ),
     "uniform": _any(r"(?<!in)homogen|uniform|embedded|immersed|buried|均匀"),
     "air": _any(
@@ -87,13 +85,13 @@ CUES = {
     ),
     "thick": _any(
         r"(?<!mm[ -])(?<!mil[ -])thick(?:er)?\b(?!\s*(?:metal|film|cond))"
-        r"|infinit|half[ -]?space|\\gg|≫|>>|\\infty|∞|无限|远[大厚]|dick|épais"
+        r"|infinit|half[ -]?space|\\gg|≫|>>|\\infty|∞|无限|远[大厚]"
+        r"|(?<!m )(?-i:\bdick)|épais(?!seur)"
     ),
 }
 _NOT_BACKED = _any(
     r"(?<!with and )(?<!with or )\b(?:no|without|not|un-?|ignor\w+|neglect\w*)(?: a| any| the)? ?"
     r"(?:back\w*|(?:lower|bottom) ground|ground(?:ed| plane))(?: \w+)?|背面[无没不]|无背面|sans plan|ohne Rück\w+"
-    r"|single-sided (?:\S+ ){0,3}(?:board|PCB)"
 )
 _IF_NOT_BACKED = _any(
     r"\b(?:without|sans|ohne|sin) [^.]{0,30}(?:ground|back|masse|masa|tierra|Rück)[^.]{0,60}"
@@ -167,6 +165,8 @@ def families_in(text: str) -> list[str]:
     if not re.search("(?i)coupled|differential", text):
         counts["cpw_coupled"] = min(counts["cpw_coupled"], counts["cpw"] - 0.5 * bool(counts["cpw"]))
     named = sorted(filter(counts.__getitem__, counts), key=lambda family: -counts[family])
+    if len(named) == 1 and named[0] in _DUALS and _DUAL_OF.search(text):
+        named.append(_DUALS[named[0]])
     # A count of fingers may be that of a coupler on another line.
     if named == ["interdigital"] and all(
         x.lower().endswith(" fingers") for x in FAMILIES["interdigital"].findall(text)

@@ -15,6 +15,7 @@ _MATH = re.compile(
     | (?<!\\)\\\\?\[(?P<e>.+?)\\\\?\] | (?<!\\)\\\\?\((?P<f>.+?)\\\\?\) | <math[^>]*>(?P<g>.+?)</math>
     | (?P<h>\\begin\{{(?P<environment>(?:{_ENVIRONMENTS})\*?)\}}.*?\\end\{{(?P=environment)\}})
     | (?P<ticks>`+)(?P<code>[^`]+)(?P=ticks) | \\f[$\[](?P<i>.+?)\\f[$\]]
+    | \\\$(?P<k>(?=[^$]*[=\\_].*?\\\$)[^$\s\d][^$]{{0,300}}?)\\\$
     | (?<!\\)\$(?P<j>(?!\d[\d.,]*\s+[a-z]{{2,}}\s)(?:[^$`\\]|\\.){{1,600}}?)\$""",
     re.VERBOSE | re.S,
 )
@@ -129,7 +130,7 @@ def _without_math(text: Snippet, found: list[Math]) -> Snippet:
     """Equations leave a mark. A lone symbol or number stays, without its delimiters."""
 
     def replaced(match: re.Match[str]) -> Snippet | str:
-        name = next(name for name in (*"abcdefghij", "code") if match[name] is not None)
+        name = next(name for name in (*"abcdefghijk", "code") if match[name] is not None)
         inside = unspaced(text.group(match, name))
         is_equation = re.search(RELATION, inside.text) and not re.match(rf"\s*(?:{RELATION})", inside.text)
         # Backticks may hold a sentence, with several equations among its words.

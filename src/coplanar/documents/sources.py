@@ -14,12 +14,12 @@ _BY_FORMULA = re.compile(r"(?i)analytic|closed[ -]form|conformal|formula|\bcalc(
 _BY_MAPS = re.compile(r"(?i)conformal|elliptic")
 _OBSERVED = (
     r"(?i:measur|simul|experiment|solver|extract|gemessen|\bmess(?:ung|wert)|mesur|medid|misur|gemeten|mierz|pomiar"
-    r"|midi[óe]|relevé|r[eé]fle[ck]tom[eé]t|éléments finis|finite[ -](?:element|differ)"
+    r"|midi[óe]|relevé|r[eé]fle[ck]tom[eé]t|éléments finis|finite[ -](?:element|differ)|analy[sz]er"
     r"|elementos finitos|method of moments|\bmeshed"
     r"|(?<!application )(?<!exemple )(?<!esempio )num[eé]ri[csq]"
     rf"(?!\w* (?:example|value|appl|illustr|Beispiel|Wert)|ally,? (?:{FORMULA}|$))"
     r"|измер|моделиров|测[量得试]|软件|实测|仿真|模拟|測定|実測|シミュレ|측정|시뮬)"
-    r"|HFSS|Sonnet|COMSOL|\b(?:CST|FEM|ADS|TDR|VNA)\b|TX-?Line|LineCalc|AppCAD|Saturn|Polar|Palace|openEMS|Q3D"
+    r"|HFSS|Sonnet|COMSOL|\b(?:CST|FEM|ADS|TDR|\w*VNA)\b|TX-?Line|LineCalc|AppCAD|Saturn|Polar|Palace|openEMS|Q3D"
 )
 _NOT_COMPUTED = re.compile(
     rf"{_OBSERVED}|KiCad|\[\d+\]|(?i:target|desired|requir|nominal|typical|\bfit|datasheet|\bspec\b|limit|tends"

@@ -37,6 +37,9 @@ _JOINING_WORD = re.compile(
     r"(?:\\q?quad|\\[;,]|[\s,])*\\(?:text|mbox|textrm)"
     r"\{ ?(?:avec|et|où|mit|und|wobei|con|donde|y|где|и|其中) ?\}(?:\\q?quad)?"
 )
+_RANGE_WORD = re.compile(
+    r"\\(?:text|mbox|textrm)\{ ?(?:si|se|pour|para|per|f(?:ü|\\\"u)r|falls|wenn|dla|при|если|当) ?\}"
+)
 _ALONG_THE_LINE = re.compile(r"(?:\s|\\begin\{\w+\*?\})*(?:[kZCL]|\\(?:var)?epsilon)[^\s=(]*\([xyz]\)[\s&]*=")
 _UNIT_ON_LEFT = re.compile(
     r"(?<=[\w}'′])(?:\s|\\[,; ]|\\left)*[\[(](?:\\(?:mathrm|text)\{)?"
@@ -75,6 +78,7 @@ _DECORATIONS: dict[str, tuple[str | int, ...]] = {
 """Each with what stands for it: text, or the number of a group."""
 _SI_UNIT = r"(?:\{([^{}]*)\})?"
 _SI_LIST = re.compile(rf"\\(?:SI|qty|num)list(?:\[[^\[\]]*\])?\{{([\d.;\s]+)\}}{_SI_UNIT}")
+_SI_LENGTH = re.compile(r"\\(?:SI|qty)\{([\d.]+)\}\{(\\?[um]m|\\(?:micro|milli)\\met(?:er|re))\}")
 _SI_RANGE = re.compile(rf"\\(?:SI|qty|num)range(?:\[[^\[\]]*\])?\{{([\d.]+)\}}\{{([\d.]+)\}}{_SI_UNIT}")
 _BRACED = re.compile(rf"\\(?:under|over)brace\s*({_GROUP})\s*(?:[_^]\s*(?:{_GROUP}|\\?\w+))?")
 _ARRAY = re.compile(r"(?s)\s*\\begin\{array\}\{[lcr]+\}(.*)\\end\{array\}(?:\s|\\tag\{[^{}]*\})*")
@@ -119,6 +123,7 @@ def _unit(macros: str | None) -> str:
 def as_typed(prose: Snippet) -> Snippet:
     """Prose whose bare formulas have lost their markup, their numbers and their layout."""
     prose = prose.sub(_SCRIPTS, lambda x: f"{'_' if (x[1] or x[3]) == 'sub' else '^'}{{{x[2] or x[4] or ''}}}")
+    prose = prose.sub(_SI_LENGTH, lambda x: joined([prose.group(x, 1), _unit(x[2])]))
     prose = prose.sub(r"&#?\w{2,8};", lambda x: html.unescape(x[0]))
     prose = prose.sub(_ACCENTED, lambda x: unicodedata.normalize("NFC", (x[2] or x[3]) + _ACCENTS[x[1]]))
     prose = prose.sub("[＝＋－／]", lambda x: unicodedata.normalize("NFKC", x[0]))
@@ -166,7 +171,7 @@ def tidied(text: Snippet) -> Snippet:
         text = text.sub(r"(?<=[\w'}])\([xyz]\)")
     text = _with_unit_last(text.sub(r"\\m(?=left|right)", "\\")).sub(_HARMLESS_REMARK)
     text = text.sub(_SHAPE_AS_INDEX, lambda found: f"_{{{found[1] or found[2]}}}")
-    text = text.sub(_JOINING_WORD, r", \quad ")
+    text = text.sub(_JOINING_WORD, r", \quad ").sub(_RANGE_WORD, r"\text{for }")
     text = text.sub(_DOT_FOR_PRODUCT, r" \cdot ") if "K" in text.text else text
     text = text.rewritten(_BRACED, 1).sub(_DEGREES, " π/180")
     text = text.sub(_PER_LENGTH, lambda found: f"{found['over'] or found['beside']}'")

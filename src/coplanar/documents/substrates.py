@@ -1,4 +1,4 @@
-"""What the name of a substrate suggests, where its permittivity or its thickness is not printed."""
+"""What words suggest of a substrate: its permittivity, that it is thin, or that a plane lies behind it."""
 
 import re
 from collections.abc import Mapping
@@ -24,8 +24,11 @@ _THIN_SHARE = 0.25
 """Of the span between the grounds. A half-space's ε_eff is then some 20% too high."""
 THICKEST_FILM = 5e-5
 """In metres. What is thinner, and has no name, may lie on the substrate."""
-PREPREG = re.compile(r"(?i)pre-?preg")
-"""It lies between two layers of copper."""
+_PREPREG, _ONE_SIDE = re.compile(r"(?i)pre-?preg"), re.compile(r"(?i)single-sided")
+_OVER_A_PLANE = re.compile(
+    r"(?i)\bover an? (?:\w+ )?(?:ground|GND) plane"
+    r"|(?:solid|continuous|unbroken) (?:ground|GND)(?: plane)? on (?:L2|In1|layer 2|the bottom)\b"
+)
 
 
 def usual_permittivities(given: Given, passage: Passage) -> list[float]:
@@ -40,6 +43,17 @@ def usual_permittivities(given: Given, passage: Passage) -> list[float]:
         if named := [values for name, values in _USUAL.items() if re.search(name, words, re.I)]:
             return list(named[0]) if len(named) == 1 else []
     return []
+
+
+def may_have_a_plane(passage: Passage) -> bool:
+    """A prepreg lies between two layers of copper."""
+    return passage.has_words(_OVER_A_PLANE) or (passage.has_words(_PREPREG) and not passage.has_words(_ONE_SIDE))
+
+
+def is_over_a_plane(given: Given) -> bool:
+    """By its paragraph so far. Other words may cut that plane away, so these withhold a pass and refute nothing."""
+    section, at = given.equation.section, given.equation.at
+    return bool(_OVER_A_PLANE.search(section.prose, prose.paragraph_at(section, at)[0], at))
 
 
 def is_thin(given: Given, thickness: Given | None, at: Mapping[str, str]) -> bool:

@@ -116,8 +116,8 @@ class Trials:
             return "it holds only with inputs that are not the ones in force"
         if self._drops_input(given, holding):
             return "it holds only without one of the inputs in its sentence"
-        if self._is_too_thin(given, holding, at):
-            return "it holds only on a thick substrate, and this one is thin"
+        if reason := self._against_substrate(given, holding, at):
+            return reason
         low, high = given.number.bounds
         return MAY_BE_CHANCE if len(misses) * (high - low) > _COVERED * high else None
 
@@ -125,6 +125,16 @@ class Trials:
         """A modulus or a part of the capacitance needs only some of them."""
         is_whole = quantity.text in ("z0", "eps_eff", "capacitance", "velocity")
         return is_whole and in_force.has_unused(given, self.inputs, quantity.variant)
+
+    def _against_substrate(self, given: Given, quantity: Quantity, at: dict[str, str]) -> str | None:
+        is_open = quantity.variant.line == "cpw" and "eps_r" in at and not quantity.variant.keys
+        if is_open and substrates.is_over_a_plane(given) and not excuses.may_be_an_estimate(given):
+            return "it holds only without the ground plane that its paragraph names"
+        return (
+            "it holds only on a thick substrate, and this one is thin"
+            if self._is_too_thin(given, quantity, at)
+            else None
+        )
 
     def _is_too_thin(self, given: Given, quantity: Quantity, at: dict[str, str]) -> bool:
         """For a half-space, which neither the document's formulas nor its words put in the substrate's place."""
@@ -180,7 +190,7 @@ class Trials:
             return MAY_BE_CHANCE if is_contested and fit and fit.chance <= _WITHHOLDS else None
         if not self.allows(given, fit):
             return MAY_BE_CHANCE if is_contested else None
-        if self._drops_input(given, fit.quantity) or self._is_too_thin(given, fit.quantity, fit.at):
+        if self._drops_input(given, fit.quantity) or self._against_substrate(given, fit.quantity, fit.at):
             return None
         entry = self.entry(given, fit.quantity, fit.at, is_nearest=False)
         if not entry.holds():
