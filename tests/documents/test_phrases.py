@@ -1,7 +1,9 @@
 """Ways in which papers give their inputs. Each must lead to a pass, and to a finding once the result is changed."""
 
 import pytest
-from manuscripts import HALF, OPEN, SINH, K, Z, findings, summary, written
+from manuscripts import BACKED, HALF, OPEN, SINH, K, Z, findings, summary, written
+
+from coplanar.cli import main
 
 SLAB = f"{K}, {SINH}, {OPEN} and {Z}."
 
@@ -48,3 +50,26 @@ def test_the_ranges_of_cases_in_other_languages(word, tmp_path):
 def test_a_value_of_k_needs_only_its_modulus(tmp_path):
     text = f"# CPW\n{K}, {Z}. With w = 3 µm and s = 2 µm, we ignore the anisotropy. Then k = 0.4286 and K(k) = 1.798."
     assert summary(tmp_path, text) == "k Z_0 0.4286 1.798!"
+
+
+@pytest.mark.parametrize(
+    "strip",
+    [r"\pi\wc", r"\inner", r"\product{\pi}{w_c}", r"\timesw{\pi}"],
+    ids=["call", "body", "arguments", "argument"],
+)
+def test_a_macro_does_not_run_on_from_a_command(strip, tmp_path):
+    macros = r"\def\wc{w_c} \def\inner{\pi\wc} \def\product#1#2{#1#2} \def\timesw#1{#1w_c}"
+    text = rf"{macros} \section{{CPW}} $k = \wc/(\wc + 2s)$, $k_1 = \sinh({strip}/4h)/\sinh(\pi(\wc + 2s)/4h)$"
+    assert findings(written(tmp_path, "a.tex", text)) == [("k", "holds"), ("k_1", "holds")]
+
+
+def test_a_repair_keeps_to_what_a_letter_is_written_for(tmp_path, capsys):
+    text = "# Grounded CPW\nWe write $a$ for the width of the strip. $k = a/b$, "
+    text += rf"$k_1 = \sinh(\pi a/4h)/\sinh(\pi b/4h)$, {BACKED}"
+    main(["audit", str(written(tmp_path, "a.md", text))])
+    assert r"fix: k_1 = \tanh(\pi a/4h)/\tanh(\pi b/4h)" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("ratio", "wanted"), [("K[1 - m]/K[m]", "m Z"), ("K[m]/K[1 - m]", "m Z!")])
+def test_brackets_and_capitals_as_mathematica_has_them(ratio, wanted, tmp_path):
+    assert summary(tmp_path, f"# CPW\n\n    m = (w/(w + 2 s))^2\n    Z = 30 Pi/Sqrt[eeff] {ratio}") == wanted

@@ -93,3 +93,29 @@ def test_a_fraction_without_braces(tmp_path):
 def test_two_widths_and_two_gaps_are_lists(results, wanted, tmp_path):
     text = f"# CPW\nOn eps_r = 11.45, widths 10 / 20 µm for gaps 6 / 12 µm give {results} Ω."
     assert summary(tmp_path, text) == wanted
+
+
+@pytest.mark.parametrize(("left", "wanted"), [("Z_{CPS}", "Z_CPS k"), ("Z_0", "Z_0! k!")])
+def test_a_symbol_may_name_the_line(left, wanted, tmp_path):
+    text = f"Unlike a coplanar waveguide, ours has {STRIPS.partition(' = 154')[0]}$, $k = s/(s + 2w)$, "
+    assert summary(tmp_path, text.replace("Z_0", left) + "with a strip width w and a gap s.") == wanted
+
+
+@pytest.mark.parametrize(("words", "wanted"), [("the impedance of one slot", ""), ("the impedance", "C!")])
+def test_a_slots_share_that_an_earlier_formula_names(words, wanted, tmp_path):
+    text = f"# CPW\nWith {K}, {words} is $Z_s = 60\\pi K'(k)/(K(k) \\sqrt{{\\epsilon_e}})$. "
+    assert summary(tmp_path, text + r"It has $C = \epsilon_0 (\epsilon_r + 1) K(k)/K'(k)$.") == f"k {wanted}".strip()
+
+
+@pytest.mark.parametrize(("words", "wanted"), [("A second sheet lies on top. ", ""), ("", "ε_eff!")])
+def test_a_second_sheet_doubles_the_filling_factor(words, wanted, tmp_path):
+    doubled = OPEN.replace(r"\frac{\epsilon_r - 1}{2}", r"(\epsilon_r - 1)")
+    assert summary(tmp_path, f"# CPW\n{K}, {SINH}. {words}Then {doubled}") == f"k k_1 {wanted}".strip()
+
+
+@pytest.mark.parametrize(
+    ("words", "wanted"),
+    [("line is tapered to 3 µm, which gives 50.9", ""), ("gap is narrowed to 3 µm, which gives 41.8", "41.8")],
+)
+def test_a_length_that_is_changed(words, wanted, tmp_path):
+    assert summary(tmp_path, f"{CPW}Take {INPUTS}. At the end the {words} Ω.") == (HELD + wanted).strip()

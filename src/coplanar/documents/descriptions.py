@@ -21,6 +21,7 @@ _MENTION = re.compile(
 _CLAUSE_END = re.compile(r"[,;.\n，；。、]|\b(?:and|und|et|with|while|where)\b|[与和]")
 _LEADS_ON = re.compile(
     r"\s*(?:\([^()]{0,12}\)\s*)?(?:(?:is|be|denotes|being|represents|the|ist|est)\b|[:：—–是为]|-+ "
+    r"|for the (?=width|thickness)"
     r"|= [a-z]{3}|\((?=\w{3})(?!not\b))"
 )
 _PASSIVE = re.compile(r"\s*is (?!defined|called|termed|named)(?:\w+ed|set|kept|cut|\w+er than|in|on|at|within)\b")
@@ -96,7 +97,9 @@ def _described(section: Section, named_at: dict[tuple[Section, int], str]) -> It
         for found in _MENTION.finditer(prose)
         if (name := _canonical(found["name"]) if found["name"] else named_at.get((section, found.start()), FORMULA))
         # The article is a symbol only where a verb or a sign follows it.
-        and not (found[0] in ("a", "A", "I") and re.match(r" (?!is\b|and\b|denotes)\w", prose[found.end() :][:12]))
+        and not (
+            found[0] in ("a", "A", "I") and re.match(r" (?!is\b|and\b|denotes|for the)\w", prose[found.end() :][:12])
+        )
     ]
     starts = [*(found.start() for found, _ in mentions[1:]), len(prose)]
     taken = 0

@@ -21,9 +21,10 @@ _OTHER_LINE = re.compile(
     r"|(?:neglect|ignor)\w* the air|trench|undercut|(?:single|only one) ground"
     r"|one ground (?:plane )?is removed|(?:gaps|slots) (?:differ|are different)"
 )
+_LAYER_ON_TOP = re.compile(r"(?i)(?:second|identical|another) (?:\w+ ){1,4}on top\b")
 _HALF = re.compile(
     r"(?i)half of the (?:cross|structure|line|geometry)|(?:right|left)[ -](?:hand )?(?:half|ground|slot)"
-    r"|symmetry plane|plane of symmetry"
+    r"|(?:impedance|capacitance) (?:per |of\W{1,3}(?:each|one|a single)\W{1,2})slot|symmetry plane|plane of symmetry"
     r"|(?:each|one|either) (?:of the )?(?:two )?ground|(?:eines|pro|je) (?:Schlitz|Spalt)"
     r"|(?:une|par|chaque) fente|[单每一]个?(?:缝|槽)"
     r"|virtual ground|Hälfte|moitié|mitad|metà|половин|一侧|单侧|一半|片側"
@@ -141,4 +142,6 @@ def may_be_for_another_line(formula: Equation, family: str) -> bool:
     if any(x.text.text.partition("=")[0] == formula.text.text.partition("=")[0] for x in before):
         return True
     words = [*formula.section.headings[-1:], prose.lead_in(formula.section, formula.at)]
+    if _LAYER_ON_TOP.search(formula.section.prose, max(0, formula.at - _A_FEW_SENTENCES), formula.at):
+        return True
     return any(map(_OTHER_LINE.search, words)) or prose.is_near_other_line(formula.section, formula.at)

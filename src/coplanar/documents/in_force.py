@@ -9,14 +9,16 @@ from coplanar.audit.quantities import read_number
 from coplanar.documents import prose
 from coplanar.documents.givens import Given
 from coplanar.documents.inputs import Inputs
-from coplanar.documents.mentions import is_length
+from coplanar.documents.mentions import CHANGED, is_length
 from coplanar.documents.passage import formulas_of
 from coplanar.documents.roles import Variant
+from coplanar.documents.substrates import PREPREG
 
 _OTHER_MEASURE = re.compile(
     r"(?i)\bapart\b|separation|(?:total|overall|half)[ -]width|\b(?:pitch|period|span|ratio of)\b|\bas (?:wide|narrow)"
 )
 """Words by which a sentence may give the width that it seems to lack."""
+_CHANGED_TO = re.compile(rf"{CHANGED} (?:down )?to $")
 _HALF_SPACE = 10
 """A substrate of so many widths counts as one."""
 
@@ -61,7 +63,18 @@ def named_among(given: Given, inputs: Inputs, at: Mapping[str, str]) -> dict[str
 
 
 def is_stale(given: Given, inputs: Inputs, at: Mapping[str, str]) -> bool:
-    return any(test(given, inputs, at) for test in (is_superseded, is_overwritten, is_of_other_layer))
+    return any(
+        test(given, inputs, at) for test in (is_superseded, is_overwritten, is_of_other_layer, _lacks_new_length)
+    )
+
+
+def _lacks_new_length(given: Given, inputs: Inputs, at: Mapping[str, str]) -> bool:
+    """Whether its sentence has changed something to a length that is none of these, as in "tapered to 0.3 mm"."""
+    text, before = given.equation.section.prose, (x for x in given.beside(inputs.givens) if x.position < given.position)
+    new = (x for x in before if is_length(x.number) and _CHANGED_TO.search(text, given.sentence.start, x.equation.at))
+    return {"w", "s"} <= at.keys() and any(
+        not x.is_metal and not any(_is_value(x, one) for one in at.values()) for x in new
+    )
 
 
 def is_of_other_layer(given: Given, inputs: Inputs, at: Mapping[str, str]) -> bool:
@@ -69,7 +82,7 @@ def is_of_other_layer(given: Given, inputs: Inputs, at: Mapping[str, str]) -> bo
 
 
 def _mixes_layers(given: Given, inputs: Inputs, at: Mapping[str, str]) -> bool:
-    """Whether the text gives this thickness with another permittivity, and this permittivity with another thickness."""
+    """Whether the text gives this permittivity with another thickness, in a stack of several layers."""
     if not {"h", "eps_r"} <= at.keys():
         return False
     clauses = defaultdict(list)
@@ -83,7 +96,8 @@ def _mixes_layers(given: Given, inputs: Inputs, at: Mapping[str, str]) -> bool:
         permittivities = [x for x in numbers if inputs.kind(x) == "eps_r"]
         if len(lengths) == len(permittivities) == 1:
             layers.append((_is_value(lengths[0], at["h"]), _is_value(permittivities[0], at["eps_r"])))
-    return (True, False) in layers and (False, True) in layers and (True, True) not in layers
+    is_stack = (True, False) in layers or inputs.formulas.solver.passage.has_words(PREPREG)
+    return is_stack and (False, True) in layers and (True, True) not in layers
 
 
 def _is_too_deep(given: Given, inputs: Inputs, at: Mapping[str, str]) -> bool:

@@ -128,7 +128,7 @@ def _outcomes(passage: Passage, given: Mapping[str, str]) -> Iterator[tuple[Equa
     yield from dict(main.wrong_constants()).items()
     # A bare "coplanar" names both lines, but the formulas then say which is meant.
     named_too = (one for one in readings if passage.has_words(prose.FAMILIES[one.solver.family]))
-    further = dict.fromkeys([*others, *named_too] if main.has_own_quantity else readings)
+    further = dict.fromkeys([*others, *named_too, *owners.values()] if main.has_own_quantity else readings)
     yield from _numbers(main, [one for one in further if one is not main and passage.named], owners)
 
 
@@ -141,9 +141,11 @@ def _numbers(
     """
     examples = Examples.of(main)
     results = dict(examples.claims())
+    foreign = [one for one in results if owners.get(one.equation, main) is not main]
     failing = (one for one, outcome in results.items() if one in examples.wrong or isinstance(outcome, str))
-    open_ones = (one for one in failing if one.equation in owners or one.number.significant_digits > 2)
-    waiting = {(one.position, one.number): one for one in open_ones if owners.get(one.equation) is not main}
+    free = (one for one in failing if one.equation not in owners and one.number.significant_digits > 2)
+    waiting = {(one.position, one.number): one for one in (*foreign, *free)}
+    results |= dict.fromkeys(foreign, NOT_OURS)
     for aside in map(Examples.of, others if waiting else ()):
         for number, outcome in aside.claims():
             is_held = isinstance(outcome, Entry) and number not in aside.wrong and number.equation not in owners

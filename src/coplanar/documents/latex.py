@@ -61,6 +61,11 @@ def argument(text: str, start: int) -> tuple[slice, int] | None:
     return None if found[1] else (slice(*found.span(2)), found.end())
 
 
+def _apart(before: str, text: str) -> str:
+    """With a space before it, if it would run on from a command as w does in \\pi\\width."""
+    return f" {text}" if re.match("[a-zA-Z]", text) and re.search(r"\\[a-zA-Z]+$", before[-40:]) else text
+
+
 @dataclass
 class Expander:
     read: Callable[[Path], Source]
@@ -99,7 +104,7 @@ class Expander:
                 new = ""
             if new is not None:
                 stream.copy(source, copied, start)
-                stream.add(new, Origin(source, start, position, is_verbatim=False))
+                stream.add(_apart("".join(stream.pieces[-1:]), new), Origin(source, start, position, is_verbatim=False))
                 copied = position
             if is_tex and (name := found["file"] or found["bare"]):
                 self._include(name.strip(), source, start, stream, depth)
@@ -160,9 +165,9 @@ class Expander:
             arguments.append(text[found[0]])
             position = found[1]
         arguments += [""] * 9
-        body = re.sub(
-            r"(\\[a-zA-Z]+)?#(\d)", lambda x: f"{x[1] + ' ' if x[1] else ''}{arguments[int(x[2]) - 1]}", macro.body
-        )
+        body = ""
+        for place, part in enumerate(re.split(r"#(\d)", macro.body)):
+            body += _apart(body, arguments[int(part) - 1] if place % 2 else part)
         new = self._expanded(body, depth + 1)
         if whole := re.fullmatch(r"\s*\\ensuremath\s*\{(.*)\}\s*", new, re.S):
             new = f"{{{whole[1]}}}"
@@ -178,7 +183,8 @@ class Expander:
                 if depth > MOST_DEPTH or self._steps > MOST_STEPS or len(result) + len(text) > LONGEST_EXPANSION:
                     raise _TooLong
                 new, end = self._call(found[1], text, end, depth)
-            result, position = result + text[position : found.start()] + new, end
+            result += text[position : found.start()]
+            result, position = result + _apart(result, new), end
         return result + text[position:]
 
     def _expanded_or_kept(self, text: str) -> str:

@@ -19,6 +19,7 @@ YIELDS = (
     r"|(?:evaluates|computes|works out|comes(?: out)?) (?:to|at|as)|puts it at|comes? out"
 )
 
+CHANGED = r"(?:reduc|increas|decreas|widen|narrow|open|taper|chang|thinn)ed"
 _START = re.compile(
     r"(?<![A-Za-z0-9α-ω^_{\\])(?<!(?<!\.)\.)(?<!\d,)(?<![A-Za-z^]-)(?:\\(?:SI|qty|num|mathbf|boxed)\{|\d)"
 )
@@ -31,7 +32,7 @@ _FACTOR_OF_PI = re.compile(r" ?[*·]? ?(?:π|\\?pi\b)")
 _FACTOR_BEFORE = re.compile(r"\d ?[×x] ?$")
 _LINK = (
     r"(?:[ :：=≈*(]|\b(?:of|is|are|was|were|about|the|substrate|width|set|fixed|chosen|equal|to|be|at|approximately"
-    r"|roughly|around|then|thus|each|both|held|kept|measures|between them"
+    rf"|roughly|around|then|thus|each|both|held|kept|measures|between them|{CHANGED}(?= to)"
     r"|(?:to|from)(?: the)?(?: ground| side| copper| top| coplanar| GND)?"
     r" (?:ground|pour|plane|fill|GND|In\d|L\d)s?(?: by)?"
     r"|relativ[ae]|von|ist|sind|je|beträgt"

@@ -265,6 +265,9 @@ def _named_in(section: Section) -> list[str] | None:
     # A notebook may have no words but those of its code.
     is_mute = not section.prose.strip() and any(block.kind == "output" for _, block in section.code)
     own = prose.families_in(section.listed if is_mute else section.prose)
+    # A symbol such as Z_CPS names a line too.
+    symbols = " ".join(math.text.text.partition("=")[0] for math in section.maths)
+    own += [family for family in ("cpw", "cps") if own and family not in own and prose.FAMILIES[family].search(symbols)]
     for heading in reversed(section.headings):
         if families := prose.families_in(heading):
             # A bare "coplanar" in a heading leaves it to the text which line is meant.

@@ -37,7 +37,9 @@ FAMILIES = {
     ),
 }
 _DUALS = {"cpw": "cps", "cps": "cpw"}
-_DUAL_OF = _any(rf"\b(?:complement(?:ary \w+)?|dual) (?:of|to) (?:an? |the )?(?:{_COPLANAR}|CP[WS])")
+_DUAL_OF = _any(
+    rf"\b(?:complement(?:ary \w+)?|dual) (?:of|to) (?:an? |the )?(?:{_COPLANAR}|CP[WS])|complementary structure"
+)
 _NOT_COPLANAR = _any(rf"\b(?:no|non|not|without)[ -]{_COPLANAR}")
 OTHER_LINES = _any(
     r"(?:micro-?strip|slot-?line)(?!(?:-like)?[ -]modes?)|(?<!coplanar )(?<!coplanar-)strip-?line"

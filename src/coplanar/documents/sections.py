@@ -167,7 +167,7 @@ def _is_symbolic(word: str) -> bool:
     bare = re.sub(r"\\[A-Za-z]+|_\{[^}]*\}|_\w+|\{[a-z/]+\}", "", word)
     has_prose = any(run.lower() not in _MATH_WORDS and run[0] not in "εϵ" for run in re.findall(r"[^\W\d_]{3,}", bare))
     return (
-        not has_prose
+        (not has_prose or bool(re.search(r"(?i)/sqrt[(\[]", word)))
         and not _SHORT_WORD.fullmatch(word.strip(".,;:()"))
         and not re.match(rf'(?!√)[{FORMULA}\u0400-\u2e7f{_FAR_EAST}|#—–"“”]', word)
     )

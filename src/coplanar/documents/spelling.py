@@ -192,6 +192,7 @@ def _as_code_spells_it(text: Snippet) -> Snippet:
     text = text.sub(r"\b(?:SQRT|(?:SIN|COS|TAN)H?|LN|PI|EEFF)\b", lambda found: found[0].lower())
     text = text.sub(r"(?<![\w\\{])([sct]h)(?=\((?:pi|π))", lambda found: vocabulary.UPRIGHT_FUNCTIONS[found[1]])
     text = text.rewritten(r"\bellipkm1\(([\w*^]+)\)", "ellipk(1 - ", 1, ")")
+    text = text.sub(r"(?<![\w\\])(?:(?:Sqrt|Sinh|Tanh|Log)(?=\[)|Pi\b)", lambda found: found[0].lower())
     text = text.sub(r"\b(?:Wurzel|racine|ra[ií]z)(?=\()", "sqrt")
     text = text.sub(r"(?<=sqrt\()ee(?=\))|\A\s*ee(?= ?=)", "eeff")
     text = text.sub(r"\b(\w+'?)\.sqrt\(\)", lambda found: f"sqrt({found[1]})").sub(r" +# .*")

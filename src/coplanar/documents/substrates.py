@@ -24,7 +24,7 @@ _THIN_SHARE = 0.25
 """Of the span between the grounds. A half-space's ε_eff is then some 20% too high."""
 THICKEST_FILM = 5e-5
 """In metres. What is thinner, and has no name, may lie on the substrate."""
-_PREPREG, _ONE_SIDE = re.compile(r"(?i)pre-?preg"), re.compile(r"(?i)single-sided")
+PREPREG, _NO_PLANE = re.compile(r"(?i)pre-?preg"), re.compile(r"(?i)single-sided|keep-?out|no copper")
 _OVER_A_PLANE = re.compile(
     r"(?i)\bover an? (?:\w+ )?(?:ground|GND) plane"
     r"|(?:solid|continuous|unbroken) (?:ground|GND)(?: plane)? on (?:L2|In1|layer 2|the bottom)\b"
@@ -47,7 +47,7 @@ def usual_permittivities(given: Given, passage: Passage) -> list[float]:
 
 def may_have_a_plane(passage: Passage) -> bool:
     """A prepreg lies between two layers of copper."""
-    return passage.has_words(_OVER_A_PLANE) or (passage.has_words(_PREPREG) and not passage.has_words(_ONE_SIDE))
+    return passage.has_words(_OVER_A_PLANE) or (passage.has_words(PREPREG) and not passage.has_words(_NO_PLANE))
 
 
 def is_over_a_plane(given: Given) -> bool:
