@@ -88,3 +88,10 @@ def test_k_as_the_name_of_the_ratio(words, wanted, tmp_path):
 def test_a_word_for_a_width_in_tex(tmp_path):
     text = r"# CPW" + "\n" + r"$k = a/b$, where $a = \frac{width}{2}$ and $b = \frac{width}{2} + gap$."
     assert summary(tmp_path, text) == "k"
+
+
+@pytest.mark.parametrize(("below", "wanted"), [("", "k Z_0"), ("2", "k Z_0!")])
+def test_a_script_k_for_the_ratio_is_written_out(below, wanted, tmp_path):
+    text = rf"{HEAD}${K}$, $\mathcal{{K}}(k) \equiv K(k)/K(k')$ and "
+    text += rf"$Z_0 = \frac{{30\pi}}{{{below}\sqrt{{\epsilon_{{eff}}}} \mathcal{{K}}(k)}}$."
+    assert summary(tmp_path, text).replace(" K", "") == wanted

@@ -73,3 +73,26 @@ def test_a_repair_keeps_to_what_a_letter_is_written_for(tmp_path, capsys):
 @pytest.mark.parametrize(("ratio", "wanted"), [("K[1 - m]/K[m]", "m Z"), ("K[m]/K[1 - m]", "m Z!")])
 def test_brackets_and_capitals_as_mathematica_has_them(ratio, wanted, tmp_path):
     assert summary(tmp_path, f"# CPW\n\n    m = (w/(w + 2 s))^2\n    Z = 30 Pi/Sqrt[eeff] {ratio}") == wanted
+
+
+@pytest.mark.parametrize(
+    ("language", "wanted"), [(" text", [("k", "holds"), ("Z_0", "wrong")]), (" python", []), ("", [])]
+)
+def test_a_code_block_in_restructured_text(language, wanted, tmp_path):
+    text = f"CPW\n===\n\n.. code-block::{language}\n   :caption: Model\n\n   k = w/(w + 2*s)\n"
+    assert findings(written(tmp_path, "a.rst", text + "   Z0 = 30*pi/sqrt(eps_eff)*K(k)/K(k')\n")) == wanted
+
+
+@pytest.mark.parametrize(
+    ("text", "wanted"),
+    [
+        ("k = a/b      with b = a + both gaps", "k"),
+        ("k = w / (w + 2s)          (B-1)", "k"),
+        (r"$k_\downarrow = w/(w + 2s)$", "k_downarrow"),
+        (rf"$${Z[1:-1]} \qc {K[1:-1]}$$", "Z_0 k"),
+        (K + ", " + Z.replace(r"30\pi", r"\SI{94.25}{\ohm}"), "k Z_0"),
+        ("k = (a/b)·√[(c² − b²)/(c² − a²)]", "k"),
+    ],
+)
+def test_more_spellings(text, wanted, tmp_path):
+    assert summary(tmp_path, f"# CPW\n\n{text}\n") == wanted

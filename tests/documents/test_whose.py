@@ -119,3 +119,20 @@ def test_a_second_sheet_doubles_the_filling_factor(words, wanted, tmp_path):
 )
 def test_a_length_that_is_changed(words, wanted, tmp_path):
     assert summary(tmp_path, f"{CPW}Take {INPUTS}. At the end the {words} Ω.") == (HELD + wanted).strip()
+
+
+@pytest.mark.parametrize(("name", "wanted"), [("C_d", ""), ("C", "137.2!")])
+def test_a_part_by_its_name_is_not_held_to_the_whole(name, wanted, tmp_path):
+    text = f"# CPW\nOn a thick substrate with {INPUTS}, conformal mapping gives ${name} = 137.2$ pF/m."
+    assert summary(tmp_path, text) == wanted
+
+
+@pytest.mark.parametrize(("units", "wanted"), [("Gaussian", "k"), ("SI", "k L!")])
+def test_gaussian_units_hold_for_their_section(units, wanted, tmp_path):
+    text = f"# CPW\nWe work in {units} units.\n\nHere {K}. Hence $L = \\pi K(k')/K(k)$."
+    assert summary(tmp_path, text) == wanted
+
+
+def test_an_edge_in_terms_of_the_thickness_is_an_example(tmp_path):
+    text = "# CPW\nTake $a = h/2$ and $b = h$. In general $k = a/b$, and "
+    assert summary(tmp_path, text + Z) == "k Z_0"

@@ -41,7 +41,7 @@ class Candidates:
         self.own_cues = prose.cues_in(given.equation.section.prose[given.sentence.start : given.sentence.stop])
         self.text = self.own.text if self.own else BY_KIND[self.kind]
         self.substrates = basis.showing_substrate(self.cues)
-        self.is_foreign = not self.own and given.name and (self.definition or not basis.symbols.is_plain(given.name))
+        self.is_foreign = not self.own and given.name and (self.definition or not basis.symbols.is_of_whole(given.name))
         # Words may stand for the formula, if they leave no doubt of the substrate.
         self.is_cited = not self.substrates and not self.is_foreign and basis.cites_method(given)
         self.is_cited_slab = self.is_cited and basis.has_thickness(given)

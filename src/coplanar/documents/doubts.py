@@ -35,7 +35,7 @@ _GOES_ON = re.compile(
 """The next display or row begins with an operator, or words stand for one."""
 _SPACED_FRACTIONS = re.compile(r"\)/K\S* / K\S*/")
 K_AS_RATIO = re.compile(
-    r"(?m)^[\s&]*K\(\w\)[\s&]*(?:[=≈]|\\approx)"
+    r"(?m)^[\s&]*K\(\w\)[\s&]*(?:[=≈≡]|:=|\\approx|\\equiv)"
     r"(?:[^=\n]*K[^=/\n]*(?:/|\}\{)[^=\n]*K|[^=\n]*(?:ln|log).*1 ?\+.*k.*1 ?[-−].*k)"
     r"|(?<![/'])K(?:\(k\))? (?:is|denotes|stands for|be|as) the (?:ratio|quotient)\b"
 )
@@ -51,6 +51,7 @@ _OTHER_QUANTITY = re.compile(
     r"(?i)(?:lines|guides|CPWs) in (?:parallel|series)|lumped|Gaussian|\bcgs\b|contribut|\badds\b|each with|units of"
     r"|^\W*in [fpnμ][FH]/|\bshunt"
 )
+_GAUSSIAN = re.compile(r"(?i)Gaussian (?:units|system)|\bcgs\b|\bСГС")
 _OTHER_SHAPE = re.compile(
     r"asymmetri|unequal|differential|common[ -]mode|非对称|semi-infinite ground(?! planes)|doubled|halved"
     r"|quadrant|normali[sz]|\bwe set\b"
@@ -97,13 +98,14 @@ def may_be_another_quantity(formula: Equation, is_modulus: bool) -> bool:
     is_kinetic = formula.name in ("L", "L'", "L_tot", "L_total") and re.search(r"(?i)kinetic", words)
     if is_kinetic and not re.search(r"(?i)negl|ignor|without|\bno\b", words):
         return True
-    is_uneven = re.search(r"(?i)asymmetri|非对称|Gaussian units|\bcgs\b", " ".join(section.headings[-1:]))
+    is_uneven = re.search(r"(?i)asymmetri|非对称", " ".join(section.headings[-1:]))
+    is_gaussian = not is_modulus and _GAUSSIAN.search(" ".join([*section.headings[-1:], section.prose]))
     # A part's own name says which part it is, and one with ε_eff is no part.
     words = words.replace("substrate adds", "") if re.fullmatch(r"C_(?:[1ds]|sub)", formula.name or "") else words
     words = words.replace("contributions", "") if "eff" in formula.text.text else words
     words = words.replace("geometric contribution", "")
     is_scaled = not is_modulus and (_OTHER_QUANTITY.search(words) or "lumped" in after)
-    return bool(is_scaled or _OTHER_SHAPE.search(words) or is_uneven or is_in_air)
+    return bool(is_scaled or _OTHER_SHAPE.search(words) or is_uneven or is_gaussian or is_in_air)
 
 
 def shares_named(formula: Equation) -> list[float]:

@@ -134,7 +134,8 @@ class Equation:
         if not self.name or len(self.sides) < 2 or len(self.sides[1].names) != 1:
             return False
         letters = {name.lower().partition("_")[0] for name in (self.name, *self.sides[1].names)}
-        return len(letters) == 2 and letters <= {"w", "s", "g", "h"} and letters != {"s", "g"}
+        is_pair = letters <= {"w", "s", "g", "h"} or letters in ({"a", "h"}, {"b", "h"})
+        return len(letters) == 2 and is_pair and letters != {"s", "g"}
 
     @property
     def end(self) -> int:

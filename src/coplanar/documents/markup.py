@@ -42,15 +42,7 @@ def markdown_blocks(stream: Stream) -> Iterator[Block]:
             rows = [row.strip().sub(r"^\||\|$").split(r"(?<!\\)\|") for row in text.split("\n")]
             yield from table_blocks([rows[0], *rows[2:]])
         elif token.type == "fence":
-            inside, language = text.sub(r"\A.*\n?|\n?.*(?:```|~~~).*\Z"), token.info.strip("{} ").lower()
-            if language in ("math", "latex", "tex", "katex") and "$" not in inside.text:
-                yield Block("math", inside)
-            elif language in ("", "text", "txt", "plain", "plaintext", "math", "latex", "tex"):
-                yield from _lines(inside)
-            elif language in listings.CONSOLES or listings.is_session(inside) or inside.text.startswith("$ "):
-                yield from listings.session_blocks(inside)
-            else:
-                yield from listings.code_blocks(inside)
+            yield from _listing(text.sub(r"\A.*\n?|\n?.*(?:```|~~~).*\Z"), token.info.strip("{} ").lower())
         elif token.type == "code_block":
             yield from _lines(text)
         elif token.type == "html_block" and "<tr" in text.text:
@@ -60,6 +52,17 @@ def markdown_blocks(stream: Stream) -> Iterator[Block]:
         else:
             continue
         skip_to = last
+
+
+def _listing(text: Snippet, language: str) -> Iterator[Block]:
+    if language in ("math", "latex", "tex", "katex") and "$" not in text.text:
+        yield Block("math", text)
+    elif language in ("", "text", "txt", "plain", "plaintext", "none", "math", "latex", "tex"):
+        yield from _lines(text)
+    elif language in listings.CONSOLES or listings.is_session(text) or text.text.startswith("$ "):
+        yield from listings.session_blocks(text)
+    else:
+        yield from listings.code_blocks(text)
 
 
 def _html(text: Snippet) -> Iterator[Block]:
@@ -133,6 +136,10 @@ def _directive(name: str, body: Snippet) -> Iterator[Block]:
     elif name == "csv-table":
         title, *rows = content.split("\n")
         yield from (Block("prose", title), *table_blocks([row.sub('"').split(r"(?<!\\),") for row in rows]))
+    else:
+        # With no language named, Sphinx takes it for Python.
+        language = content.text.partition("\n")[0].strip().lower()
+        yield from _listing(content.sub(r"\A.*\s*"), language or "python")
 
 
 def _ends_paragraph(lines: list[Snippet], place: int) -> bool:

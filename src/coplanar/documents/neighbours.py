@@ -57,7 +57,7 @@ class Neighbours:
         the same quantity in two other rows of its table.
         """
         formulas, definition = self.inputs.formulas, given.name and self.inputs.definition(given, given.name)
-        is_foreign = given.name and not formulas.solver.symbols.is_plain(given.name)
+        is_foreign = given.name and not formulas.solver.symbols.is_of_whole(given.name)
         if is_foreign or (definition and not formulas.is_accounted_for(definition)):
             return []
         holding = {x: claim.keys for x, claim in self._holding(given).items() if x.number.significant_digits > 2}

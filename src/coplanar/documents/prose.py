@@ -65,6 +65,7 @@ CUES = {
     "finite": _any(
         r"finite[ -]+(?:\w+[ -]+)?ground|ground\w*[ -]+(?:\w+[ -]+){0,4}widths?|FG-?CPW|FGC\b|x_c"
         r"|narrow ground|m wide ground|[ab](?:\^\{?2\}?|²)(?:/|\}\{)c(?:\^|²)"
+        r"|\bc(?:\^2|²) ?[-−] ?b(?:\^2|²)"
     ),
     "uniform": _any(r"(?<!in)homogen|uniform|embedded|immersed|buried|均匀"),
     "air": _any(

@@ -45,6 +45,8 @@ _FULL_STOP = re.compile(r"(?<!\\right)(?<!\\right )\.(?:\s|\\(?:end|label)\{[^{}
 _CUT_NUMBER = re.compile(r"(?<=\d)(?<![$]\d)\$(\.\d+)(?![\d$])")
 _HOLDS_INPUTS = re.compile(r"= ?\d|\d ?(?:[uμµm]m|mil)\b")
 _DESCRIBES = re.compile(r"\s*(?:[a-z]{3,}-)?[^\W\d_]{2,} [^\W\d_]{2,}\b(?! ?[(*/])")
+_ENDS_IN_WORDS = re.compile(r" (?:the|both|two|twice|one|each|its|half)$")
+"""As "b = a + both gaps" does."""
 _FAR_EAST = r"\u2e80-\ud7ff\uff00-\uff0c\uff1a\uff1b"
 _WORD = re.compile(rf'[^\s{_FAR_EAST}{FORMULA}"“”]+|\S')
 _REMARK = re.compile(rf"\((?i:eqs?|eqn|ref|cf|ch|pp?)\. |\([^)]*[{_FAR_EAST}]|\[[^\[\]]*(?:[{_FAR_EAST}=]|[a-z]{{5}})")
@@ -219,6 +221,7 @@ def _unmarked(prose: str) -> Iterator[tuple[int, int]]:
         )
         # "W = trace width" describes a symbol, and is no formula.
         is_formula = re.search(r"[-−+*/×·(√\\\d]|^ ?[A-Za-z](?:_\w+)?$|=", prose[position:end])
-        if left and is_whole and is_formula and not _DESCRIBES.match(prose, position):
+        is_words = _DESCRIBES.match(prose, position) or _ENDS_IN_WORDS.search(prose, position, end)
+        if left and is_whole and is_formula and not is_words:
             yield relation.start() - len(before) + left.start(), end
             position = end

@@ -75,7 +75,7 @@ class Slip(Failing):
         equation, kind, passage = self.equation, self.kind, self.solver.passage
         if passage.is_updated({self.name, *(x for term in self.terms for x in term.names)}, equation.section):
             return "one of its symbols changes its value in steps"
-        if self.term.text.text.count("K") % 2 and passage.has_words(doubts.K_AS_RATIO):
+        if self.term.has_integral and passage.has_words(doubts.K_AS_RATIO):
             return "its K may stand for the ratio of two integrals"
         if name := next(iter(self.formulas.misvalued_in(self.terms)), None):
             return f"the document gives {name} another value than the constant has"

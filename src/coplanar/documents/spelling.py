@@ -32,7 +32,8 @@ _OHMS_INSIDE = re.compile(
 )
 # K/K'(k) is K(k)/K'(k), but not where something is divided by it.
 _RATIO_OF = re.compile(r"(?<![\w/])(?<!/ )(K['′]?)/(K['′]?)(\([^()]+\))")
-_SHAPE_AS_INDEX = re.compile(r"_(?:\\(square|Box|diamond|circ)\b|\{\\(square|Box|diamond|circ)\})")
+_SHAPES = "square|Box|diamond|circ|uparrow|downarrow|parallel|perp"
+_SHAPE_AS_INDEX = re.compile(rf"_(?:\\({_SHAPES})\b|\{{\\({_SHAPES})\}})")
 _JOINING_WORD = re.compile(
     r"(?:\\q?quad|\\[;,]|[\s,])*\\(?:text|mbox|textrm)"
     r"\{ ?(?:avec|et|où|mit|und|wobei|con|donde|y|где|и|其中) ?\}(?:\\q?quad)?"
@@ -71,6 +72,8 @@ _DECORATIONS: dict[str, tuple[str | int, ...]] = {
     r"\\unit\[([\d.]+)\]\{": (1, r"\,\mathrm{"),
     r"\\(?:SI|qty)\{(\d+ ?\\pi)\}\{\\ohm\}": (1, " "),
     r"\\(?:SI|qty)\{(\d+)\}\{\\ohm\}(?= ?(?:\\cdot ?)?\\pi)": (1, " "),
+    r"\\(?:SI|qty)\{([\d.]+)\}\{\\ohm\}(?=\}\s*\{)": (1,),
+    r"\\qc(?:omma)?\b": (r", \quad",),
     r"(?<=\^\{)\\,(?=\\prime)": (),
     r"\\pqty\{([^{}]*)\}": ("(", 1, ")"),
     r"(?s)(?<=\{equation\})\s*\\left\\\{\s*(\\begin\{aligned\}.{1,3000}?\\end\{aligned\})\s*\\right\.": (1,),
@@ -86,7 +89,7 @@ _BRACED_ROW = re.compile(r"(?:^|(?<=\\\\))\s*(?:\{\{(.*?=.*?)\}\}|\{(.*?=.*?)\})
 _PLAIN = r"K\((?P=k)\)"
 _PRIMED = r"(?:K'\((?P=k)\)|K\((?P=k)(?:'|_?p(?:rime)?)\)|K\(\\?sqrt[{(]1-(?P=k)\^2[})]\))"
 _NAMED_RATIO = re.compile(
-    rf"(?<![\w\\])(?P<name>(?!K\(|K'){NAME}|[A-Za-z]_)\((?P<k>[a-z])\){RELATION}(?:\\d?frac\{{)?"
+    rf"(?<![\w\\])(?P<name>(?!K\(|K'){NAME}|[A-Za-z]_)\((?P<k>[a-z])\)=(?:\\d?frac\{{)?"
     rf"(?:{_PLAIN}(?:/|\}}\{{){_PRIMED}|(?P<inverted>{_PRIMED})(?:/|\}}\{{){_PLAIN})\}}?(?![\w(*/^+-]|\\[cdf])"
 )
 _INDEXED_RATIO = re.compile(r"(?<![\w\\])([A-Za-z])_\{?([ijn])\}?=([^=,]{9,40})")
@@ -95,7 +98,7 @@ _TWO_INDICES = re.compile(
 )
 _SCRIPTS = re.compile(r"<(su[bp])>([^<>]*)</\1>|\\text(su[bp])(?:er)?script\{([^{}]*)\}")
 _EQUATION_NUMBER = re.compile(
-    r"(?m)(?<=\S)[ \t]{2,}(?:\.{3,} *)?\((?:[A-Z]\.?)?\d+(?:[.-]\d+)*[a-z]?\)[ \t]*$|(?<=\)) +\([a-f]\)$"
+    r"(?m)(?<=\S)[ \t]{2,}(?:\.{3,} *)?\((?:[A-Z][.-]?)?\d+(?:[.-]\d+)*[a-z]?\)[ \t]*$|(?<=\)) +\([a-f]\)$"
 )
 _ACCENTS = {"'": "\u0301", "`": "\u0300", "^": "\u0302", '"': "\u0308"}
 _ACCENTED = re.compile(r"""\\(['`^"])(?:([aeiouAEOU])|\{([aeiouAEOU])\})""")
@@ -214,7 +217,8 @@ def for_each_index(text: Snippet) -> list[Snippet]:
 
 def named_ratios(formulas: Iterable[str]) -> dict[str, bool]:
     """What a document defines as K/K': f for f(k) = K(k)/K(k'), and r_ for r_i. True for those that are K'/K."""
-    bare = [re.sub(r"\\(?:left|right)|\\[,;!]|[\s&]", "", text) for text in formulas if "K" in text]
+    equations = (re.sub(RELATION, "=", text) for text in formulas if "K" in text)
+    bare = [re.sub(r"\\(?:left|right)|\\[,;!]|[\s&]", "", text) for text in equations]
     bare += [
         f"{one[1]}_(k)=" + re.sub(rf"k('?)_\{{?{one[2]}(?:\}}(?=['\)]))?", r"k\1", one[3])
         for text in bare

@@ -42,6 +42,7 @@ _PLAIN = {
     "velocity": r"[vυ](?:_(?:p|ph|phase))?",
 }
 _TOTAL = r"C(?:_(?:[lLg]|cpw|CPW|cps|CPS|tot|total|geo|geom|line|pul|unit|IDC|idc|IDE))?'?"
+_PART = r"C_(?:[0asd12IE]|air|sub\w*|diel\w*|vac\w*)\b|C\^a"
 _BY_LETTER: dict[str, Mapping[str, float]] = {
     "w": {"strip": 0, "gap": 0.1, "ground": 0.2},
     "s": {"gap": 0, "strip": 0.1},
@@ -117,6 +118,10 @@ class Symbols:
         if kind == "impedance" and self.line == "cpw_coupled" and is_of_mode:
             return True
         return bool(re.fullmatch(_PLAIN[kind], name)) if kind in _PLAIN else kind in ("modulus", "eps_eff", "pure")
+
+    def is_of_whole(self, name: str) -> bool:
+        """Whether its name alone makes it the line's quantity. C_d and C_1 may be any part."""
+        return self.is_plain(name) and (self.kind(name) != "capacitance" or not re.match(_PART, name))
 
     def is_settled(self, name: str) -> bool:
         """Whether the text says what an undefined symbol is, by its words or by a usual name."""
