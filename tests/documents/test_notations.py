@@ -91,7 +91,8 @@ def test_a_word_for_a_width_in_tex(tmp_path):
 
 
 @pytest.mark.parametrize(("below", "wanted"), [("", "k Z_0"), ("2", "k Z_0!")])
-def test_a_script_k_for_the_ratio_is_written_out(below, wanted, tmp_path):
+@pytest.mark.parametrize("argument", ["k", "w/(w + 2s)"])
+def test_a_script_k_for_the_ratio_is_written_out(argument, below, wanted, tmp_path):
     text = rf"{HEAD}${K}$, $\mathcal{{K}}(k) \equiv K(k)/K(k')$ and "
-    text += rf"$Z_0 = \frac{{30\pi}}{{{below}\sqrt{{\epsilon_{{eff}}}} \mathcal{{K}}(k)}}$."
+    text += rf"$Z_0 = \frac{{30\pi}}{{{below}\sqrt{{\epsilon_{{eff}}}} \mathcal{{K}}({argument})}}$."
     assert summary(tmp_path, text).replace(" K", "") == wanted

@@ -92,6 +92,7 @@ _NAMED_RATIO = re.compile(
     rf"(?<![\w\\])(?P<name>(?!K\(|K'){NAME}|[A-Za-z]_)\((?P<k>[a-z])\)=(?:\\d?frac\{{)?"
     rf"(?:{_PLAIN}(?:/|\}}\{{){_PRIMED}|(?P<inverted>{_PRIMED})(?:/|\}}\{{){_PLAIN})\}}?(?![\w(*/^+-]|\\[cdf])"
 )
+_ARGUMENT = r"(?:[^(),]|\([^()]*\)){1,80}?"
 _INDEXED_RATIO = re.compile(r"(?<![\w\\])([A-Za-z])_\{?([ijn])\}?=([^=,]{9,40})")
 _TWO_INDICES = re.compile(
     r"(?:\s|\\begin\{\w+\*?\})*[CZk]'?_(?P<both>\{(?P<first>[A-Za-z]), ?(?P<second>[A-Za-z])\})[\s&]*="
@@ -230,7 +231,7 @@ def named_ratios(formulas: Iterable[str]) -> dict[str, bool]:
 
 def written_out(text: Snippet, ratios: Mapping[str, bool]) -> Snippet:
     for name, is_inverted in ratios.items():
-        call = rf"(?<![A-Za-z_\\]){re.escape(name)}(?:\\left)?\(\s*({NAME})\s*(?:\\right)?\)"
+        call = rf"(?<![A-Za-z_\\]){re.escape(name)}(?:\\left)?\(\s*({_ARGUMENT})\s*(?:\\right)?\)"
         ratio = r"\\frac{K'(\1)}{K(\1)}" if is_inverted else r"\\frac{K(\1)}{K'(\1)}"
         if name.endswith("_"):
             call, ratio = rf"(?<![\w\\]){name}(\d|\{{\d\}})(?!\s*{RELATION})", ratio.replace("(", "(k_")
