@@ -87,9 +87,8 @@ def _mixes_layers(given: Given, inputs: Inputs, at: Mapping[str, str]) -> bool:
         return False
     clauses = defaultdict(list)
     for one in (x for x in given.among(inputs.givens) if not x.is_in_table):
-        clauses[one.equation.section, one.sentence, one.equation.section.prose.count(";", 0, one.equation.at)].append(
-            one
-        )
+        clause = one.equation.section.prose.count(";", one.sentence.start, one.equation.at)
+        clauses[one.equation.section, one.sentence, clause].append(one)
     layers = []
     for numbers in clauses.values():
         lengths = [x for x in numbers if is_length(x.number) and not x.is_metal]

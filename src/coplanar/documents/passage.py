@@ -102,10 +102,17 @@ class Passage:
         if "backed" in prose.cues_in(heading) and not re.search(r"\b(?:and|or)\b|[&/]", heading):
             return True
         before = section.prose[: slabs[0].at if slabs else None]
-        everywhere = " ".join(" ".join([*other.headings, other.prose]) for other in self.sections)
-        everywhere = "" if "open" in prose.cues_in(everywhere) else everywhere
-        answers = map(prose.names_only_backed, (before, *reversed(section.headings), everywhere))
-        return next((answer for answer in answers if answer is not None), False)
+        answers = map(prose.names_only_backed, (before, *reversed(section.headings)))
+        return next((answer for answer in answers if answer is not None), self._names_only_backed)
+
+    @cached_property
+    def words(self) -> str:
+        """All its headings and prose."""
+        return " ".join(text for section in self.sections for text in (*section.headings, section.prose))
+
+    @cached_property
+    def _names_only_backed(self) -> bool:
+        return bool(prose.names_only_backed(self.words)) and "open" not in prose.cues_in(self.words)
 
     @cached_property
     def descriptions(self) -> Descriptions:

@@ -19,12 +19,14 @@ from coplanar.documents.trials import Trials
 
 
 def solved_widths(trials: Trials) -> Iterator[tuple[Given, Entry]]:
-    inputs = trials.inputs
+    """One of each line's two widths, since the other is then an input."""
+    inputs, used = trials.inputs, set[Given]()
     for width in inputs.givens if inputs.formulas.is_certain_of_line else ():
         role = inputs.measured(width) if is_length(width.number) and may_be_solved_for(width.number) else None
-        if role and role.text in ("w", "s") and not width.listing and width not in inputs.set_aside:
+        if role and role.text in ("w", "s") and not (width.listing or width in inputs.set_aside or width in used):
             claim = trials.searched(width, list(_quantities(trials, width, role.text)), is_contested=False)
             if isinstance(claim, Entry) and _has_nearest_width(inputs, width, claim):
+                used |= {one for other, one in inputs.nearest(width).items() if other.is_width and other is not role}
                 yield width, claim
 
 

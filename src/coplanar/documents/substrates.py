@@ -37,9 +37,8 @@ def usual_permittivities(given: Given, passage: Passage) -> list[float]:
     None if those words name two.
     """
     section = given.equation.section
-    everywhere = " ".join(words for one in passage.sections for words in (*one.headings, one.prose))
     sentence = section.prose[given.sentence.start : given.sentence.stop]
-    for words in (sentence, "".join(section.headings[-1:]), section.prose, everywhere):
+    for words in (sentence, "".join(section.headings[-1:]), section.prose, passage.words):
         if named := [values for name, values in _USUAL.items() if re.search(name, words, re.I)]:
             return list(named[0]) if len(named) == 1 else []
     return []
