@@ -42,9 +42,8 @@ def misvalued(equations: Sequence[Equation]) -> dict[str, Equation]:
 def is_surely_constant(equation: Equation) -> bool:
     """Some names serve for the wave impedance of any medium, unless their sentence speaks of free space."""
     sentence = sentence_at(equation.section, equation.at)
-    return equation.name not in _OF_ANY_MEDIUM or bool(
-        _FREE_SPACE.search(equation.section.prose, sentence.start, sentence.stop)
-    )
+    is_of_free_space = _FREE_SPACE.search(equation.section.prose, sentence.start, sentence.stop)
+    return equation.name not in _OF_ANY_MEDIUM or bool(is_of_free_space)
 
 
 def _is_right(equation: Equation, constant: str) -> bool | None:

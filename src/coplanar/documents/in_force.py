@@ -63,18 +63,16 @@ def named_among(given: Given, inputs: Inputs, at: Mapping[str, str]) -> dict[str
 
 
 def is_stale(given: Given, inputs: Inputs, at: Mapping[str, str]) -> bool:
-    return any(
-        test(given, inputs, at) for test in (is_superseded, is_overwritten, is_of_other_layer, _lacks_new_length)
-    )
+    tests = (is_superseded, is_overwritten, is_of_other_layer, _lacks_new_length)
+    return any(test(given, inputs, at) for test in tests)
 
 
 def _lacks_new_length(given: Given, inputs: Inputs, at: Mapping[str, str]) -> bool:
     """Whether its sentence has changed something to a length that is none of these, as in "tapered to 0.3 mm"."""
     text, before = given.equation.section.prose, (x for x in given.beside(inputs.givens) if x.position < given.position)
     new = (x for x in before if is_length(x.number) and _CHANGED_TO.search(text, given.sentence.start, x.equation.at))
-    return {"w", "s"} <= at.keys() and any(
-        not x.is_metal and not any(_is_value(x, one) for one in at.values()) for x in new
-    )
+    unused = (x for x in new if not x.is_metal and not any(_is_value(x, one) for one in at.values()))
+    return {"w", "s"} <= at.keys() and any(unused)
 
 
 def is_of_other_layer(given: Given, inputs: Inputs, at: Mapping[str, str]) -> bool:

@@ -149,9 +149,8 @@ def _numbers(
     for aside in map(Examples.of, others if waiting else ()):
         for number, outcome in aside.claims():
             is_held = isinstance(outcome, Entry) and number not in aside.wrong and number.equation not in owners
-            if (number.position, number.number) in waiting and (
-                is_held or owners.get(number.equation) is aside.formulas
-            ):
+            is_own = owners.get(number.equation) is aside.formulas
+            if (is_held or is_own) and (number.position, number.number) in waiting:
                 results[waiting[number.position, number.number]] = outcome
     for number in examples.inputs.givens:
         is_idle = (number.is_guess or not number.equation.sides) and results.get(number) in (None, NOT_OURS)

@@ -295,8 +295,5 @@ def _named_in(section: Section) -> list[str] | None:
     if own or prose.OTHER_LINES.search(section.prose, 0, end):
         return own or None
     has_parts = all(part.search(section.prose) for part in _PARTS_OF_WAVEGUIDE)
-    return (
-        ["cpw"]
-        if has_parts and integrals and not any(re.search("sech|cosh", x.text.text) for x in section.maths)
-        else []
-    )
+    is_stripline = any(re.search("sech|cosh", math.text.text) for math in section.maths)
+    return ["cpw"] if has_parts and integrals and not is_stripline else []

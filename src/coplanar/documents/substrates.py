@@ -21,7 +21,7 @@ _USUAL = {
 """The values that authors put in, the commonest first. Each is only tried, and a pass lists it as assumed."""
 _THIN = re.compile(rf"(?i){prose.THIN.pattern}|\bthin (?:board|foil|sheet)|membran|thinned|suspended|\bflex\b")
 _THIN_SHARE = 0.25
-"""Of the span between the grounds. A half-space's ε_eff is then some 20% too high."""
+"""Of the span between the grounds. On alumina, a half-space's ε_eff is then a third too high."""
 THICKEST_FILM = 5e-5
 """In metres. What is thinner, and has no name, may lie on the substrate."""
 PREPREG, _NO_PLANE = re.compile(r"(?i)pre-?preg"), re.compile(r"(?i)single-sided|keep-?out|no copper")

@@ -130,11 +130,8 @@ class Trials:
         is_open = quantity.variant.line == "cpw" and "eps_r" in at and not quantity.variant.keys
         if is_open and substrates.is_over_a_plane(given) and not excuses.may_be_an_estimate(given):
             return "it holds only without the ground plane that its paragraph names"
-        return (
-            "it holds only on a thick substrate, and this one is thin"
-            if self._is_too_thin(given, quantity, at)
-            else None
-        )
+        is_thin = self._is_too_thin(given, quantity, at)
+        return "it holds only on a thick substrate, and this one is thin" if is_thin else None
 
     def _is_too_thin(self, given: Given, quantity: Quantity, at: dict[str, str]) -> bool:
         """For a half-space, which neither the document's formulas nor its words put in the substrate's place."""
@@ -159,9 +156,8 @@ class Trials:
         is_backed = "only backed" in self.passage.cues_of(given.equation.section)
         start = prose.paragraph_at(given.equation.section, given.equation.at)[0]
         steps = (x for x in self.inputs.around(given) if given.distance(x)[0] < 2 and start <= x.equation.at)
-        has_modulus = any(
-            x.name and (role := self.inputs.role(x, x.name)) and role.text == "k_substrate" for x in steps
-        )
+        roles = (self.inputs.role(x, x.name) for x in steps if x.name)
+        has_modulus = any(role and role.text == "k_substrate" for role in roles)
         is_own = (has_modulus or "h" in self.inputs.in_sentence(given)) and not excuses.may_be_an_estimate(given)
         return is_own and (bool(holding.where) or is_backed)
 
