@@ -178,10 +178,8 @@ class Reading:
                 within = self.range(replace(claim, setting=others), view, [share], more=inputs)
                 if argument in within.fixed:
                     return None
-                number, misfit = (
-                    Solution(claim, share, within, argument),
-                    dimensions.misfit(claim.number.unit, argument),
-                )
+                number = Solution(claim, share, within, argument)
+                misfit = dimensions.misfit(claim.number.unit, argument)
                 return Content((), aim.behind, aim.caveats, recomputation=number, misfit=misfit)
         return None
 

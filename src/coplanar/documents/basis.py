@@ -75,8 +75,7 @@ class Basis:
 
     def is_on_half_space(self, given: Given) -> bool:
         """Whether its paragraph calls the substrate thick, and nothing says what else it lies on."""
-        section = given.equation.section
-        words = _THICK.search(section.prose, prose.paragraph_at(section, given.equation.at)[0], given.sentence.stop)
+        words = _THICK.search(given.equation.section.prose, given.paragraph.start, given.sentence.stop)
         return bool(words) and self._has_plain_substrate
 
     @cached_property

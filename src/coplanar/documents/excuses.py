@@ -130,16 +130,15 @@ def has_more_physics(given: Given, inputs: Inputs) -> bool:
     is_geometric = inputs.kind(given) in ("capacitance", "modulus") or re.match(r"L_g(?:eom?)?'?$", given.name or "")
     earlier = re.split(r"\. |\n", given.equation.section.prose[: given.equation.at][-_FEW_PARAGRAPHS:])
     is_included = any(_OF_FILM.search(x) and _INCLUDED.search(x) and not _LEFT_OUT.search(x) for x in earlier)
-    has_film = _KINETIC_FILM.search(headings) or (
-        (given.is_in_table or inputs.formulas.solver.passage.has_words(_KINETIC)) and _KINETIC_FILM.search(sentence)
-    )
+    film_counts = given.is_in_table or inputs.formulas.solver.passage.has_words(_KINETIC)
+    has_film = _KINETIC_FILM.search(headings) or (film_counts and _KINETIC_FILM.search(sentence))
     is_kinetic = is_included or _KINETIC.search(sentence) or _KINETIC.search(headings) or has_film
     return bool(_MORE_PHYSICS.search(sentence) or (is_kinetic and not is_geometric))
 
 
 def may_be_an_estimate(given: Given) -> bool:
-    section = given.equation.section
-    return given.has_steps or bool(_SIMPLER.search(section.prose, *prose.paragraph_at(section, given.equation.at)))
+    paragraph = given.paragraph
+    return given.has_steps or bool(_SIMPLER.search(given.equation.section.prose, paragraph.start, paragraph.stop))
 
 
 def is_of_another_line(given: Given, inputs: Inputs) -> bool:

@@ -30,7 +30,6 @@ _BY_MODULUS = re.compile(r"K\(k\)\s*=\s*(?:\\int|∫)[^=\n]*k(?:\^\{?2|²)")
 _BY_PARAMETER = re.compile(r"K\}?\(m\)\s*=\s*(?:\\int|∫)")
 _TAKES_PARAMETER = re.compile(r"\b(?:[Hh]ere|where|[Oo]ur) K takes the parameter")
 _LIBRARY = re.compile(r"(?i)scipy|matlab|mathematica\b|mpmath|ellipk")
-_OF_SLOTS = re.compile(r"(?i)\b(?:gap|slot)s?\b")
 _OF_STRIPLINE = re.compile(rf"(?i)sech|cosh|{prose.OTHER_LINES.pattern}")
 _WORDS = {"strip": "the width of a strip", "gap": "the width of a gap", "h": "a thickness"}
 
@@ -113,7 +112,7 @@ class Formulas:
             return True
         impedances = (x for x in self.reading.matches.values() if x.target.text == "z0" and x.term.has_integral)
         has_own = any(role.kind == "eps_eff" for x in impedances if not x.doubts for role in x.roles.values())
-        return has_own and passage.has_words(_OF_SLOTS) and not passage.has_words(_OF_STRIPLINE)
+        return has_own and passage.has_words(prose.SLOTS) and not passage.has_words(_OF_STRIPLINE)
 
     @cached_property
     def has_modulus(self) -> bool:

@@ -74,6 +74,10 @@ class Given:
     def sentence(self) -> range:
         return prose.sentence_at(self.equation.section, self.equation.at)
 
+    @cached_property
+    def paragraph(self) -> range:
+        return range(*prose.paragraph_at(self.equation.section, self.equation.at))
+
     @property
     def is_in_table(self) -> bool:
         return self.equation.section.prose.endswith("; ", 0, self.sentence.stop)

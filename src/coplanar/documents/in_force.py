@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from coplanar.audit.quantities import read_number
-from coplanar.documents import prose
 from coplanar.documents.givens import Given
 from coplanar.documents.inputs import Inputs
 from coplanar.documents.mentions import CHANGED, is_length
@@ -107,10 +106,9 @@ def _is_too_deep(given: Given, inputs: Inputs, at: Mapping[str, str]) -> bool:
 def is_superseded(given: Given, inputs: Inputs, at: Mapping[str, str]) -> bool:
     """Whether its paragraph, or else its section, has given an input anew, and nowhere with this value."""
     here = given.equation.at
-    paragraph = range(*prose.paragraph_at(given.equation.section, here))
     for role, givens in inputs.by_role.items():
         section = [x for x in given.among(givens) if given.distance(x)[0] < 4] if role.text in at else []
-        for near in ([x for x in section if x.equation.at in paragraph], section):
+        for near in ([x for x in section if x.equation.at in given.paragraph], section):
             if any(x.equation.at < here for x in near) and not any(_is_value(x, at[role.text]) for x in near):
                 return True
     return False

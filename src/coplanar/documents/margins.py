@@ -11,7 +11,6 @@ from coplanar.documents.excuses import is_round
 from coplanar.documents.givens import Given
 from coplanar.documents.inputs import Inputs
 from coplanar.documents.mentions import UNITS
-from coplanar.documents.prose import paragraph_at
 from coplanar.documents.sources import FROM_THE_ABOVE, cites_method, is_called_computed, is_solved_for
 from coplanar.documents.steps import rounding
 from coplanar.documents.thickness import names_calculator
@@ -87,7 +86,7 @@ def _may_allow_for_metal(given: Given, inputs: Inputs) -> bool:
         return has_metal or bool(inputs.metal(given)) or "backed" in passage.cues
     section, at = given.equation.section, given.equation.at
     is_put_in = bool(FROM_THE_ABOVE.search(section.prose, given.sentence.start, at))
-    is_put_in = is_put_in and not _THICKNESS_COUNTS.search(section.prose, *paragraph_at(section, at))
+    is_put_in = is_put_in and not _THICKNESS_COUNTS.search(section.prose, given.paragraph.start, given.paragraph.stop)
     return has_metal and not (is_called_computed(given) or is_put_in)
 
 

@@ -4,7 +4,7 @@ import bisect
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf
 
@@ -20,14 +20,11 @@ _NEAR_SECTIONS, _WHERE = 6, 200
 _MOST_EQUATIONS = 150
 _OF_COMB = re.compile(r"\s*k\S*\s*=\s*\\?(?:tan|tg)(?:\^\{?2|²).*(?:π|pi)")
 """No other line has such a modulus."""
-_PARTS_OF_WAVEGUIDE = [
-    re.compile(words, re.I)
-    for words in (
-        r"cent(?:er|re|ral) (?:conductor|strip|pin)",
-        r"\b(?:gap|slot)s?\b",
-        r"ground planes|(?:either|each) ground",
-    )
-]
+_PARTS_OF_WAVEGUIDE = (
+    re.compile(r"(?i)cent(?:er|re|ral) (?:conductor|strip|pin)"),
+    prose.SLOTS,
+    re.compile(r"(?i)ground planes|(?:either|each) ground"),
+)
 _WHERE_WORD = re.compile(r"(?i)\W*(?:where|with|wobei|où|其中|式中|где)")
 
 
@@ -42,6 +39,7 @@ class Passage:
     """Whether other sections of the document are about another of our lines."""
     board: Sequence[Equation] = ()
     """The substrate that the document gives before it names any line, where that is another passage's."""
+    _found: dict[re.Pattern[str], bool] = field(default_factory=dict, init=False)
 
     @cached_property
     def cues(self) -> frozenset[str]:
@@ -73,7 +71,9 @@ class Passage:
         return " ".join([*earlier, *section.headings, section.prose[:end]])
 
     def has_words(self, pattern: re.Pattern[str]) -> bool:
-        return bool(pattern.search(self._text))
+        if pattern not in self._found:
+            self._found[pattern] = bool(pattern.search(self._text))
+        return self._found[pattern]
 
     @cached_property
     def _text(self) -> str:

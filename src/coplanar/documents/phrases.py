@@ -150,9 +150,8 @@ def _one_by_one(text: Snippet, found: re.Match[str]) -> Snippet:
     start, end = found.span("items")
     numbers = [text[x.start() : x.end()] for x in re.compile(_NUMBER).finditer(text.text, start, end)]
     is_pair = found["width"] and len(numbers) == 2 and "/" in found["items"]
-    if (is_pair and not _TWO_GAPS.search(text.text, found.start(), found.end() + 30)) or (
-        found["pure"] and found["own"]
-    ):
+    is_pair = is_pair and not _TWO_GAPS.search(text.text, found.start(), found.end() + 30)
+    if is_pair or (found["pure"] and found["own"]):
         return text.group(found)
     lead = text.text[found.start() : start]
     parts = (part for number in numbers for part in (", ", number.words(lead), number, found["unit"]))

@@ -116,6 +116,7 @@ _FULL_STOP = re.compile(
 )
 PAIRS = _any(r"pairs?\b|period|\bcells?\b|(?:per|each) (?:comb|electrode|side)|paar|paire|[对対]")
 """Words by which a comb's count may not be that of all its fingers."""
+SLOTS = _any(r"\b(?:gap|slot)s?\b")
 THIN = _any(r"\bthin (?:substrate|dielectric|membrane|slab)|薄[基衬]|dünne\w* Substrat")
 
 _METAL = r"(?:metal\w*|film|copper|conductor|trace|strip|gold|electrode|\b(?:Nb|Al|Au|Cu)|niobium|alumini?um)"

@@ -14,6 +14,7 @@ import numpy as np
 import sympy as sp
 
 from coplanar.audit.quantities import read_number
+from coplanar.conformal.symbols import CONSTANTS, eps0
 from coplanar.documents import in_force, prose
 from coplanar.documents.givens import Given
 from coplanar.documents.inputs import Inputs
@@ -33,7 +34,7 @@ _NEIGHBOURS = 0.1
 """The values within this share of a number say how densely they lie there."""
 _ROUNDED_CONSTANTS = (1.0, 1.000692)
 """120π stands for η0, and 3e8 for c, this much too high."""
-_BY_ROUNDED_EPS0 = 8.85 / 8.8541878
+_BY_ROUNDED_EPS0 = 8.85e-12 / float(CONSTANTS[eps0])
 _BY_MEASURED_CONSTANTS, _BY_SHORT_CONSTANTS = 2e-9, 3e-5
 """A program prints all its digits, though it has an older ε0, or 8.854e-12 for it."""
 _INNER = {"cpw": "w", "cpw_backed": "w", "cps": "s"}

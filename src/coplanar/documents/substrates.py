@@ -51,8 +51,7 @@ def may_have_a_plane(passage: Passage) -> bool:
 
 def is_over_a_plane(given: Given) -> bool:
     """By its paragraph so far. Other words may cut that plane away, so these withhold a pass and refute nothing."""
-    section, at = given.equation.section, given.equation.at
-    return bool(_OVER_A_PLANE.search(section.prose, prose.paragraph_at(section, at)[0], at))
+    return bool(_OVER_A_PLANE.search(given.equation.section.prose, given.paragraph.start, given.equation.at))
 
 
 def is_thin(given: Given, thickness: Given | None, at: Mapping[str, str]) -> bool:
@@ -63,5 +62,5 @@ def is_thin(given: Given, thickness: Given | None, at: Mapping[str, str]) -> boo
         if not is_slight or thickness.value > THICKEST_FILM:
             return is_slight
     section = given.equation.section
-    start = prose.paragraph_at(section, given.equation.at)[0]
-    return bool(_THIN.search(" ".join([*section.headings[-1:], section.prose[start : given.sentence.stop]])))
+    so_far = section.prose[given.paragraph.start : given.sentence.stop]
+    return bool(_THIN.search(" ".join([*section.headings[-1:], so_far])))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from coplanar.audit.quantities import read_number
 from coplanar.audit.worked import COARSEST_STEP
-from coplanar.documents import excuses, in_force, prose, sources, substrates
+from coplanar.documents import excuses, in_force, sources, substrates
 from coplanar.documents.draft import Entry, error_of, keys_of
 from coplanar.documents.formulas import NOT_OURS
 from coplanar.documents.givens import Given
@@ -154,7 +154,7 @@ class Trials:
     def _is_for_its_slab(self, given: Given, holding: Variant) -> bool:
         """Whether the slab's thickness or modulus is given with it, and no words allow for the variant that holds."""
         is_backed = "only backed" in self.passage.cues_of(given.equation.section)
-        start = prose.paragraph_at(given.equation.section, given.equation.at)[0]
+        start = given.paragraph.start
         steps = (x for x in self.inputs.around(given) if given.distance(x)[0] < 2 and start <= x.equation.at)
         roles = (self.inputs.role(x, x.name) for x in steps if x.name)
         has_modulus = any(role and role.text == "k_substrate" for role in roles)
